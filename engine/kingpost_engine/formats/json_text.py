@@ -1,0 +1,78 @@
+"""JSON as people save it, read without losing a duplicate key or letting NaN through."""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from kingpost_schemas.errors import Fault, MalformedDocumentError, pointer_to
+
+
+class Parsed(NamedTuple):
+    """A document, and the faults in it that only its text shows."""
+
+    document: Any
+    faults: list[Fault]
+
+
+class _Repeating(dict[str, Any]):
+    repeated: list[str]
+
+
+def read_json(data: bytes) -> Parsed:
+    """Reads UTF-8, -16 or -32, with or without a byte-order mark."""
+    suspect = False
+
+    def build_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        nonlocal suspect
+        built = dict(pairs)
+        if len(built) == len(pairs):
+            return built
+        suspect = True
+        marked = _Repeating(built)
+        marked.repeated = [key for key, count in Counter(key for key, _ in pairs).items() if count > 1]
+        return marked
+
+    def read_float(token: str) -> float:
+        nonlocal suspect
+        number = float(token)
+        suspect = suspect or not math.isfinite(number)
+        return number
+
+    text = _decode(data)
+    try:
+        document = json.loads(text, object_pairs_hook=build_object, parse_float=read_float, parse_constant=read_float)
+        if "\\ud" in text or "\\uD" in text:
+            json.dumps(document, ensure_ascii=False).encode()
+        return Parsed(document, list(_faults(document, "")) if suspect else [])
+    except json.JSONDecodeError as error:
+        cause = error.msg.removesuffix(" at") if text.strip() else "The document is empty"
+        raise MalformedDocumentError(f"Not valid JSON. {cause} at line {error.lineno}, column {error.colno}.") from None
+    except RecursionError:
+        raise MalformedDocumentError("The JSON is nested too deeply to read.") from None
+    except UnicodeEncodeError:
+        raise MalformedDocumentError("The JSON has a \\u escape that is half of a surrogate pair.") from None
+    except ValueError:
+        raise MalformedDocumentError("The JSON has an integer with too many digits to read.") from None
+
+
+def _decode(data: bytes) -> str:
+    encoding = json.detect_encoding(data)
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = error.object[: error.start].count(b"\n") + 1
+        name = encoding.removesuffix("-sig").upper()
+        raise MalformedDocumentError(f"Line {line} is not {name} text; save the file as UTF-8.") from None
+
+
+def _faults(value: Any, pointer: str) -> Iterator[Fault]:
+    if isinstance(value, _Repeating):
+        for key in value.repeated:
+            yield Fault(pointer=pointer + pointer_to(key), detail=f"'{key}' is given more than once; keep one")
+    if isinstance(value, dict | list):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _faults(item, pointer + pointer_to(key))
+    elif isinstance(value, float) and not math.isfinite(value):
+        yield Fault(pointer=pointer, detail=f"{value} is not a finite number")

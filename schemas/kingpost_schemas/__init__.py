@@ -1,0 +1,1 @@
+"""The shapes of everything that crosses the API: models, results, jobs and errors."""

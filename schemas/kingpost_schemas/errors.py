@@ -1,0 +1,86 @@
+"""The errors that Kingpost raises. Each has a stable code and becomes a problem document."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar, Self
+
+from typing_extensions import TypedDict
+
+
+class Fault(TypedDict):
+    """One thing to mend, and the JSON Pointer to where it is."""
+
+    pointer: str
+    detail: str
+
+
+def pointer_to(*keys: object) -> str:
+    """Joins keys into a JSON Pointer (RFC 6901)."""
+    return "".join("/" + str(key).replace("~", "~0").replace("/", "~1") for key in keys)
+
+
+def keys_of(pointer: str) -> list[str]:
+    """Splits a JSON Pointer into its keys."""
+    return [key.replace("~1", "/").replace("~0", "~") for key in pointer.split("/")[1:]]
+
+
+class KingpostError(Exception):
+    """The root of every error that Kingpost raises on purpose."""
+
+    code: ClassVar[str]
+
+    def __init__(self, detail: str, errors: Sequence[Fault] = ()) -> None:
+        super().__init__(detail)
+        self.detail = detail
+        self.errors = list(errors)
+
+    @classmethod
+    def from_faults(cls, faults: Sequence[Fault]) -> Self:
+        others = f" (and {len(faults) - 1} more, listed in errors)" if len(faults) > 1 else ""
+        return cls(faults[0]["detail"] + others, faults)
+
+    def to_dict(self, prefix: str = "") -> dict[str, Any]:
+        """The error as JSON, with `prefix` put before each pointer."""
+        errors = [{"pointer": prefix + fault["pointer"], "detail": fault["detail"]} for fault in self.errors]
+        return {"code": self.code, "detail": self.detail, "errors": errors}
+
+
+class MalformedDocumentError(KingpostError):
+    """The text cannot be read as a document at all."""
+
+    code = "malformed_document"
+
+
+class InvalidModelError(KingpostError):
+    """The model has faults, all of which are in `errors`."""
+
+    code = "invalid_model"
+
+
+class UnstableError(KingpostError):
+    """The structure is a mechanism.
+
+    `nodes` are those that translate (where none does, those that rotate), and `motion` is one way that
+    they move, by node and freedom, scaled so that its largest component is 1.
+    """
+
+    code = "unstable"
+
+    def __init__(
+        self,
+        detail: str,
+        errors: Sequence[Fault] = (),
+        nodes: Sequence[str] = (),
+        motion: dict[str, dict[str, float]] | None = None,
+    ) -> None:
+        super().__init__(detail, errors)
+        self.nodes = list(nodes)
+        self.motion = motion or {}
+
+    def to_dict(self, prefix: str = "") -> dict[str, Any]:
+        return super().to_dict(prefix) | {"nodes": self.nodes, "motion": self.motion}
+
+
+class IllConditionedError(KingpostError):
+    """The structure is no mechanism, but double precision cannot give numbers that are safe to use."""
+
+    code = "ill_conditioned"

@@ -1,0 +1,206 @@
+"""The model document. Its shape is checked here; the engine checks what it means."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Discriminator, Field, StrictBool, StrictInt, Tag
+
+from kingpost_schemas.loads import Load
+from kingpost_schemas.values import Dof, Id, Number, Part, Reference
+
+Vector = Annotated[list[Number], Field(min_length=1, max_length=3)]
+NodePair = Annotated[list[Reference], Field(min_length=2, max_length=2)]
+
+
+class Units(Part):
+    """The units of bare numbers and of all results."""
+
+    force: str
+    length: str
+    temperature: str = "degC"
+    """Always a difference."""
+
+
+class Material(Part):
+    """An elastic material. Only what its members need is required."""
+
+    E: Number | None = None
+    G: Number | None = None
+    nu: Number | None = None
+    """Poisson's ratio, in place of `G`."""
+    alpha: Number | None = None
+    """Thermal expansion per degree."""
+    unit_weight: Number | None = None
+    """Force per volume."""
+
+
+class Section(Part):
+    """A cross-section, by its properties or by its shape. Only what its members need is required."""
+
+    A: Number | None = None
+    Iz: Number | None = None
+    Iy: Number | None = None
+    J: Number | None = None
+    Asy: Number | None = None
+    """Shear area along local y. Stating it switches on shear deformation."""
+    Asz: Number | None = None
+    """Shear area along local z. Stating it switches on shear deformation."""
+    depth: Number | None = None
+    """Along local y."""
+    width: Number | None = None
+    """Along local z."""
+    shape: Literal["rectangle", "circle", "pipe", "box", "i"] | None = None
+    diameter: Number | None = None
+    """Of a circle, or the outside of a pipe."""
+    thickness: Number | None = None
+    """Of the wall of a pipe or box."""
+    flange_thickness: Number | None = None
+    web_thickness: Number | None = None
+    shear: StrictBool = False
+    """Derives the shear areas from the shape."""
+
+
+class Releases(Part):
+    """The local freedoms in which each end of a member carries nothing."""
+
+    start: list[Dof] = Field(default_factory=list)
+    end: list[Dof] = Field(default_factory=list)
+
+
+class EndSprings(Part):
+    """The stiffness of each end's connection, by local freedom."""
+
+    start: dict[Dof, Number] = Field(default_factory=dict)
+    end: dict[Dof, Number] = Field(default_factory=dict)
+
+
+class Offsets(Part):
+    """Rigid arms from the nodes, in global axes. The member runs between their tips."""
+
+    start: Vector | None = None
+    end: Vector | None = None
+
+
+class Member(Part):
+    """A frame member, truss bar or spring. Local x runs from its first node to its second."""
+
+    nodes: NodePair
+    kind: Literal["frame", "truss", "spring"] = "frame"
+    material: Reference | None = None
+    section: Reference | None = None
+    k: Number | None = None
+    """A spring's stiffness."""
+    dof: Dof | None = None
+    """The global freedom that a spring joins. Default: it acts along its line."""
+    y_axis: Vector | None = None
+    """In space, a direction whose part square to the member is local y."""
+    roll: Number | None = None
+    """In space, turns local y and z about local x. Degrees."""
+    releases: Releases | None = None
+    end_springs: EndSprings | None = None
+    axially_rigid: StrictBool = False
+    section_end: Reference | None = None
+    """A taper: the same shape as `section`, with dimensions that vary linearly."""
+    offsets: Offsets | None = None
+
+
+class SupportAxes(Part):
+    """The axes of an inclined support in space: x, and a direction whose part square to x is y."""
+
+    x: Vector
+    y: Vector
+
+
+class Support(Part):
+    """Fixed and elastic freedoms of a node, in the support's own axes."""
+
+    fix: list[Dof] = Field(default_factory=list)
+    springs: dict[Dof, Number] = Field(default_factory=dict)
+    angle: Number | None = None
+    """In a plane, turns the support's axes counterclockwise. Degrees."""
+    axes: SupportAxes | None = None
+
+
+def _support_form(support: Any) -> str:
+    return "<named>" if isinstance(support, str) else "<detailed>"
+
+
+AnySupport = Annotated[
+    Annotated[Literal["fixed", "pinned", "roller"], Tag("<named>")] | Annotated[Support, Tag("<detailed>")],
+    Discriminator(_support_form),
+]
+
+
+class Term(Part):
+    """One global freedom of an equation, with its factor."""
+
+    node: Reference
+    dof: Dof
+    factor: Number
+
+
+class Equation(Part):
+    """The terms sum to zero."""
+
+    kind: Literal["equation"]
+    terms: list[Term] = Field(min_length=1)
+
+
+class RigidLink(Part):
+    """Two nodes move as one rigid body."""
+
+    kind: Literal["rigid_link"]
+    nodes: NodePair
+
+
+class Diaphragm(Part):
+    """Nodes at one level move as a body that is rigid in the plane square to up."""
+
+    kind: Literal["diaphragm"]
+    nodes: list[Reference] = Field(min_length=2)
+
+
+Constraint = Annotated[Equation | RigidLink | Diaphragm, Field(discriminator="kind")]
+
+
+class Analysis(Part):
+    """The kind of analysis."""
+
+    kind: Literal["linear"] = "linear"
+
+
+class Output(Part):
+    """What to report beyond displacements, reactions and end forces."""
+
+    stations: Annotated[StrictInt, Field(ge=2, le=1001)] | None = None
+    """Diagrams along each member, at this many equally spaced points and both sides of each jump."""
+    extremes: StrictBool = False
+    """The exact largest and smallest values along each member."""
+    summary: StrictBool = False
+    """The largest displacement, forces and stress anywhere in the structure, and where they are."""
+    envelopes: dict[Id, Annotated[list[Reference], Field(min_length=1)]] = Field(default_factory=dict)
+    """Named sets of cases and combinations, each reported as its largest and smallest values."""
+
+
+class Model(Part):
+    """A structure, its loads and what to report. Ids are any non-empty text and keep their order."""
+
+    schema_: str | None = Field(None, alias="$schema")
+    """Lets an editor find the JSON Schema."""
+    title: str | None = None
+    units: Units | None = None
+    """Without units, bare numbers are any consistent set and a quantity is an error."""
+    up: Literal["y", "z"] = "y"
+    parameters: dict[Id, Number] = Field(default_factory=dict)
+    materials: dict[Id, Material] = Field(default_factory=dict)
+    sections: dict[Id, Section] = Field(default_factory=dict)
+    nodes: dict[Id, Vector] = Field(min_length=1)
+    """Coordinates. Their number (1, 2 or 3) sets the model's dimension."""
+    members: dict[Id, Member] = Field(default_factory=dict)
+    supports: dict[Id, AnySupport] = Field(default_factory=dict)
+    """By node."""
+    constraints: list[Constraint] = Field(default_factory=list)
+    load_cases: dict[Id, list[Load]] = Field(default_factory=dict)
+    combinations: dict[Id, dict[Id, Number]] = Field(default_factory=dict)
+    """A factor for each load case."""
+    analysis: Analysis = Field(default_factory=Analysis)
+    output: Output = Field(default_factory=Output)

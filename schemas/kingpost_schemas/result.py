@@ -1,0 +1,186 @@
+"""The result document: plain dictionaries, typed here for editors and for OpenAPI."""
+
+from typing import Generic, NotRequired, TypeVar
+
+from typing_extensions import TypedDict
+
+Value = TypeVar("Value")
+
+
+class Displacements(TypedDict, Generic[Value], total=False):
+    """Translations, and rotations in radians. A rotation that nothing resists is left out."""
+
+    ux: Value
+    uy: Value
+    uz: Value
+    rx: Value
+    ry: Value
+    rz: Value
+
+
+class Forces(TypedDict, Generic[Value], total=False):
+    """Forces and moments: the components that the model's dimension has."""
+
+    fx: Value
+    fy: Value
+    fz: Value
+    mx: Value
+    my: Value
+    mz: Value
+
+
+class Reaction(Forces[Value], Generic[Value], total=False):
+    """What a support exerts on the structure, in global axes; `local` is in an inclined support's own."""
+
+    local: Forces[Value]
+
+
+class EndRotations(TypedDict, Generic[Value]):
+    """A member's own rotations at its ends, in local axes."""
+
+    start: Displacements[Value]
+    end: Displacements[Value]
+
+
+class AlongMember(TypedDict, Generic[Value], total=False):
+    """Section forces, deflections (local axes), and the largest and smallest normal stress over the section."""
+
+    N: Value
+    Vy: Value
+    Vz: Value
+    T: Value
+    My: Value
+    Mz: Value
+    ux: Value
+    uy: Value
+    uz: Value
+    stress_max: Value
+    stress_min: Value
+
+
+class Diagram(AlongMember[list[Value]], Generic[Value]):
+    """Values at equally spaced distances `x`, plus both sides of each jump."""
+
+    x: list[float]
+
+
+class Peak(TypedDict):
+    """A value and its distance from the member's start."""
+
+    value: float
+    x: float
+
+
+class Range(TypedDict, Generic[Value]):
+    """The largest and the smallest."""
+
+    max: Value
+    min: Value
+
+
+class MemberForces(TypedDict, Generic[Value], total=False):
+    """Bars and springs have `axial` (tension positive); frame members have the forces on their ends, local axes."""
+
+    axial: Value
+    stress: Value
+    start: Forces[Value]
+    end: Forces[Value]
+    rotations: EndRotations[Value]
+
+
+class MemberResult(MemberForces[float], total=False):
+    """One member in one case."""
+
+    diagram: Diagram[float]
+    extremes: AlongMember[Range[Peak]]
+
+
+class Equilibrium(TypedDict):
+    """The out-of-balance of loads and reactions, relative to their size."""
+
+    residual: float
+
+
+class Largest(TypedDict):
+    """The value of largest magnitude, at a `node` or at `x` along a `member`."""
+
+    value: float
+    quantity: str
+    node: NotRequired[str]
+    member: NotRequired[str]
+    x: NotRequired[float]
+
+
+class Summary(TypedDict, total=False):
+    """The largest values anywhere in the structure. `stress` is given only if every member's is known."""
+
+    displacement: Largest
+    axial: Largest
+    shear: Largest
+    moment: Largest
+    torque: Largest
+    stress: Largest
+
+
+class CaseResult(TypedDict):
+    """One load case or combination."""
+
+    displacements: dict[str, Displacements[float]]
+    reactions: dict[str, Reaction[float]]
+    members: dict[str, MemberResult]
+    equilibrium: Equilibrium
+    constraint_forces: NotRequired[dict[str, Forces[float]]]
+    summary: NotRequired[Summary]
+
+
+class Governing(TypedDict):
+    """An envelope's value and the case that gives it."""
+
+    value: float
+    case: str
+
+
+class GoverningPeak(Peak):
+    """An envelope's peak along a member and the case that gives it."""
+
+    case: str
+
+
+class MemberEnvelope(MemberForces[Range[Governing]], total=False):
+    """One member over a set of cases."""
+
+    diagram: Diagram[Range[Governing]]
+    extremes: AlongMember[Range[GoverningPeak]]
+
+
+class Envelope(TypedDict):
+    """The largest and smallest of each value over a set of cases."""
+
+    displacements: dict[str, Displacements[Range[Governing]]]
+    reactions: dict[str, Reaction[Range[Governing]]]
+    members: dict[str, MemberEnvelope]
+
+
+class ResultUnits(TypedDict):
+    """The model's units, which all results are in."""
+
+    force: str
+    length: str
+    temperature: str
+
+
+class ResultWarning(TypedDict):
+    """Something to look at before trusting the numbers. `pointer` is into the model."""
+
+    code: str
+    detail: str
+    pointer: str
+
+
+class Result(TypedDict):
+    """A solved model. Load cases and combinations share one namespace."""
+
+    units: ResultUnits | None
+    cases: dict[str, CaseResult]
+    envelopes: NotRequired[dict[str, Envelope]]
+    warnings: list[ResultWarning]
