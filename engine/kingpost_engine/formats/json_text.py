@@ -72,7 +72,7 @@ def _faults(value: Any, pointer: str) -> Iterator[Fault]:
         for key in value.repeated:
             yield Fault(pointer=pointer + pointer_to(key), detail=f"'{key}' is given more than once; keep one")
     if isinstance(value, dict | list):
-        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _faults(item, pointer + pointer_to(key))
+        for place, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _faults(item, pointer + pointer_to(place))
     elif isinstance(value, float) and not math.isfinite(value):
         yield Fault(pointer=pointer, detail=f"{value} is not a finite number")
