@@ -5,6 +5,9 @@ from typing import Any, ClassVar, Self
 
 from typing_extensions import TypedDict
 
+MOST_FAULTS = 1000
+"""An error lists at most this many."""
+
 
 class Fault(TypedDict):
     """One thing to mend, and the JSON Pointer to where it is."""
@@ -35,8 +38,9 @@ class KingpostError(Exception):
 
     @classmethod
     def from_faults(cls, faults: Sequence[Fault]) -> Self:
-        others = f" (and {len(faults) - 1} more, listed in errors)" if len(faults) > 1 else ""
-        return cls(faults[0]["detail"] + others, faults)
+        listed = faults[:MOST_FAULTS]
+        more = f"{'at least ' if len(listed) == MOST_FAULTS else ''}{len(listed) - 1} more"
+        return cls(listed[0]["detail"] + (f" (and {more}, listed in errors)" if len(listed) > 1 else ""), listed)
 
     def to_dict(self, prefix: str = "") -> dict[str, Any]:
         """The error as JSON, with `prefix` put before each pointer."""
@@ -60,7 +64,7 @@ class UnstableError(KingpostError):
     """The structure is a mechanism.
 
     `nodes` are those that translate (where none does, those that rotate), and `motion` is one way that
-    they move, by node and freedom, scaled so that its largest component is 1.
+    they move, by node and freedom, scaled so that the largest of those movements is 1.
     """
 
     code = "unstable"

@@ -44,6 +44,10 @@ class Section(Part):
     """Shear area along local y. Stating it switches on shear deformation."""
     Asz: Number | None = None
     """Shear area along local z. Stating it switches on shear deformation."""
+    Sz: Number | None = None
+    """Elastic section modulus: `Iz` over the distance to the furthest fibre. Gives bending stress."""
+    Sy: Number | None = None
+    """Elastic section modulus: `Iy` over the distance to the furthest fibre."""
     depth: Number | None = None
     """Along local y."""
     width: Number | None = None

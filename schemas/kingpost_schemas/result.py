@@ -5,6 +5,7 @@ from typing import Generic, NotRequired, TypeVar
 from typing_extensions import TypedDict
 
 Value = TypeVar("Value")
+Extreme = TypeVar("Extreme")
 
 
 class Displacements(TypedDict, Generic[Value], total=False):
@@ -29,9 +30,15 @@ class Forces(TypedDict, Generic[Value], total=False):
     mz: Value
 
 
-class Reaction(Forces[Value], Generic[Value], total=False):
+class Reaction(TypedDict, Generic[Value], total=False):
     """What a support exerts on the structure, in global axes; `local` is in an inclined support's own."""
 
+    fx: Value
+    fy: Value
+    fz: Value
+    mx: Value
+    my: Value
+    mz: Value
     local: Forces[Value]
 
 
@@ -43,8 +50,12 @@ class EndRotations(TypedDict, Generic[Value]):
 
 
 class AlongMember(TypedDict, Generic[Value], total=False):
-    """Section forces, deflections (local axes), and the largest and smallest normal stress over the section."""
+    """Section forces, deflections (local axes), and the largest and smallest normal stress over the section.
 
+    A diagram also has `x`: equally spaced distances from the start, plus both sides of each jump.
+    """
+
+    x: list[float]
     N: Value
     Vy: Value
     Vz: Value
@@ -56,12 +67,6 @@ class AlongMember(TypedDict, Generic[Value], total=False):
     uz: Value
     stress_max: Value
     stress_min: Value
-
-
-class Diagram(AlongMember[list[Value]], Generic[Value]):
-    """Values at equally spaced distances `x`, plus both sides of each jump."""
-
-    x: list[float]
 
 
 class Peak(TypedDict):
@@ -78,7 +83,7 @@ class Range(TypedDict, Generic[Value]):
     min: Value
 
 
-class MemberForces(TypedDict, Generic[Value], total=False):
+class MemberResult(TypedDict, Generic[Value, Extreme], total=False):
     """Bars and springs have `axial` (tension positive); frame members have the forces on their ends, local axes."""
 
     axial: Value
@@ -86,13 +91,8 @@ class MemberForces(TypedDict, Generic[Value], total=False):
     start: Forces[Value]
     end: Forces[Value]
     rotations: EndRotations[Value]
-
-
-class MemberResult(MemberForces[float], total=False):
-    """One member in one case."""
-
-    diagram: Diagram[float]
-    extremes: AlongMember[Range[Peak]]
+    diagram: AlongMember[list[Value]]
+    extremes: AlongMember[Range[Extreme]]
 
 
 class Equilibrium(TypedDict):
@@ -127,7 +127,7 @@ class CaseResult(TypedDict):
 
     displacements: dict[str, Displacements[float]]
     reactions: dict[str, Reaction[float]]
-    members: dict[str, MemberResult]
+    members: dict[str, MemberResult[float, Peak]]
     equilibrium: Equilibrium
     constraint_forces: NotRequired[dict[str, Forces[float]]]
     summary: NotRequired[Summary]
@@ -146,19 +146,12 @@ class GoverningPeak(Peak):
     case: str
 
 
-class MemberEnvelope(MemberForces[Range[Governing]], total=False):
-    """One member over a set of cases."""
-
-    diagram: Diagram[Range[Governing]]
-    extremes: AlongMember[Range[GoverningPeak]]
-
-
 class Envelope(TypedDict):
     """The largest and smallest of each value over a set of cases."""
 
     displacements: dict[str, Displacements[Range[Governing]]]
     reactions: dict[str, Reaction[Range[Governing]]]
-    members: dict[str, MemberEnvelope]
+    members: dict[str, MemberResult[Range[Governing], GoverningPeak]]
 
 
 class ResultUnits(TypedDict):

@@ -1,0 +1,1 @@
+"""Numbers as people write them: quantities with units, and expressions of parameters."""
