@@ -1,0 +1,113 @@
+"""Checks a document's shape, and sets the misshapen parts aside so that the rest can be checked for meaning."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from kingpost_engine.notation.reader import ALREADY_REPORTED
+from kingpost_engine.reading.wording import NOUNS, Path, describe_shape_error, path_of
+from kingpost_engine.spelling import Speller
+from kingpost_schemas.errors import MOST_FAULTS, Fault, InvalidModelError, keys_of, pointer_to
+from kingpost_schemas.model import Model
+
+_REMOVED = object()
+
+
+@dataclass(frozen=True)
+class Document:
+    """A model, less the parts in `set_aside`, whose `faults` are known."""
+
+    model: Model
+    faults: Sequence[Fault] = ()
+    set_aside: frozenset[Path] = frozenset()
+    kept_places: Mapping[str, list[int]] = field(default_factory=dict)
+    """For each list that lost items: where its remaining ones stood."""
+
+    def original_pointer(self, pointer: str) -> str:
+        """Turns a pointer into `model` into one into the document as it was given."""
+        for prefix, places in self.kept_places.items():
+            if pointer.startswith(prefix + "/"):
+                index, *rest = keys_of(pointer.removeprefix(prefix))
+                return prefix + pointer_to(places[int(index)], *rest)
+        return pointer
+
+
+def read_document(raw: object, faults: Sequence[Fault] = ()) -> Document:
+    try:
+        model = Model.model_validate(raw)
+    except ValidationError as error:
+        return _salvage(raw, error.errors(include_url=False)[:MOST_FAULTS], faults)
+    return Document(model, [*faults, *_merged_ids(raw, model)])
+
+
+def _merged_ids(raw: object, model: Model) -> list[Fault]:
+    """A Python dict can hold both 1 and "1"."""
+    return [
+        Fault(pointer=pointer_to(name), detail=f"{name} has the same id twice, once as an integer and once as text")
+        for name in NOUNS
+        if isinstance(raw, Mapping) and len(raw.get(name, ())) > len(getattr(model, name))
+    ]
+
+
+def _salvage(raw: object, errors: list[ErrorDetails], earlier: Sequence[Fault]) -> Document:
+    speller = Speller()
+    named = {fault["pointer"] for fault in earlier}
+    faults = list(earlier)
+    edits: dict[Path, object] = {}
+    for error in errors:
+        path = path_of(error)
+        if not (error["type"] == "number" and pointer_to(*path) in named):
+            faults.append(describe_shape_error(error, speller))
+        place, replacement = _mend(error, path)
+        edits[place] = replacement
+    kept_places: dict[str, list[int]] = {}
+    try:
+        model = Model.model_validate(_edited(raw, edits, (), kept_places))
+    except ValidationError:
+        raise InvalidModelError.from_faults(faults) from None
+    set_aside = frozenset(tuple(map(str, place)) for place, replacement in edits.items() if replacement is _REMOVED)
+    return Document(model, faults, set_aside, kept_places)
+
+
+def _mend(error: ErrorDetails, path: Path) -> tuple[Path, object]:
+    """The smallest change that takes an error away without causing others."""
+    if error["type"] == "number":
+        return path, ALREADY_REPORTED
+    if path[:1] == ("units",) and error["type"] != "extra_forbidden":
+        return ("units",), dict.fromkeys(("force", "length"), ALREADY_REPORTED)
+    if error["type"] == "extra_forbidden":
+        return path, _REMOVED
+    match path:
+        case ("load_cases", case, position, *_):
+            return ("load_cases", case, position), _REMOVED
+        case ("load_cases", case):
+            return ("load_cases", case), []
+        case ("title" | "analysis" | "output" | "$schema" as name, *_):
+            return (name,), _REMOVED
+        case (collection, key, *_):
+            return (collection, key), _REMOVED
+    return (), None
+
+
+def _edited(value: Any, edits: dict[Path, object], here: Path, kept_places: dict[str, list[int]]) -> Any:
+    """A copy with the edits made. Only the containers on the way to an edit are copied."""
+    if () in edits:
+        return edits[()]
+    below: dict[str | int, dict[Path, object]] = defaultdict(dict)
+    for (key, *rest), replacement in edits.items():
+        below[key][tuple(rest)] = replacement
+    if not isinstance(value, Mapping | list | tuple):
+        return value
+    items = dict(value) if isinstance(value, Mapping) else dict(enumerate(value))
+    for key in below.keys() & items.keys():
+        items[key] = _edited(items[key], below[key], (*here, key), kept_places)
+    kept = {key: item for key, item in items.items() if item is not _REMOVED}
+    if isinstance(value, Mapping):
+        return kept
+    if len(kept) < len(items):
+        kept_places[pointer_to(*here)] = list(kept)
+    return list(kept.values())

@@ -1,0 +1,190 @@
+"""Members: what they join, what they are made of, and which ways they deform."""
+
+from functools import partial
+
+import numpy as np
+
+from kingpost_engine.arrays import Bools, Floats, Ints, indices, stack
+from kingpost_engine.reading.connections import read_connections
+from kingpost_engine.reading.context import Reading, pick
+from kingpost_engine.reading.geometry import read_geometry
+from kingpost_engine.reading.properties import Assigned, MemberProperties, Table, read_materials, read_sections
+from kingpost_engine.reading.wording import Path
+from kingpost_engine.shapes import PROPERTIES, SHAPES
+from kingpost_engine.structure import Members, Nodes, Taper
+from kingpost_schemas.loads import PointLoad
+from kingpost_schemas.model import Member
+
+_SPRING_KEYS = frozenset({"k", "dof"})
+_SPATIAL_KEYS = frozenset({"y_axis", "roll"})
+_FOREIGN_KEYS = {
+    "frame": _SPRING_KEYS,
+    "truss": _SPRING_KEYS | {"releases"},
+    "spring": frozenset(Member.model_fields) - _SPRING_KEYS - {"nodes", "kind"},
+}
+_MODES = {
+    "ux": ("E", "A", "unless it is axially_rigid"),
+    "uy": ("G", "Asy", "for shear deformation"),
+    "uz": ("G", "Asz", "for shear deformation"),
+    "rx": ("G", "J", "for torsion"),
+    "ry": ("E", "Iy", "to bend"),
+    "rz": ("E", "Iz", "to bend"),
+}
+"""For each way of deforming: the modulus and section property that resist it, and why they are needed."""
+
+
+def read_members(reading: Reading, nodes: Nodes) -> tuple[Members, MemberProperties]:
+    ids, parts = list(reading.model.members), list(reading.model.members.values())
+    _check_keys(reading)
+    kinds = [part.kind for part in parts]
+    is_frame = np.array([kind == "frame" for kind in kinds], dtype=bool)
+    is_spring = np.array([kind == "spring" for kind in kinds], dtype=bool)
+    has_line = ~is_spring | np.array([part.dof is None for part in parts], dtype=bool)
+    ends = _read_ends(reading, ids, parts)
+    geometry = read_geometry(reading, nodes, ends, has_line)
+    connections = read_connections(reading, is_frame)
+
+    material = _assign(reading, read_materials(reading), "material", ids, [part.material for part in parts])
+    section = _assign(reading, read_sections(reading), "section", ids, [part.section for part in parts])
+    deforms = _modes_of_deformation(reading, parts, is_frame, is_spring, connections.released, section)
+    for dof, needed in zip(reading.freedoms.names, deforms.T, strict=True):
+        if needed.any():
+            modulus, key, purpose = _MODES[dof]
+            material.require(modulus, needed, purpose)
+            section.require(key, needed, purpose)
+    moduli = {modulus: material.values(modulus) for modulus in "EG"}
+
+    members = Members(
+        ids=ids,
+        nodes=ends,
+        is_frame=is_frame,
+        is_spring=is_spring,
+        has_line=has_line,
+        has_offsets=geometry.has_offsets,
+        is_round=_round_sections(reading)[section.rows],
+        start=geometry.start,
+        L=geometry.L,
+        axes=geometry.axes,
+        T=_join_global_freedoms(reading, geometry.T, has_line),
+        moduli=stack([moduli[_MODES[dof][0]] for dof in reading.freedoms.names]),
+        deforms=deforms,
+        section={key: section.values(key) for key in PROPERTIES},
+        knows_stress=_knows_stress(reading, section, is_frame),
+        tapers=_read_tapers(reading, ids, parts, section),
+        released=connections.released,
+        sprung=connections.sprung,
+        end_flexibility=connections.flexibility,
+        alpha=material.values("alpha"),
+        unit_weight=material.values("unit_weight"),
+    )
+    return members, MemberProperties(material, section)
+
+
+def _locate(ids: list[str], key: str, i: int) -> tuple[Path, str]:
+    return ("members", ids[i], key), f"member '{ids[i]}'"
+
+
+def _check_keys(reading: Reading) -> None:
+    in_space = reading.freedoms.dimension == 3
+    suspect = {kind: keys if in_space else keys | _SPATIAL_KEYS for kind, keys in _FOREIGN_KEYS.items()}
+    for name, part in reading.model.members.items():
+        if part.kind == "spring" and part.k is None:
+            reading.fault(("members", name, "k"), f"spring '{name}' needs its stiffness k")
+        for key in sorted(given) if (given := suspect[part.kind] & part.model_fields_set) else ():
+            if (value := getattr(part, key)) is None or value is False:
+                continue
+            owner = f"a {part.kind} member" if key in _FOREIGN_KEYS[part.kind] else f"a model {reading.freedoms.place}"
+            reading.fault(("members", name, key), f"member '{name}' has {key}, which {owner} does not take")
+
+
+def _read_ends(reading: Reading, ids: list[str], parts: list[Member]) -> Ints:
+    names = [name for part in parts for name in part.nodes]
+    ends = reading.find("nodes", names, lambda i: (("members", ids[i // 2], "nodes", i % 2), f"member '{ids[i // 2]}'"))
+    ends = ends.reshape(-1, 2)
+    for i in np.flatnonzero((ends[:, 0] == ends[:, 1]) & (ends[:, 0] >= 0)):
+        reading.fault(("members", ids[i], "nodes"), f"member '{ids[i]}' joins node '{names[2 * i]}' to itself")
+        ends[i] = -1
+    return ends
+
+
+def _assign(reading: Reading, table: Table, key: str, ids: list[str], names: list[str | None]) -> Assigned:
+    rows = reading.find(table.collection, names, partial(_locate, ids, key))
+    return Assigned(reading, table, rows, np.array([name is None for name in names], dtype=bool))
+
+
+def _modes_of_deformation(
+    reading: Reading, parts: list[Member], is_frame: Bools, is_spring: Bools, released: Bools, section: Assigned
+) -> Bools:
+    d = reading.freedoms.count
+    deforms = np.repeat(is_frame[:, None], d, axis=1)
+    deforms[:, 0] = ~(is_spring | np.array([part.axially_rigid for part in parts], dtype=bool))
+    for deflection, _, _ in reading.freedoms.bending:
+        deforms[:, deflection] &= section.states(_MODES[reading.freedoms.names[deflection]][1])
+    if d == 6 and (untwisted := released[:, 3::6].any(axis=1) & is_frame).any():
+        twisted = {
+            load.member
+            for loads in reading.model.load_cases.values()
+            for load in loads
+            if isinstance(load, PointLoad) and (load.mx or (load.axes == "global" and (load.my or load.mz)))
+        }
+        deforms[:, 3] &= ~untwisted | np.array([name in twisted for name in reading.model.members])
+    return deforms
+
+
+def _join_global_freedoms(reading: Reading, T: Floats, has_line: Bools) -> Floats:
+    """Makes a spring's `dof` its local x."""
+    if has_line.all():
+        return T
+    T = T.copy()
+    T[:, ~has_line] = 0
+    for i, (name, part) in enumerate(reading.model.members.items()):
+        if has_line[i] or part.dof is None:
+            continue
+        if (k := reading.freedom(part.dof, ("members", name, "dof"), f"spring '{name}'")) is not None:
+            T[:, i, :, 0, k] = 1
+    return T
+
+
+def _round_sections(reading: Reading) -> Bools:
+    shapes = [section.shape for section in reading.model.sections.values()]
+    return np.array([shape is not None and SHAPES[shape].is_round for shape in [*shapes, None]])
+
+
+def _knows_stress(reading: Reading, section: Assigned, is_frame: Bools) -> Bools:
+    known = section.states("A")
+    for key in ("Sz", "Sy")[: len(reading.freedoms.bending)]:
+        known &= ~is_frame | section.states(key)
+    return known
+
+
+def _read_tapers(reading: Reading, ids: list[str], parts: list[Member], section: Assigned) -> list[Taper]:
+    names = [part.section_end for part in parts]
+    if not any(names):
+        return []
+    end_rows = reading.find("sections", names, partial(_locate, ids, "section_end"))
+    sections = list(reading.model.sections.values())
+    by_shape: dict[str, list[int]] = {}
+    for i in np.flatnonzero((end_rows >= 0) & (section.rows >= 0)).tolist():
+        start, end = sections[section.rows[i]], sections[end_rows[i]]
+        if start.shape is None or start.shape != end.shape:
+            need = "both of its sections must be given by the same shape"
+        elif start.shear != end.shear or any(s.Asy is not None or s.Asz is not None for s in (start, end)):
+            need = 'its sections must agree on "shear" and state no shear areas of their own'
+        else:
+            by_shape.setdefault(start.shape, []).append(i)
+            continue
+        reading.fault(("members", ids[i], "section_end"), f"member '{ids[i]}' is tapered, so {need}")
+    section.require("A", np.array([name is not None for name in names]) & (section.rows < 0), "to taper from")
+
+    def dimensions(shape: str, rows: Ints) -> Floats:
+        return stack([pick(section.table.values[key], rows) for key in SHAPES[shape].dimensions])
+
+    return [
+        Taper(
+            SHAPES[shape],
+            indices(members),
+            dimensions(shape, section.rows[members]),
+            dimensions(shape, end_rows[members]),
+        )
+        for shape, members in by_shape.items()
+    ]

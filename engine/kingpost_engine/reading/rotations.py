@@ -1,0 +1,70 @@
+"""Finds the axes about which nothing holds a node: those of a truss joint or a full hinge."""
+
+import numpy as np
+
+from kingpost_engine.arrays import Bools, Floats, Ints, indices, join, scatter, transposed
+from kingpost_engine.batch import shared
+from kingpost_engine.reading.context import Reading
+from kingpost_engine.structure import Equations, FreeRotations, Members, Supports
+
+_NEGLIGIBLE = 1e-7
+"""A component of a unit axis. Its square, which is what the eigenvalues hold, is just above round-off."""
+
+
+def find_free_rotations(
+    reading: Reading, members: Members, supports: Supports, equations: list[Equations]
+) -> FreeRotations:
+    n, d, first = len(reading.model.nodes), reading.freedoms.count, reading.freedoms.dimension
+    undefined = np.zeros((n, d), dtype=bool)
+    none = FreeRotations(undefined, indices([]), indices([]), np.zeros((1, 0, d)))
+    if d == first or (members.nodes < 0).any() or (supports.nodes < 0).any() or reading.document.set_aside:
+        return none
+    joined = ~members.released.reshape(-1, 2, d)
+    is_open = np.ones(n, dtype=bool)
+    is_open[members.nodes[joined[..., first:].all(axis=-1)]] = False
+    if not is_open.any():
+        return none
+
+    nodes, axes = _resisted_axes(reading, members, supports, equations, joined, is_open)
+    undefined[is_open, first:] = True
+    if not len(nodes):
+        return FreeRotations(undefined, np.flatnonzero(undefined), none.skew_nodes, none.skew_axes)
+    nodes, place = np.unique(nodes, return_inverse=True)
+    strengths, directions = np.linalg.eigh(scatter(place, axes[..., :, None] * axes[..., None, :], len(nodes)))
+    is_free = shared(strengths <= _NEGLIGIBLE**2 * strengths[..., -1:])
+    free_axes = transposed(directions) * is_free[..., None]
+    undefined[nodes, first:] = shared(np.abs(free_axes).max(axis=-2) > _NEGLIGIBLE)
+
+    is_skew = undefined[nodes].sum(axis=1) > is_free.sum(axis=1)
+    held = undefined.copy()
+    held[nodes[is_skew]] = False
+    which, axis = np.nonzero(is_free & is_skew[:, None])
+    skew_axes = np.zeros((len(free_axes), len(which), d))
+    skew_axes[..., first:] = free_axes[:, which, axis] * undefined[nodes[which], first:]
+    return FreeRotations(undefined, np.flatnonzero(held), nodes[which], skew_axes)
+
+
+def _resisted_axes(
+    reading: Reading, members: Members, supports: Supports, equations: list[Equations], joined: Bools, is_open: Bools
+) -> tuple[Ints, Floats]:
+    """Each axis about which something holds an open node: the node, and (V, k, rotations) the unit axis."""
+    d, first, is_rotation = reading.freedoms.count, reading.freedoms.dimension, reading.freedoms.is_rotation
+
+    # A force at the tip of an arm holds the node as a moment does, and so does a rotational spring's own "axial" force.
+    levered = (members.has_offsets | ~members.has_line)[:, None, None]
+    member, end, row = np.nonzero(joined & (is_rotation | levered) & is_open[members.nodes][..., None])
+    nodes, axes = [members.nodes[member, end]], [members.T[:, member, end, row, first:]]
+
+    support, row = np.nonzero((supports.fixed | supports.sprung) & is_rotation & is_open[supports.nodes, None])
+    nodes.append(supports.nodes[support])
+    axes.append(supports.T[:, support, row, first:])
+
+    for group in equations:
+        node, within = np.divmod(group.dofs, d)
+        terms = (within >= first) & (node >= 0) & is_open[node]
+        nodes.append(node[terms])
+        axes.append(group.factors[:, terms, None] * np.eye(d)[within[terms], first:])
+
+    all_axes = np.nan_to_num(join(axes))
+    sizes = np.linalg.norm(all_axes, axis=-1, keepdims=True)
+    return np.concatenate(nodes), all_axes / np.where(sizes > 0, sizes, 1)

@@ -1,0 +1,167 @@
+"""A checked model as arrays: what the solver works on.
+
+Shapes are written with V variants, n nodes, d freedoms a node, m members, s supports and C cases.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from kingpost_engine.arrays import Bools, Floats, Ints
+from kingpost_engine.freedoms import Freedoms
+from kingpost_engine.shapes import Properties, Shape
+
+
+@dataclass(frozen=True)
+class Nodes:
+    ids: list[str]
+    coordinates: Floats  # (V, n, 3)
+
+
+@dataclass(frozen=True)
+class Taper:
+    """The tapered members of one shape."""
+
+    shape: Shape
+    members: Ints  # (t,)
+    start: Floats  # (V, t, dimensions of the shape)
+    end: Floats
+
+
+@dataclass(frozen=True)
+class Members:
+    """Frame members, bars and springs, all as one kind of thing.
+
+    A bar is a member with every end rotation released. A spring is a rigid bar on an axial end spring.
+    """
+
+    ids: list[str]
+    nodes: Ints  # (m, 2)
+    is_frame: Bools  # (m,)
+    is_spring: Bools
+    has_line: Bools  # False for a spring that joins a global freedom
+    has_offsets: Bools
+    is_round: Bools
+    start: Floats  # (V, m, 3), the tip of any offset
+    L: Floats  # (V, m)
+    axes: Floats  # (V, m, 3, 3), local x, y and z as rows
+    T: Floats  # (V, m, 2, d, d), from each node's global displacements to its end's local ones
+    moduli: Floats  # (V, m, d), E or G
+    deforms: Bools  # (m, d), False for rigid, ignored or absent modes of deformation
+    section: Properties  # each (V, m), at the start; NaN where not known
+    knows_stress: Bools  # (m,)
+    tapers: list[Taper]
+    released: Bools  # (m, 2d)
+    sprung: Bools  # (m, 2d)
+    end_flexibility: Floats  # (V, m, 2d)
+    alpha: Floats  # (V, m)
+    unit_weight: Floats
+
+    @cached_property
+    def is_tapered(self) -> Bools:
+        tapered = np.zeros(len(self.ids), dtype=bool)
+        for taper in self.tapers:
+            tapered[taper.members] = True
+        return tapered
+
+    @cached_property
+    def is_rigid(self) -> Bools:
+        """Members whose length is a constraint."""
+        d = self.deforms.shape[1]
+        return ~(self.deforms[:, 0] | (self.released | self.sprung)[:, ::d].any(axis=1))
+
+
+@dataclass(frozen=True)
+class Supports:
+    """In each support's own axes."""
+
+    nodes: Ints  # (s,)
+    fixed: Bools  # (s, d)
+    sprung: Bools  # (s, d)
+    k: Floats  # (V, s, d)
+    is_inclined: Bools  # (s,)
+    T: Floats  # (V, s, d, d)
+
+
+class Equations(NamedTuple):
+    """r equations of e terms each: the sum of factors times global displacements is zero."""
+
+    owner: Ints  # (r,), the place of each one's constraint in the model's list
+    dofs: Ints  # (r, e)
+    factors: Floats  # (V, r, e)
+    kind: Literal["equation", "rigid_link", "diaphragm"]
+
+
+class PointLoads(NamedTuple):
+    member: Ints  # (k,)
+    case: Ints
+    values: Floats  # (V, k, d), local
+    at: Floats  # (V, k)
+
+
+class LineLoads(NamedTuple):
+    member: Ints  # (k,)
+    case: Ints
+    values: Floats  # (V, k, dimension, 2), local, at each end of the load
+    extent: Floats  # (V, k, 2)
+    is_partial: Bools  # (k,)
+    is_per_area: Bools  # (k,), weight: to be multiplied by the section's area
+
+
+class Strains(NamedTuple):
+    """Strains without stress: the mean, and the differences across the depth and the width."""
+
+    member: Ints  # (k,)
+    case: Ints
+    values: Floats  # (V, k, dimension, 3), at the start, middle and end
+
+
+@dataclass(frozen=True)
+class Loads:
+    """A combination is a case like any other, holding factored copies of its cases' loads."""
+
+    cases: list[str]
+    nodal: Floats  # (V, n·d, C)
+    settlements: Floats  # (V, s, d, C)
+    points: PointLoads
+    lines: LineLoads
+    strains: Strains
+
+
+@dataclass(frozen=True)
+class FreeRotations:
+    """Rotations of nodes that nothing resists. They are not unknowns, and not results."""
+
+    undefined: Bools  # (n, d), the global components that such a rotation has a part in
+    held: Ints  # those about a global axis, as freedoms
+    skew_nodes: Ints  # (k,), the others
+    skew_axes: Floats  # (V, k, d)
+
+
+@dataclass(frozen=True)
+class Structure:
+    freedoms: Freedoms
+    up: int
+    nodes: Nodes
+    members: Members
+    supports: Supports
+    equations: list[Equations]
+    free_rotations: FreeRotations
+    loads: Loads
+
+    @cached_property
+    def dof_count(self) -> int:
+        return len(self.nodes.ids) * self.freedoms.count
+
+    @cached_property
+    def typical_length(self) -> Floats:
+        """(V,) the mean length of a member."""
+        lengths = self.members.L[:, self.members.has_line]
+        return lengths.sum(axis=1) / lengths.shape[1] if lengths.size else np.ones(1)
+
+    @cached_property
+    def levers(self) -> Floats:
+        """(V, n·d) factors that make rotations comparable with translations."""
+        return np.tile(self.freedoms.levers(self.typical_length), len(self.nodes.ids))
