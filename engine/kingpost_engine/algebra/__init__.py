@@ -1,0 +1,1 @@
+"""Linear algebra on batches of sparse matrices that share one pattern."""

@@ -1,0 +1,1 @@
+"""What happens along a member, between its ends."""

@@ -1,0 +1,89 @@
+"""Everything elastic, members and support springs alike, as the structure's freedoms see it."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from kingpost_engine.algebra.sparse import Sparse
+from kingpost_engine.arrays import Floats, Ints, join, scatter, transposed
+from kingpost_engine.solver.members import MemberLoading, MemberStiffness
+from kingpost_engine.structure import Structure
+
+
+class Elements(NamedTuple):
+    """Elements with b basic forces q = k·(B·u − v₀), over e global freedoms each."""
+
+    dofs: Ints  # (m, e)
+    B: Floats  # (V, m, b, e)
+    k: Floats  # (V, m, b, b)
+    v0: Floats  # (V, m, b, C)
+    carried: Floats  # (m, b, b), projects onto the deformations that meet resistance
+
+    def deformations(self, u: Floats) -> Floats:
+        return self.B @ u[:, self.dofs]
+
+    def nodal_forces(self, q: Floats, dof_count: int) -> Floats:
+        """(V, n·d, C): what the nodes exert on the elements."""
+        return gather_at_nodes(self.dofs, transposed(self.B) @ q, dof_count)
+
+
+def gather_at_nodes(dofs: Ints, forces: Floats, dof_count: int) -> Floats:
+    """Sums (V, *dofs.shape, C) into (V, dof_count, C)."""
+    return scatter(dofs.ravel(), forces.reshape(len(forces), dofs.size, forces.shape[-1]), dof_count)
+
+
+def member_elements(structure: Structure, stiffness: MemberStiffness, loading: MemberLoading) -> Elements:
+    members, freedoms = structure.members, structure.freedoms
+    m, d = len(members.ids), freedoms.count
+    # A pure truss has one basic force a bar and no use for rotations, and is several times as quick without them.
+    b = d if members.is_frame.any() else 1
+    e = d if b > 1 or (members.has_offsets | ~members.has_line).any() else freedoms.dimension
+    by_end = transposed(stiffness.H[..., :b].reshape(len(stiffness.H), m, 2, d, b)) @ members.T[..., :e]
+    return Elements(
+        dofs=freedoms.of_nodes(members.nodes)[..., :e].reshape(m, 2 * e),
+        B=by_end.swapaxes(2, 3).reshape(len(by_end), m, b, 2 * e),
+        k=stiffness.k[..., :b, :b],
+        v0=loading.v0[:, :, :b],
+        carried=stiffness.releases.carried[:, :b, :b],
+    )
+
+
+def support_elements(structure: Structure) -> Elements:
+    supports = structure.supports
+    support, dof = np.nonzero(supports.sprung)
+    return Elements(
+        dofs=structure.freedoms.of_nodes(supports.nodes[support]),
+        B=supports.T[:, support, dof, None],
+        k=supports.k[:, support, dof, None, None],
+        v0=structure.loads.settlements[:, support, dof, None],
+        carried=np.ones((len(support), 1, 1)),
+    )
+
+
+def equivalent_loads(structure: Structure, loading: MemberLoading) -> Floats:
+    """(V, n·d, C): the nodal loads, and what the members' own loads put on the nodes."""
+    members, loads = structure.members, structure.loads
+    if not (len(loads.points.member) or len(loads.lines.member)):
+        return loads.nodal
+    V, m, _, C = loading.p0.shape
+    on_members = transposed(members.T) @ loading.p0.reshape(V, m, 2, structure.freedoms.count, C)
+    return loads.nodal - gather_at_nodes(structure.freedoms.of_nodes(members.nodes), on_members, structure.dof_count)
+
+
+def assemble(groups: Sequence[Elements], dof_count: int) -> Sparse:
+    """The stiffness matrix K = Σ Bᵀ·k·B of the structure without its supports."""
+    rows, columns, values = [], [], []
+    for group in groups:
+        i, j = _triangle(group.dofs.shape[1])
+        K = transposed(group.B) @ (group.k @ group.B)
+        rows.append(group.dofs[:, i].ravel())
+        columns.append(group.dofs[:, j].ravel())
+        values.append(K[:, :, i, j].reshape(len(K), -1))
+    return Sparse(np.concatenate(rows), np.concatenate(columns), join(values), (dof_count, dof_count))
+
+
+@cache
+def _triangle(size: int) -> tuple[Ints, Ints]:
+    return np.tril_indices(size)
