@@ -1,0 +1,107 @@
+"""A model's way through the engine: read it, solve it, report it."""
+
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, cast
+
+import numpy as np
+
+from kingpost_engine.batch import VariantsFailedError
+from kingpost_engine.findings import Findings
+from kingpost_engine.reading import read_structure
+from kingpost_engine.reading.document import read_document
+from kingpost_engine.results import report
+from kingpost_engine.results.leaves import Leaves, plain_leaves
+from kingpost_engine.slips import warn_of_large_displacements, warn_of_layout
+from kingpost_engine.solver.linear import check_constraints, solve_linear
+from kingpost_engine.structure import Structure
+from kingpost_schemas.errors import Fault
+from kingpost_schemas.model import Model, Output
+from kingpost_schemas.result import Result, ResultWarning
+
+_MOST_WARNINGS_OF_A_KIND = 20
+
+
+@dataclass(frozen=True)
+class ModelSize:
+    nodes: int
+    members: int
+    cases: int
+    """Combinations included."""
+    loads: int
+    unknowns: int
+    """At most."""
+    result_values: int
+    """Roughly."""
+
+
+def check(model: object, faults: Sequence[Fault] = ()) -> ModelSize:
+    """Finds everything that makes a model invalid, without solving it. `faults` are those found in its text."""
+    with one_variant():
+        document = read_document(model, faults)
+        structure = read_structure(document, Findings())
+        check_constraints(structure)
+    held = int(structure.supports.fixed.sum()) + len(structure.free_rotations.held)
+    return ModelSize(
+        nodes=len(structure.nodes.ids),
+        members=len(structure.members.ids),
+        cases=len(structure.loads.cases),
+        loads=sum(map(len, document.model.load_cases.values())),
+        unknowns=structure.dof_count - held,
+        result_values=_result_values(structure, document.model.output),
+    )
+
+
+def solve(model: object, faults: Sequence[Fault] = ()) -> Result:
+    """Solves a dict or a `Model`. `faults` are those found in its text."""
+    with one_variant():
+        document, warnings = read_document(model, faults), Findings()
+        structure = read_structure(document, warnings)
+        warn_of_layout(structure, warnings)
+        result = analyse(document.model, structure, warnings, plain_leaves)
+    found = warnings.of_variant(0, _MOST_WARNINGS_OF_A_KIND)
+    result["warnings"] = [ResultWarning(code=w.code, detail=w.detail, pointer=w.pointer) for w in found]
+    return cast(Result, result)
+
+
+def analyse(model: Model, structure: Structure, warnings: Findings, leaves: Leaves) -> dict[str, Any]:
+    """The result of one variant or of a batch, less its warnings."""
+    solution = solve_linear(structure, warnings)
+    warn_of_large_displacements(solution, warnings)
+    return {"units": model.units and model.units.model_dump()} | report(solution, model.output, leaves)
+
+
+@contextmanager
+def computing() -> Iterator[None]:
+    """NaN marks what is missing or at fault, so NumPy need not warn of it; and nothing here makes cycles to collect."""
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    finally:
+        if was_collecting:
+            gc.enable()
+
+
+@contextmanager
+def one_variant() -> Iterator[None]:
+    """A single job is a batch of one, whose failure is that variant's error."""
+    with computing():
+        try:
+            yield
+        except VariantsFailedError as failure:
+            raise failure.error_of(0) from None
+
+
+def _result_values(structure: Structure, output: Output) -> int:
+    d, members = structure.freedoms.count, structure.members
+    quantities, frames = d + structure.freedoms.dimension + 2, int(members.is_frame.sum())
+    along = (quantities + 1) * (output.stations or 0) + 4 * quantities * output.extremes
+    of_a_case = structure.dof_count + structure.supports.fixed.size + 2 * d * frames + len(members.ids) * (2 + along)
+    jumps = 2 * (quantities + 1) * len(structure.loads.points.member) * bool(output.stations)
+    return of_a_case * (len(structure.loads.cases) + 4 * len(output.envelopes)) + jumps * (
+        1 + 4 * len(output.envelopes)
+    )

@@ -1,0 +1,20 @@
+"""How an array (V, ...) becomes the leaves of a document."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Leaves = Callable[[NDArray[Any]], Any]
+"""Gives nested sequences in the shape of the array, less its variant axis."""
+
+
+def plain_leaves(values: NDArray[Any]) -> Any:
+    """Python numbers, for a batch of one. Adding zero turns −0.0 into 0.0."""
+    return (values + 0.0 if values.dtype.kind == "f" else values)[0, ...].tolist()
+
+
+def batch_leaves(values: NDArray[Any]) -> Any:
+    """An array over the variants for each leaf, of length 1 where they all agree."""
+    return np.moveaxis(values, 0, -1)

@@ -1,0 +1,68 @@
+"""The largest displacement, forces and stress anywhere in the structure, and where they are."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kingpost_engine.along.curves import STRESSES
+from kingpost_engine.arrays import Floats, join
+from kingpost_engine.results.along import AlongMembers
+from kingpost_engine.results.leaves import Leaves
+from kingpost_engine.results.tables import Tree
+from kingpost_engine.solver.solution import Solution
+
+_KINDS = {"axial": ("N",), "shear": ("Vy", "Vz"), "moment": ("My", "Mz"), "torque": ("T",), "stress": STRESSES}
+
+
+class _Candidates(NamedTuple):
+    """Values (V, ids, quantities, k), with their places along members if they have any."""
+
+    value: Floats
+    x: Floats | None
+    owner: str
+    ids: Sequence[str]
+    quantities: Sequence[str]
+
+
+def summarise(solution: Solution, along: AlongMembers, case: int, leaves: Leaves) -> Tree:
+    structure, members = solution.structure, solution.structure.members
+    translations = solution.u[..., case].reshape(len(solution.u), -1, structure.freedoms.count)[
+        ..., : structure.freedoms.dimension
+    ]
+    at_nodes = np.linalg.norm(translations, axis=-1)[..., None, None]
+    found = {"displacement": [_Candidates(at_nodes, None, "node", structure.nodes.ids, ["u"])]}
+
+    if len(along.members):
+        curves, ids = along.curves(case), [members.ids[i] for i in along.members]
+        deflection = curves.largest_deflection()
+        found["displacement"].append(_Candidates(deflection.value, deflection.x, "member", ids, ["u"]))
+        for kind, quantities in _KINDS.items():
+            chosen = [k for k, name in enumerate(curves.names) if name in quantities]
+            if chosen and (kind != "stress" or members.knows_stress[along.members].all()):
+                value, x = (field[:, :, chosen] for field in curves.peaks)
+                found[kind] = [_Candidates(value, x, "member", ids, [curves.names[k] for k in chosen])]
+
+    turns = members.T[0, :, 0, 0, structure.freedoms.dimension :].any(axis=-1)
+    for kind, springs in (("axial", members.is_spring & ~turns), ("moment", members.is_spring & turns)):
+        if springs.any():
+            forces = solution.q[..., case][:, springs, :1, None]
+            ids = [members.ids[i] for i in np.flatnonzero(springs)]
+            found.setdefault(kind, []).append(_Candidates(forces, None, "member", ids, ["axial"]))
+    return {kind: _largest(groups, leaves) for kind, groups in found.items()}
+
+
+def _largest(groups: list[_Candidates], leaves: Leaves) -> Tree:
+    values = join([group.value.reshape(len(group.value), -1) for group in groups])
+    # Values that differ only by round-off go to the first: to a node rather than to a member's end.
+    best = (np.abs(values) >= (1 - 1e-12) * np.abs(values).max(axis=1, keepdims=True)).argmax(axis=1)
+    largest: dict[str, Any] = {"value": leaves(values[np.arange(len(values)), best])}
+    if len(values) > 1:
+        # Variants differ in what kind of place it is, so a batch has the value alone.
+        return largest
+    starts = np.cumsum([0, *(group.value.size for group in groups)])
+    which = int(np.searchsorted(starts, best[0], side="right")) - 1
+    group = groups[which]
+    item, quantity, k = np.unravel_index(best[0] - starts[which], group.value.shape[1:])
+    largest |= {"quantity": group.quantities[quantity], group.owner: group.ids[item]}
+    return largest if group.x is None else largest | {"x": float(group.x[0, item, quantity, k])}

@@ -1,0 +1,22 @@
+import pytest
+
+from kingpost_engine import solve
+from kingpost_schemas.errors import KingpostError
+from tests.cases.checking import CASES, assert_answer, look_up
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_case(name):
+    try:
+        answer = solve(CASES[name]["model"])
+    except KingpostError as error:
+        answer = error.to_dict()
+    assert_answer(CASES[name], answer)
+
+
+@pytest.mark.parametrize("name", [name for name, case in CASES.items() if "printed" in case])
+def test_printed_figures(name):
+    case = CASES[name]
+    result = solve(case["model"])
+    for pointer, printed in case["printed"].items():
+        assert look_up(result, pointer) == pytest.approx(printed, rel=case["printed_within"]), pointer
