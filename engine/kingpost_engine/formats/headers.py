@@ -1,0 +1,60 @@
+"""Finds a table's header, and matches its names to those expected."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+
+from kingpost_schemas.errors import MalformedDocumentError
+
+ROWS_SEARCHED = 30
+"""The header is among this many rows from the top, not counting empty ones."""
+
+_SPACES = re.compile(r"[\s_\-\u200b\ufeff]+")
+_NUMBER = re.compile(r"[-+]?[0-9][0-9.,]*(?:[eE][-+]?[0-9]+)?")
+
+
+def fold(name: str) -> str:
+    """What is left of a name without its letter case, spaces, hyphens and underscores."""
+    return _SPACES.sub("", name).casefold()
+
+
+class Names:
+    """The names that a table's columns may have."""
+
+    def __init__(self, expected: Collection[str]) -> None:
+        self._by_fold: dict[str, list[str]] = defaultdict(list)
+        for name in dict.fromkeys(expected):
+            self._by_fold[fold(name)].append(name)
+
+    def fit(self, row: Sequence[str]) -> tuple[int, int]:
+        """How much a row looks like the header: the expected names that it has, then its filled cells."""
+        return len({cell for cell in row if cell and fold(cell) in self._by_fold}), sum(map(bool, row))
+
+    def find_header(self, rows: Sequence[Sequence[str]], places: Sequence[str]) -> int:
+        """Which of the first rows is the header. Those above it are a title, unless they look like data."""
+        header = max(range(len(rows)), key=lambda i: self.fit(rows[i]))
+        for row, place in zip(rows[:header], places, strict=False):
+            filled = [cell for cell in row if cell]
+            if len(filled) >= self.fit(rows[header])[1] and all(map(_NUMBER.fullmatch, filled)):
+                raise MalformedDocumentError(
+                    f"There are numbers on {place}, above the header on {places[header]}; move the header to the top."
+                )
+        return header
+
+    def match(self, header: Sequence[str], place: str) -> list[str]:
+        """Each column's expected name, or else its own."""
+        matched: dict[str, str] = {}
+        names = []
+        for cell in header:
+            candidates = self._by_fold.get(fold(cell), [cell]) if cell else [cell]
+            if cell not in candidates and len(candidates) > 1:
+                options = " or ".join(f"'{name}'" for name in candidates)
+                raise MalformedDocumentError(f"Column '{cell}' on {place} could be {options}; spell it as one of them.")
+            name = cell if cell in candidates else candidates[0]
+            if name and name in matched:
+                raise MalformedDocumentError(
+                    f"Columns '{matched[name]}' and '{cell}' on {place} are both '{name}'; keep one, or rename it."
+                )
+            matched[name] = cell
+            names.append(name)
+        return names
