@@ -3,6 +3,7 @@ import pytest
 from kingpost_engine import solve
 from kingpost_schemas.errors import KingpostError
 from tests.cases.checking import CASES, assert_answer, look_up
+from tests.cases.verification_page import PAGE, page
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -20,3 +21,7 @@ def test_printed_figures(name):
     result = solve(case["model"])
     for pointer, printed in case["printed"].items():
         assert look_up(result, pointer) == pytest.approx(printed, rel=case["printed_within"]), pointer
+
+
+def test_the_verification_page_is_current():
+    assert PAGE.read_text(encoding="utf-8") == page(), "run: python -m tests.cases.verification_page"
