@@ -70,7 +70,12 @@ def analyse(model: Model, structure: Structure, warnings: Findings, leaves: Leav
     """The result of one variant or of a batch, less its warnings."""
     solution = solve_linear(structure, warnings)
     warn_of_large_displacements(solution, warnings)
-    return {"units": model.units and model.units.model_dump()} | report(solution, model.output, leaves)
+    result = {"units": model.units and model.units.model_dump()} | report(solution, model.output, leaves)
+    if model.output.steps:
+        from kingpost_engine.steps import show_work
+
+        result["steps"] = show_work(solution, leaves)
+    return result
 
 
 @contextmanager

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Discriminator, Field, StrictBool, StrictInt, Tag
 
 from kingpost_schemas.loads import Load
+from kingpost_schemas.steps import StepsSwitch
 from kingpost_schemas.values import Dof, Id, Number, Part, Reference
 
 Vector = Annotated[list[Number], Field(min_length=1, max_length=3)]
@@ -183,6 +184,8 @@ class Output(Part):
     """The largest displacement, forces and stress anywhere in the structure, and where they are."""
     envelopes: dict[Id, Annotated[list[Reference], Field(min_length=1)]] = Field(default_factory=dict)
     """Named sets of cases and combinations, each reported as its largest and smallest values."""
+    steps: StepsSwitch = None
+    """Shows the work, for a model of hand-calculation size: `true`, or an object that asks for more."""
 
 
 class Model(Part):

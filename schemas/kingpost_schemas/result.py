@@ -4,6 +4,8 @@ from typing import Generic, NotRequired, TypeVar
 
 from typing_extensions import TypedDict
 
+from kingpost_schemas.steps import Steps
+
 Value = TypeVar("Value")
 Extreme = TypeVar("Extreme")
 
@@ -176,4 +178,5 @@ class Result(TypedDict):
     units: ResultUnits | None
     cases: dict[str, CaseResult]
     envelopes: NotRequired[dict[str, Envelope]]
+    steps: NotRequired[Steps]
     warnings: list[ResultWarning]

@@ -27,8 +27,13 @@ def read_structure(document: Document, warnings: Findings, varied: Mapping[str, 
     free_rotations = find_free_rotations(reading, members, supports, equations)
     loads = read_loads(reading, members, properties, supports, free_rotations)
     _check_envelopes(reading, loads.cases)
+    structure = Structure(reading.freedoms, reading.up, nodes, members, supports, equations, free_rotations, loads)
+    if request := reading.model.output.steps:
+        from kingpost_engine.steps import plan_steps
+
+        structure = plan_steps(reading, structure, request)
     _refuse_faults(reading)
-    return Structure(reading.freedoms, reading.up, nodes, members, supports, equations, free_rotations, loads)
+    return structure
 
 
 def _check_envelopes(reading: Reading, cases: list[str]) -> None:

@@ -7,7 +7,7 @@ from pydantic_core import ErrorDetails
 
 from kingpost_engine.findings import listing
 from kingpost_engine.spelling import Speller
-from kingpost_schemas import model
+from kingpost_schemas import model, steps
 from kingpost_schemas.errors import Fault, pointer_to
 from kingpost_schemas.loads import Load
 
@@ -44,6 +44,18 @@ _PARTS: Mapping[str | int, Any] = {
     get_args(arm.model_fields["kind"].annotation)[0]: arm
     for union in (Load, model.Constraint)
     for arm in get_args(get_args(union)[0])
+}
+
+# By the key under `output.steps`, and how far below it.
+_STEPS_PARTS: Mapping[tuple[Path, int], Any] = {
+    ((), 0): steps.StepsRequest,
+    (("freedoms",), 2): steps.Freedom,
+    (("independent",), 2): steps.Freedom,
+    (("virtual_work",), 2): steps.Displacement,
+    (("force_method",), 1): steps.ForceMethod,
+    (("force_method",), 3): steps.Redundant,
+    (("moment_area",), 2): steps.MomentArea,
+    (("moment_area",), 3): steps.Place,
 }
 
 _EXPECTED = {
@@ -89,8 +101,10 @@ def describe_shape_error(error: ErrorDetails, speller: Speller) -> Fault:
 
 def _keys_at(location: Path) -> list[str]:
     # The second step under a collection is a user's id, which may be spelt like anything.
-    steps = [*location[:1], *location[2:]] if location and location[0] in NOUNS else location
-    part = next((_PARTS[step] for step in reversed(steps) if step in _PARTS), model.Model)
+    keys = [*location[:1], *location[2:]] if location and location[0] in NOUNS else location
+    part = next((_PARTS[key] for key in reversed(keys) if key in _PARTS), model.Model)
+    if location[:2] == ("output", "steps"):
+        part = _STEPS_PARTS[location[2:3], len(location) - 2]
     return [field.alias or name for name, field in part.model_fields.items()]
 
 
