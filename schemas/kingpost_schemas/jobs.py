@@ -1,0 +1,72 @@
+"""Jobs: what is submitted, and what the service says of it."""
+
+from datetime import datetime
+from typing import Any, Literal, NotRequired
+
+from pydantic import Field
+from typing_extensions import TypedDict
+
+from kingpost_schemas.model import Model
+from kingpost_schemas.refusals import Failure
+from kingpost_schemas.result import Result
+from kingpost_schemas.values import Part
+
+Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+
+
+class Webhook(Part):
+    """Where to send an event when the work ends."""
+
+    url: str = Field(max_length=2000, examples=["https://example.com/hooks/kingpost"])
+
+
+class Submission(Part):
+    """What any request for work may carry."""
+
+    webhook: Webhook | None = None
+    metadata: dict[str, Any] | None = None
+    """The caller's own notes, returned with the work and in its webhook."""
+
+
+class JobRequest(Submission):
+    """A model to solve."""
+
+    model: Model
+
+
+class Progress(TypedDict):
+    """What the service says of any kind of work."""
+
+    id: str
+    status: Status
+    error: Failure | None
+    metadata: dict[str, Any]
+    webhook: Webhook | None
+    attempts: int
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+
+
+class JobSize(TypedDict):
+    """The size of a job's model. `cases` counts combinations too."""
+
+    nodes: int
+    members: int
+    cases: int
+    unknowns: int
+
+
+class Job(Progress):
+    """A job. `result` is present once it has succeeded, if the request gave `wait`."""
+
+    title: str | None
+    size: JobSize
+    result: NotRequired[Result]
+
+
+class JobPage(TypedDict):
+    """Jobs, newest first. Pass `next_cursor` as `cursor` for the next page; it is null on the last."""
+
+    items: list[Job]
+    next_cursor: str | None

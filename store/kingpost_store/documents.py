@@ -1,0 +1,76 @@
+"""Models and results as stored: in numbered pieces, so that none has to be moved or held whole."""
+
+import zlib
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from sqlalchemy import Connection, bindparam, insert, select
+
+from kingpost_schemas.refusals import UnavailableError
+from kingpost_store.tables import documents
+
+FORMAT_VERSION = 1
+PIECE_BYTES = 2**20
+_WORTH_COMPRESSING = 2048
+
+
+class Piece(NamedTuple):
+    """Piece `number`, counted from 0, of `total`."""
+
+    number: int
+    total: int
+    format_version: int
+    encoding: str
+    data: bytes
+
+    def unpack(self) -> bytes:
+        if self.format_version > FORMAT_VERSION:
+            raise UnavailableError("This document was stored by a later version of Kingpost; finish the upgrade.")
+        return zlib.decompress(self.data) if self.encoding == "zlib" else self.data
+
+
+Document = Sequence[Piece]
+
+_INSERT = insert(documents)
+_ALL_PIECES = (
+    select(*documents.c[Piece._fields])
+    .where(documents.c.work_id == bindparam("work_id"), documents.c.name == bindparam("name"))
+    .order_by(documents.c.number)
+)
+_ONE_PIECE = _ALL_PIECES.where(documents.c.number == bindparam("number"))
+
+
+def pack(data: bytes) -> Document:
+    if len(data) < _WORTH_COMPRESSING:
+        return [Piece(0, 1, FORMAT_VERSION, "plain", data)]
+    starts = range(0, len(data), PIECE_BYTES)
+    return [
+        Piece(number, len(starts), FORMAT_VERSION, "zlib", zlib.compress(data[start : start + PIECE_BYTES], 1))
+        for number, start in enumerate(starts)
+    ]
+
+
+def unpack(document: Document) -> bytes:
+    return b"".join(piece.unpack() for piece in document)
+
+
+def save(connection: Connection, owners: Iterable[tuple[str, Mapping[str, Document]]]) -> None:
+    """Stores the named documents of each work id."""
+    rows = [
+        {"work_id": work_id, "name": name, **piece._asdict()}
+        for work_id, named in owners
+        for name, document in named.items()
+        for piece in document
+    ]
+    if rows:
+        connection.execute(_INSERT, rows)
+
+
+def load(connection: Connection, work_id: str, name: str) -> Document:
+    """Empty if there is no such document."""
+    return [Piece(*row) for row in connection.execute(_ALL_PIECES, {"work_id": work_id, "name": name})]
+
+
+def load_piece(connection: Connection, work_id: str, name: str, number: int) -> Piece | None:
+    row = connection.execute(_ONE_PIECE, {"work_id": work_id, "name": name, "number": number}).first()
+    return Piece(*row) if row else None

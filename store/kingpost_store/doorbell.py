@@ -1,0 +1,144 @@
+"""Redis: it rings workers, wakes long polls and keeps counters. Nothing in it is needed to recover."""
+
+import base64
+import bisect
+import logging
+import time
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from typing import Any
+
+import orjson
+import redis
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+
+from kingpost_schemas.refusals import UnavailableError
+from kingpost_store.records import Lane, Work, now
+from kingpost_store.settings import SetupError
+
+TASK_NAME = "kingpost.run"
+FINISHED_CHANNEL = "kingpost:finished"
+SOLVE_BUCKETS = (0.005, 0.025, 0.1, 0.5, 2.5, 10, 60, 300, 1800, float("inf"))
+# A pool says that it is consuming every second, and is believed for this long.
+PRESENCE_SECONDS = 4
+
+_COUNTERS = "kingpost:counters"
+_TIMEOUT_SECONDS = 1.0
+_REST_AFTER_TIMEOUT = 3.0
+logger = logging.getLogger(__name__)
+
+
+def queue_name(lane: Lane) -> str:
+    return f"kingpost.{lane}"
+
+
+def celery_message(work: Work) -> bytes:
+    """A task in Celery's message protocol 2, as its Redis transport stores it. Its only argument is the id.
+
+    `send_task` writes the same at many times the cost, and one round trip a message.
+    """
+    tag = str(uuid.uuid4())
+    route = {"exchange": "", "routing_key": queue_name(work.lane)}
+    return orjson.dumps(
+        {
+            "body": base64.b64encode(orjson.dumps([[work.id], {}, {}])).decode(),
+            "content-encoding": "utf-8",
+            "content-type": "application/json",
+            "headers": {"lang": "py", "task": TASK_NAME, "id": tag, "rung_at": (work.rung_at or now()).timestamp()},
+            "properties": {"body_encoding": "base64", "delivery_tag": tag, "delivery_info": route, "priority": 0},
+        }
+    )
+
+
+class Doorbell:
+    """`tell` and `count` never fail: the sweeper and the long polls' timers make up for what they lose.
+
+    The other methods raise UnavailableError while Redis is down.
+    """
+
+    def __init__(self, url: str) -> None:
+        if not url.startswith(("redis://", "rediss://")):
+            raise SetupError("Set KINGPOST_REDIS_URL to redis://HOST:PORT/NUMBER, or rediss:// for TLS.")
+        try:
+            self._redis: Any = redis.Redis.from_url(
+                url,
+                socket_timeout=_TIMEOUT_SECONDS,
+                socket_connect_timeout=_TIMEOUT_SECONDS,
+                retry=Retry(NoBackoff(), 1, (redis.ConnectionError,)),
+            )
+        except ValueError as error:
+            raise SetupError(f"KINGPOST_REDIS_URL cannot be read: {error}.") from None
+        self._resting_until = 0.0
+
+    def tell(self, changed: Sequence[Work]) -> None:
+        """Follows a commit: rings for work that is now queued, and announces work that has ended."""
+        pipeline = self._redis.pipeline(transaction=False)
+        for work in changed:
+            if work.status == "queued":
+                pipeline.lpush(queue_name(work.lane), celery_message(work))
+            elif work.finished_at:
+                pipeline.publish(FINISHED_CHANNEL, work.id)
+                pipeline.hincrby(_COUNTERS, f"finished:{work.kind}:{work.status}:{work.error_code}")
+                if work.started_at and work.status == "succeeded":
+                    seconds = (work.finished_at - work.started_at).total_seconds()
+                    pipeline.hincrby(_COUNTERS, f"solved:{work.lane}:{bisect.bisect_left(SOLVE_BUCKETS, seconds)}")
+                    pipeline.hincrbyfloat(_COUNTERS, f"solve_seconds:{work.lane}", seconds)
+        self._send(pipeline)
+        for work in changed:
+            code = {"code": work.error_code} if work.error else {}
+            logger.info("%s %s", work.kind, work.status, extra=work.log_fields() | code)
+
+    def count(self, *name: str) -> None:
+        self._send(self._redis.pipeline(transaction=False).hincrby(_COUNTERS, ":".join(name)))
+
+    def counters(self) -> dict[tuple[str, ...], float]:
+        with self._connection() as client:
+            return {tuple(name.decode().split(":")): float(value) for name, value in client.hgetall(_COUNTERS).items()}
+
+    def consumed_until(self, lane: Lane) -> datetime:
+        """The queue is first in, first out, so every message sent before this time has left it."""
+        with self._connection() as client:
+            oldest = client.lindex(queue_name(lane), -1)
+        try:
+            return datetime.fromtimestamp(orjson.loads(oldest)["headers"]["rung_at"], UTC)
+        except (ValueError, KeyError, TypeError):  # an empty queue, or a message that is not ours
+            return now()
+
+    def report_presence(self, lane: Lane, pool: str) -> None:
+        key, at = f"kingpost:pools:{lane}", time.time()
+        pipeline = self._redis.pipeline(transaction=False)
+        self._send(pipeline.zadd(key, {pool: at}).zremrangebyscore(key, 0, at - PRESENCE_SECONDS))
+
+    def report_absence(self, lane: Lane, pool: str) -> None:
+        self._send(self._redis.pipeline(transaction=False).zrem(f"kingpost:pools:{lane}", pool))
+
+    def pools(self, lane: Lane) -> list[str]:
+        """The names of the Celery workers that are consuming a lane."""
+        with self._connection() as client:
+            present = client.zrangebyscore(f"kingpost:pools:{lane}", time.time() - PRESENCE_SECONDS, "+inf")
+        return [name.decode() for name in present]
+
+    def close(self) -> None:
+        self._redis.close()
+
+    def _send(self, pipeline: Any) -> None:
+        try:
+            with self._connection():
+                pipeline.execute()
+        except UnavailableError as error:
+            logger.warning("Redis did not take a message", extra={"cause": str(error.__cause__ or "it is hanging")})
+
+    @contextmanager
+    def _connection(self) -> Iterator[Any]:
+        unavailable = UnavailableError("Redis is not answering.")
+        if time.monotonic() < self._resting_until:
+            raise unavailable
+        try:
+            yield self._redis
+        except redis.RedisError as error:
+            if isinstance(error, redis.TimeoutError):  # a hung server must not cost every caller a timeout
+                self._resting_until = time.monotonic() + _REST_AFTER_TIMEOUT
+            raise unavailable from error

@@ -1,0 +1,72 @@
+"""API keys. Only a digest is stored; 256 random bits need no slow hash."""
+
+import hashlib
+import hmac
+import re
+import secrets
+from collections.abc import Collection
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, Row, func, insert, select, update
+
+from kingpost_store import tenants
+from kingpost_store.records import now
+from kingpost_store.tables import api_keys
+
+# How long an API process trusts what it last read about keys.
+CACHE_SECONDS = 0.5
+
+_TOKEN = re.compile(r"(kp_[0-9a-f]{12})_[0-9a-f]{64}")
+
+
+class Key(NamedTuple):
+    """A key without its secret. `id` is the start of the token."""
+
+    id: str
+    tenant: str
+    name: str
+    scopes: tuple[str, ...]
+    created_at: datetime
+    revoked_at: datetime | None
+
+
+def _digest(token: str) -> str:
+    return hashlib.sha256(token.encode()).hexdigest()
+
+
+def _key(row: Row[Any]) -> Key:
+    return Key(row.id, row.tenant, row.name, tuple(row.scopes.split()), row.created_at, row.revoked_at)
+
+
+def create(connection: Connection, tenant: str, name: str, scopes: Collection[str]) -> tuple[Key, str]:
+    """Returns the key and its token, which cannot be had again."""
+    key = Key(f"kp_{secrets.token_hex(6)}", tenant, name, tuple(dict.fromkeys(scopes)), now(), None)
+    token = f"{key.id}_{secrets.token_hex(32)}"
+    tenants.ensure(connection, tenant)
+    connection.execute(insert(api_keys), key._asdict() | {"scopes": " ".join(key.scopes), "digest": _digest(token)})
+    return key, token
+
+
+def authenticate(connection: Connection, token: str) -> Key | None:
+    if not (match := _TOKEN.fullmatch(token)):
+        return None
+    row = connection.execute(select(api_keys).where(api_keys.c.id == match[1])).first()
+    return _key(row) if row and not row.revoked_at and hmac.compare_digest(row.digest, _digest(token)) else None
+
+
+def list_all(connection: Connection) -> list[Key]:
+    return [_key(row) for row in connection.execute(select(api_keys).order_by(api_keys.c.created_at))]
+
+
+def revoke(connection: Connection, key_id: str) -> bool:
+    """False if there is no such key."""
+    revoked_at = func.coalesce(api_keys.c.revoked_at, now())
+    return bool(
+        connection.execute(update(api_keys).where(api_keys.c.id == key_id).values(revoked_at=revoked_at)).rowcount
+    )
+
+
+def none_exist(connection: Connection) -> bool:
+    """Revoked keys count, so that revoking the last one does not throw the service open."""
+    return connection.scalar(select(api_keys.c.id).limit(1)) is None

@@ -1,0 +1,84 @@
+"""A unit of work as the store holds it, and as the API and webhooks describe it."""
+
+import secrets
+import time
+from datetime import UTC, datetime
+from typing import Any, Literal, NamedTuple, get_args
+
+import orjson
+
+from kingpost_schemas.jobs import Status
+
+# Each lane has its own queue and its own solvers, so that small work never waits for large.
+Lane = Literal["small", "large"]
+LANES: tuple[Lane, ...] = get_args(Lane)
+ID_PATTERN = r"^[a-z]{1,16}_[0-9a-f]{30}$"
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+def new_id(prefix: str) -> str:
+    """Sorts by time of creation, so that ids serve as paging cursors, and cannot be guessed."""
+    return f"{prefix}_{time.time_ns() // 1000:014x}{secrets.token_hex(8)}"
+
+
+def to_json(document: object) -> bytes:
+    return orjson.dumps(document, option=orjson.OPT_UTC_Z)
+
+
+class Claim(NamedTuple):
+    """The right to finish one attempt at a unit of work. A later attempt makes it worthless."""
+
+    id: str
+    attempt: int
+
+
+class Work(NamedTuple):
+    """A row of the `work` table. The defaults are those of new work."""
+
+    id: str
+    tenant: str
+    kind: str
+    lane: Lane
+    created_at: datetime
+    status: Status = "queued"
+    attempt: int = 0
+    crashes: int = 0
+    details: str = "{}"
+    metadata: str = "{}"
+    error: str | None = None
+    webhook_url: str | None = None
+    idempotency_key: str | None = None
+    request_digest: str | None = None
+    rung_at: datetime | None = None
+    lease_until: datetime | None = None
+    started_at: datetime | None = None
+    finished_at: datetime | None = None
+
+    @property
+    def claim(self) -> Claim:
+        return Claim(self.id, self.attempt)
+
+    @property
+    def error_code(self) -> str:
+        return str(orjson.loads(self.error)["code"]) if self.error else ""
+
+    def describe(self) -> dict[str, Any]:
+        """The public form, for `to_json`. Stored JSON is spliced in without being parsed."""
+        return {
+            "id": self.id,
+            "status": self.status,
+            **orjson.loads(self.details),
+            "error": self.error and orjson.Fragment(self.error),
+            "metadata": orjson.Fragment(self.metadata),
+            "webhook": self.webhook_url and {"url": self.webhook_url},
+            "attempts": self.attempt,
+            "created_at": self.created_at,
+            "started_at": self.started_at,
+            "finished_at": self.finished_at,
+        }
+
+    def log_fields(self) -> dict[str, Any]:
+        return {"id": self.id, "tenant": self.tenant, "attempt": self.attempt}

@@ -1,0 +1,119 @@
+"""Every change in the life of a unit of work, whatever its kind.
+
+Each is one conditional UPDATE, so of two that race exactly one wins. Each returns the row as it now stands, or None
+if it lost; once committed, that row goes to `Doorbell.tell`.
+"""
+
+from collections.abc import Mapping, Sequence
+from datetime import timedelta
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, Executable, bindparam, insert, update
+
+from kingpost_schemas.jobs import Status
+from kingpost_schemas.refusals import Limit
+from kingpost_store import deliveries, documents
+from kingpost_store.documents import Document
+from kingpost_store.records import Claim, Work, now, to_json
+from kingpost_store.tables import work
+
+COLUMNS = work.c[Work._fields]
+
+
+class NewWork(NamedTuple):
+    """Work to queue, with the documents that it reads."""
+
+    work: Work
+    inputs: Mapping[str, Document]
+
+
+class Outcome(NamedTuple):
+    """How work ended: with documents, or with an error."""
+
+    outputs: Mapping[str, Document]
+    error: Mapping[str, Any] | None = None
+
+
+def failure(code: str, detail: str, limit: Limit | None = None) -> Outcome:
+    return Outcome({}, {"code": code, "detail": detail, "errors": []} | ({"limit": limit} if limit else {}))
+
+
+# Built once, since building a statement costs more than running it. Each SETs the columns it is run with.
+_INSERT = insert(work)
+_THIS = update(work).where(work.c.id == bindparam("work_id")).returning(*COLUMNS)
+_CLAIM = _THIS.where(work.c.status == "queued").values(attempt=work.c.attempt + 1)
+_IF_HELD = _THIS.where(work.c.status == "running", work.c.attempt == bindparam("held_attempt"))
+_IF_UNFINISHED = _THIS.where(work.c.finished_at.is_(None))
+
+
+def enqueue(connection: Connection, batch: Sequence[NewWork]) -> list[Work]:
+    """Raises IntegrityError if a tenant has already used one of the idempotency keys."""
+    rung_at = now()
+    queued = [new.work._replace(rung_at=rung_at) for new in batch]
+    if queued:
+        connection.execute(_INSERT, [row._asdict() for row in queued])
+        documents.save(connection, [(new.work.id, new.inputs) for new in batch])
+    return queued
+
+
+def claim(connection: Connection, work_id: str, lease_seconds: float) -> Work | None:
+    """Starts the next attempt. A duplicate or late message finds nothing queued, and claims nothing."""
+    start = now()
+    changes = {"status": "running", "rung_at": None, "started_at": start}
+    return _apply(connection, _CLAIM, work_id=work_id, lease_until=start + timedelta(seconds=lease_seconds), **changes)
+
+
+def renew(connection: Connection, held: Claim, lease_seconds: float) -> Work | None:
+    return _apply(connection, _IF_HELD, **_fence(held), lease_until=now() + timedelta(seconds=lease_seconds))
+
+
+def finish(connection: Connection, held: Claim, outcome: Outcome) -> Work | None:
+    status: Status = "failed" if outcome.error else "succeeded"
+    return _conclude(connection, _IF_HELD, _fence(held), status, outcome)
+
+
+def cancel(connection: Connection, work_id: str) -> Work | None:
+    """A worker that is running it finds its claim gone at the next renewal, and stops."""
+    return _conclude(connection, _IF_UNFINISHED, {"work_id": work_id}, "cancelled", Outcome({}))
+
+
+def hand_back(connection: Connection, held: Claim) -> Work | None:
+    """Queues work again through no fault of its own."""
+    changes = {"status": "queued", "lease_until": None, "started_at": None, "rung_at": now()}
+    return _apply(connection, _IF_HELD, **_fence(held), **changes)
+
+
+def crash(connection: Connection, held: Claim, max_attempts: int) -> Work | None:
+    """Records that a solver vanished. The work is queued again, unless that has happened too often."""
+    counted = _apply(connection, _IF_HELD.values(crashes=work.c.crashes + 1), **_fence(held))
+    if counted is None:
+        return None
+    if counted.crashes < max_attempts:
+        return hand_back(connection, held)
+    detail = (
+        f"The solver's process died during each of {counted.crashes} tries at this {counted.kind}. "
+        "The usual cause is a machine with too little memory for the model."
+    )
+    return finish(connection, held, failure("worker_crashed", detail, Limit(name="max_attempts", value=max_attempts)))
+
+
+def _conclude(
+    connection: Connection, statement: Executable, which: dict[str, Any], status: Status, outcome: Outcome
+) -> Work | None:
+    """The one way to a final state: the status, the outputs and the webhook event commit together."""
+    error = to_json(outcome.error).decode() if outcome.error else None
+    changes = {"status": status, "error": error, "rung_at": None, "lease_until": None, "finished_at": now()}
+    ended = _apply(connection, statement, **which, **changes)
+    if ended:
+        documents.save(connection, [(ended.id, outcome.outputs)])
+        deliveries.owe(connection, ended)
+    return ended
+
+
+def _fence(held: Claim) -> dict[str, Any]:
+    return {"work_id": held.id, "held_attempt": held.attempt}
+
+
+def _apply(connection: Connection, statement: Executable, **values: Any) -> Work | None:
+    row = connection.execute(statement, values).first()
+    return Work(*row) if row else None
