@@ -1,0 +1,45 @@
+"""How solvers tell the warden what they are doing: fixed-size records down one shared pipe.
+
+A pipe needs no lock, keeps what a solver wrote just before it was killed, and works while the database is down.
+"""
+
+import os
+import struct
+import time
+from collections.abc import Iterator
+from enum import IntEnum
+from typing import NamedTuple
+
+from kingpost_store.records import Claim
+
+# Far below PIPE_BUF, so that records from different solvers never interleave.
+_RECORD = struct.Struct("=iiid64p")
+
+
+class Stage(IntEnum):
+    SOLVING = 1
+    STORING = 2
+    DONE = 3
+
+
+class Report(NamedTuple):
+    """Process `pid` has been at `stage` of `claim` since a time on the system's monotonic clock."""
+
+    pid: int
+    claim: Claim
+    stage: Stage
+    since: float
+
+
+def send(pipe: int, claim: Claim, stage: Stage) -> None:
+    os.write(pipe, _RECORD.pack(os.getpid(), claim.attempt, stage, time.monotonic(), claim.id.encode()))
+
+
+def receive(pipe: int) -> Iterator[Report]:
+    """All that has been sent so far. The pipe must be non-blocking."""
+    try:
+        while data := os.read(pipe, 512 * _RECORD.size):
+            for pid, attempt, stage, since, work_id in _RECORD.iter_unpack(data):
+                yield Report(pid, Claim(work_id.decode(), attempt), Stage(stage), since)
+    except BlockingIOError:
+        return

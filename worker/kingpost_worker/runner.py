@@ -1,0 +1,69 @@
+"""What a solver process does with a message: claim the work, do it, store the outcome."""
+
+import logging
+import time
+from collections.abc import Callable, Mapping
+from typing import TypeVar
+
+from kingpost_schemas.refusals import UnavailableError
+from kingpost_store import transitions
+from kingpost_store.database import Database, cause_of
+from kingpost_store.doorbell import Doorbell
+from kingpost_store.records import Work
+from kingpost_store.settings import Settings
+from kingpost_store.transitions import Outcome
+from kingpost_worker import reports
+from kingpost_worker.reports import Stage
+
+T = TypeVar("T")
+# Does one kind of work. It may be killed at any moment and run again, so it must write nothing itself.
+Handler = Callable[[Work, Database], Outcome]
+
+logger = logging.getLogger(__name__)
+
+
+class Runner:
+    """Connects on first use, so one that is made before a fork shares no connection with its copies."""
+
+    def __init__(self, settings: Settings, handlers: Mapping[str, Handler], report_pipe: int) -> None:
+        self._settings, self._handlers, self._pipe = settings, handlers, report_pipe
+        self._database = Database(settings.database_url, durable=False)
+        self._doorbell = Doorbell(settings.redis_url)
+
+    def run(self, work_id: str) -> None:
+        database = self._database
+        work = _patiently(lambda: database.write(transitions.claim, work_id, self._settings.lease_seconds))
+        if work is None:
+            logger.debug("ignored a duplicate or late message", extra={"id": work_id})
+            return
+        reports.send(self._pipe, work.claim, Stage.SOLVING)
+        try:
+            outcome = self._attempt(work)
+            reports.send(self._pipe, work.claim, Stage.STORING)
+            ended = _patiently(lambda: database.write(transitions.finish, work.claim, outcome))
+        finally:  # if the outcome was not stored, the lease now runs out
+            reports.send(self._pipe, work.claim, Stage.DONE)
+        if ended:
+            self._doorbell.tell([ended])
+        else:
+            logger.info("discarded the outcome of an attempt that had lost its claim", extra=work.log_fields())
+
+    def _attempt(self, work: Work) -> Outcome:
+        try:
+            return _patiently(lambda: self._handlers[work.kind](work, self._database))
+        except MemoryError:  # if it reached Celery, the whole pool would exit
+            return transitions.failure("memory_limit", f"The {work.kind} needs more memory than the worker could get.")
+        except Exception:
+            logger.exception("%s raised an unexpected error", work.kind, extra=work.log_fields())
+            detail = "Kingpost itself failed. The worker's log has the details under this id; please report it."
+            return transitions.failure("internal_error", detail)
+
+
+def _patiently(action: Callable[[], T]) -> T:
+    """Waits out a database outage, rather than drop a message or a finished result."""
+    while True:
+        try:
+            return action()
+        except UnavailableError as error:
+            logger.warning("waiting for the database", extra={"cause": cause_of(error)})
+            time.sleep(1)

@@ -1,0 +1,1 @@
+"""Standard Webhooks, delivered at least once."""
