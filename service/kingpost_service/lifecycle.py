@@ -1,0 +1,96 @@
+"""Submitting, polling, cancelling and deleting, which are the same for every kind of work."""
+
+from contextlib import suppress
+from functools import partial
+from typing import NamedTuple
+
+from fastapi import Response
+from sqlalchemy import Connection
+
+from kingpost_schemas.refusals import AlreadyFinishedError, NotFinishedError, UnavailableError
+from kingpost_service.access import Caller
+from kingpost_service.answers import document_answer, json_answer
+from kingpost_store import documents, sweeping, transitions
+from kingpost_store.documents import Piece
+from kingpost_store.records import Work, to_json
+from kingpost_store.tenancy import Owned
+from kingpost_store.transitions import NewWork
+
+
+class Snapshot(NamedTuple):
+    """Work as it stands, with the start of its result if it has one."""
+
+    work: Work
+    result: Piece | None = None
+
+
+def snapshot(connection: Connection, owned: Owned[Work], tenant: str, work_id: str) -> Snapshot:
+    work = owned.find(connection, tenant, work_id)
+    return Snapshot(
+        work, documents.load_piece(connection, work.id, "result", 0) if work.status == "succeeded" else None
+    )
+
+
+async def submit(caller: Caller, owned: Owned[Work], new: NewWork, wait: float | None) -> Response:
+    """202 once the work is committed; with `wait`, 200 if it ends in time."""
+    service = caller.service
+    with service.waiting.watch(new.work.id) as bell:
+        work, replayed = await service.intake.accept(new)
+        state, headers = Snapshot(work), {"Location": f"{caller.request.scope['path']}/{work.id}"}
+        if wait and not replayed:
+            state = await service.waiting.until(bell, wait, state, _has_ended, partial(_read, caller, owned, work.id))
+    if replayed:
+        headers["Idempotent-Replayed"] = "true"
+        if wait is not None:
+            with suppress(UnavailableError):
+                state = await _watch(caller, owned, work.id, wait)
+    complete = state.result if state.work.status == "succeeded" else _has_ended(state)
+    if wait is not None and complete:
+        return _with_result(caller, state, headers)
+    return json_answer(state.work.describe(), 202, headers)
+
+
+async def poll(caller: Caller, owned: Owned[Work], work_id: str, wait: float | None) -> Response:
+    if wait is None:
+        return json_answer((await caller.find(owned, work_id)).describe())
+    return _with_result(caller, await _watch(caller, owned, work_id, wait), {})
+
+
+async def cancel(caller: Caller, owned: Owned[Work], work_id: str) -> Response:
+    service, work = caller.service, await caller.find(owned, work_id)
+    if cancelled := await service.write(transitions.cancel, work.id):
+        await service.in_thread(partial(service.doorbell.tell, [cancelled]))
+    work = cancelled or await caller.find(owned, work_id)
+    if work.status != "cancelled":
+        raise AlreadyFinishedError(f"The {work.kind} has already {work.status}, so there is nothing to cancel.")
+    return json_answer(work.describe())
+
+
+async def delete(caller: Caller, owned: Owned[Work], work_id: str) -> Response:
+    work = await caller.find(owned, work_id)
+    if not work.finished_at:
+        raise NotFinishedError(f"The {work.kind} is still {work.status}; cancel it first.")
+    await caller.service.write(sweeping.remove, [work.id])
+    return Response(status_code=204)
+
+
+def _has_ended(state: Snapshot) -> bool:
+    return state.work.finished_at is not None
+
+
+async def _read(caller: Caller, owned: Owned[Work], work_id: str) -> Snapshot:
+    return await caller.service.read(snapshot, owned, caller.tenant, work_id)
+
+
+async def _watch(caller: Caller, owned: Owned[Work], work_id: str, wait: float) -> Snapshot:
+    waiting, read = caller.service.waiting, partial(_read, caller, owned, work_id)
+    with waiting.watch(work_id) as bell:
+        return await waiting.until(bell, wait, await read(), _has_ended, read)
+
+
+def _with_result(caller: Caller, state: Snapshot, headers: dict[str, str]) -> Response:
+    described = to_json(state.work.describe())
+    if state.result is None:
+        return json_answer(described, headers=headers)
+    around = described[:-1] + b',"result":', b"}"
+    return document_answer(caller.service, state.work.id, "result", state.result, around, headers)

@@ -1,0 +1,44 @@
+"""The OpenAPI document, completed with what FastAPI cannot see: the bodies that routes read for themselves."""
+
+from typing import Any
+
+from fastapi import FastAPI
+from pydantic import BaseModel
+
+from kingpost_service.problems import MEDIA_TYPE
+
+_REFERENCE = "#/components/schemas/{model}"
+_BODY_SCHEMAS = "x-body-schemas"
+
+
+def reference(schema: type | str) -> dict[str, str]:
+    return {"$ref": _REFERENCE.format(model=schema if isinstance(schema, str) else schema.__name__)}
+
+
+def request_body(schema: type[BaseModel], example: object) -> dict[str, Any]:
+    """A route's `openapi_extra` for a JSON body. Declared to FastAPI, the body would be parsed on the event loop."""
+    content = {"application/json": {"schema": reference(schema), "example": example}}
+    own = schema.model_json_schema(ref_template=_REFERENCE)
+    return {
+        "requestBody": {"required": True, "content": content},
+        _BODY_SCHEMAS: own.pop("$defs") | {schema.__name__: own},
+    }
+
+
+class DocumentedApp(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        if not self.openapi_schema:
+            _complete(super().openapi())
+        return super().openapi()
+
+
+def _complete(document: dict[str, Any]) -> None:
+    schemas = document["components"]["schemas"]
+    for operation in (operation for path in document["paths"].values() for operation in path.values()):
+        schemas |= operation.pop(_BODY_SCHEMAS, {})
+        for status, response in operation["responses"].items():
+            if int(status) >= 400:
+                response["content"] = {MEDIA_TYPE: {"schema": reference("Problem")}}
+    for event in document["webhooks"].values():
+        del event["post"]["responses"]["422"]
+    del schemas["HTTPValidationError"], schemas["ValidationError"]

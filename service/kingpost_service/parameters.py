@@ -1,0 +1,26 @@
+"""Query parameters and headers that several routes share."""
+
+from typing import Annotated
+
+from fastapi import Header, Query
+from pydantic.json_schema import SkipJsonSchema
+
+from kingpost_store.records import ID_PATTERN
+
+# A parameter can be left out but cannot be null, so OpenAPI should not offer null.
+Absent = SkipJsonSchema[None]
+
+Wait = Annotated[
+    float | Absent,
+    Query(ge=0, le=300, description="Seconds to wait for the work to end. The answer then carries the result."),
+]
+Cursor = Annotated[str | Absent, Query(pattern=ID_PATTERN, description="The previous page's `next_cursor`.")]
+PageSize = Annotated[int, Query(ge=1, le=1000, description="The most items on a page.")]
+IdempotencyKey = Annotated[
+    str | Absent,
+    Header(
+        alias="Idempotency-Key",
+        pattern=r"^[ -~]{1,255}$",
+        description="Makes a retry safe: the same key and request give the same work, for as long as it is stored.",
+    ),
+]

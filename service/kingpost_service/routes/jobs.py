@@ -1,0 +1,148 @@
+"""`/v1/jobs`: one model in, one result out."""
+
+from datetime import UTC, datetime
+from functools import partial
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Response
+from pydantic import AfterValidator
+
+from kingpost_schemas.jobs import Job, JobPage, JobRequest, Status
+from kingpost_schemas.refusals import NoResultError, NotFinishedError, NotFoundError
+from kingpost_schemas.result import Result
+from kingpost_service import bodies, lifecycle
+from kingpost_service.access import Caller, Reader, Writer
+from kingpost_service.answers import document_answer, json_answer
+from kingpost_service.job_requests import read_job
+from kingpost_service.openapi import reference, request_body
+from kingpost_service.parameters import Absent, Cursor, IdempotencyKey, PageSize, Wait
+from kingpost_service.parts import part_of
+from kingpost_service.problems import documented
+from kingpost_service.submissions import Origin
+from kingpost_store import documents
+from kingpost_store.records import Work
+from kingpost_store.tables import work
+from kingpost_store.tenancy import JOBS
+
+router = APIRouter(prefix="/v1/jobs", tags=["Jobs"], responses=documented(401, 403, 422, 429, 503))
+
+CANTILEVER = {
+    "title": "Cantilever",
+    "materials": {"steel": {"E": 200e6}},
+    "sections": {"beam": {"A": 0.01, "Iz": 1e-4}},
+    "nodes": {"A": [0, 0], "B": [3, 0]},
+    "members": {"AB": {"nodes": ["A", "B"], "material": "steel", "section": "beam"}},
+    "supports": {"A": "fixed"},
+    "load_cases": {"tip": [{"kind": "nodal", "node": "B", "fy": -10}]},
+}
+_LOCATION = {"Location": {"description": "The job's address.", "schema": {"type": "string"}}}
+
+
+def _in_utc(moment: datetime) -> datetime:
+    if moment.tzinfo is None:
+        return moment.replace(tzinfo=UTC)
+    try:
+        return moment.astimezone(UTC)
+    except OverflowError:
+        return (datetime.min if moment.year == 1 else datetime.max).replace(tzinfo=UTC)
+
+
+Moment = Annotated[
+    Annotated[datetime, AfterValidator(_in_utc)] | Absent, Query(description="RFC 3339. UTC unless it says otherwise.")
+]
+Pointer = Annotated[
+    str,
+    Query(
+        pattern=r"^(/([^~]|~[01])*)?$",
+        description="A JSON Pointer to the one part that is wanted, such as `/cases/tip/displacements/B`.",
+    ),
+]
+
+
+@router.post(
+    "",
+    status_code=202,
+    response_model=Job,
+    response_description="The job is stored, and will reach a final state.",
+    responses={
+        200: {"model": Job, "description": "With `wait`: the job has ended.", "headers": _LOCATION},
+        202: {"headers": _LOCATION},
+        **documented(400, 404, 413, 415),
+    },
+    openapi_extra=request_body(JobRequest, {"model": CANTILEVER, "metadata": {"project": "canopy"}}),
+)
+async def submit_job(caller: Writer, wait: Wait = None, idempotency_key: IdempotencyKey = None) -> Response:
+    """Checks the model and queues it. An invalid model is refused with all of its faults."""
+    service, origin = caller.service, Origin(caller.tenant, caller.keyless, idempotency_key)
+    async with bodies.receive(caller.request, service.settings) as body:
+        new = await service.offload.run(body.size, partial(read_job, body, origin, service.settings))
+    return await lifecycle.submit(caller, JOBS, new, wait)
+
+
+@router.get("/{job_id}", response_model=Job, responses=documented(404))
+async def get_job(caller: Reader, job_id: str, wait: Wait = None) -> Response:
+    """The job's status. With `wait`, answers as soon as the job ends, and includes its result."""
+    return await lifecycle.poll(caller, JOBS, job_id, wait)
+
+
+@router.get("", response_model=JobPage)
+async def list_jobs(
+    caller: Reader,
+    status: Status | Absent = None,
+    created_after: Moment = None,
+    created_before: Moment = None,
+    cursor: Cursor = None,
+    limit: PageSize = 50,
+) -> Response:
+    """Jobs, newest first, without their results."""
+    filters = [work.c.status == status] if status else []
+    filters += [work.c.created_at > created_after] if created_after else []
+    filters += [work.c.created_at < created_before] if created_before else []
+    page = await caller.page(JOBS, filters, cursor, limit)
+    return json_answer({"items": [job.describe() for job in page.items], "next_cursor": page.next_cursor})
+
+
+def _whole_or_part(schema: dict[str, Any]) -> dict[int | str, dict[str, Any]]:
+    either = {"anyOf": [schema, {"title": "Part", "description": "With `pointer`: whatever is there."}]}
+    return {200: {"content": {"application/json": {"schema": either}}}}
+
+
+@router.get("/{job_id}/result", responses=_whole_or_part(reference(Result)) | documented(404, 409, 413))
+async def get_result(caller: Reader, job_id: str, pointer: Pointer = "") -> Response:
+    """The result of a job that has succeeded, or one part of it."""
+    job = await caller.find(JOBS, job_id)
+    if not job.finished_at:
+        raise NotFinishedError(f"The job is still {job.status}; wait for it with GET /v1/jobs/{job.id}?wait=30.")
+    if job.status != "succeeded":
+        why = f"failed as '{job.error_code}'" if job.error else "was cancelled"
+        raise NoResultError(f"The job {why}, so it has no result; see GET /v1/jobs/{job.id}.")
+    return await _document(caller, job, "result", pointer)
+
+
+@router.get("/{job_id}/model", responses=_whole_or_part(reference("Model")) | documented(404, 413))
+async def get_model(caller: Reader, job_id: str, pointer: Pointer = "") -> Response:
+    """The model as it was submitted, or one part of it."""
+    return await _document(caller, await caller.find(JOBS, job_id), "model", pointer)
+
+
+@router.post("/{job_id}/cancel", response_model=Job, responses=documented(404, 409))
+async def cancel_job(caller: Writer, job_id: str) -> Response:
+    """Cancels a queued or running job, and stops its solver. Cancelling twice is harmless."""
+    return await lifecycle.cancel(caller, JOBS, job_id)
+
+
+@router.delete("/{job_id}", status_code=204, responses=documented(404, 409))
+async def delete_job(caller: Writer, job_id: str) -> Response:
+    """Deletes a job that has ended, with its model and result."""
+    return await lifecycle.delete(caller, JOBS, job_id)
+
+
+async def _document(caller: Caller, job: Work, name: str, pointer: str) -> Response:
+    service = caller.service
+    if pointer and (document := await service.read(documents.load, job.id, name)):
+        size = len(document[0].unpack()) * len(document)
+        # Picking from JSON is about ten times as quick as checking a model, which is what `size` is measured in.
+        return json_answer(await service.offload.run(size // 10, partial(part_of, document, pointer)))
+    if first := await service.read(documents.load_piece, job.id, name, 0):
+        return document_answer(service, job.id, name, first)
+    raise NotFoundError("The job has just been deleted.")
