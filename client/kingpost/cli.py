@@ -1,0 +1,56 @@
+"""The `kingpost` command. Exit status: 0 for success, 1 for an error, 2 for wrong usage."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+from kingpost.commands import api, demo, example, keys, migrate, schema, serve, solve, worker
+from kingpost.readable import format_error
+from kingpost_schemas.errors import KingpostError
+
+# Each has `configure(parser)` and `run(arguments)`, and imports anything slow inside `run`.
+COMMANDS = (solve, example, schema, demo, serve, api, worker, migrate, keys)
+
+
+class _ShowVersion(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"kingpost {version('kingpost')}")
+        parser.exit()
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser("kingpost", description="Structural analysis of trusses, beams and frames.")
+    parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(metavar="COMMAND")
+    for module in COMMANDS:
+        name = module.__name__.rpartition(".")[2]
+        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+        command.set_defaults(run=module.run)
+        module.configure(command)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = build_parser()
+    arguments = parser.parse_args(argv)
+    if "run" not in arguments:
+        parser.print_help()
+        return 2
+    if reconfigure := getattr(sys.stdout, "reconfigure", None):
+        reconfigure(errors="backslashreplace")  # ids are any text, and a terminal may not have every letter
+    try:
+        status: int = arguments.run(arguments)
+        sys.stdout.flush()
+    except KingpostError as error:
+        print(format_error(error.to_dict()), file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has all that it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return status

@@ -1,0 +1,16 @@
+"""Create or update the tables in KINGPOST_DATABASE_URL."""
+
+import argparse
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """It has no options."""
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from kingpost.data_folder import open_database
+    from kingpost_store.settings import Settings
+
+    open_database(Settings.from_environment().database_url, migrate=True).close()
+    print("The database is up to date.")
+    return 0

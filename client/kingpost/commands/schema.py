@@ -1,0 +1,16 @@
+"""Print the JSON Schema of model files, for editors and validators."""
+
+import argparse
+import json
+
+from kingpost_schemas.model import Model
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    """It has no options."""
+
+
+def run(arguments: argparse.Namespace) -> int:
+    dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    print(json.dumps(dialect | Model.model_json_schema(), indent=2))
+    return 0
