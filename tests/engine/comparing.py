@@ -12,9 +12,10 @@ NEGLIGIBLE = {"motion": 1e-12, "force": 1e-7, "stress": 1e-4}
 
 
 def leaves(tree, path=()):
+    """Each value with its path. A key that is a tuple is a path already."""
     if isinstance(tree, dict | list):
         for key, branch in tree.items() if isinstance(tree, dict) else enumerate(tree):
-            yield from leaves(branch, (*path, key))
+            yield from leaves(branch, path + (key if isinstance(key, tuple) else (key,)))
     else:
         yield path, tree
 

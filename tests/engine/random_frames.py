@@ -8,6 +8,8 @@ Each has the load cases "one" and "two" and the combination "both".
 
 import itertools
 import random
+from copy import deepcopy
+from functools import cache
 
 import numpy as np
 
@@ -23,6 +25,11 @@ FEATURES = frozenset({"up_z", *MEMBER_FEATURES, *JOINING_FEATURES, *SUPPORT_FEAT
 
 def random_frame(seed, dimension=None, without=()):
     """A stable, well-conditioned model with one answer. It has none of the `FEATURES` named in `without`."""
+    return deepcopy(_sound_frame(seed, dimension, frozenset(without)))
+
+
+@cache
+def _sound_frame(seed, dimension, without):
     rng = random.Random(seed)
     dimension = dimension or rng.choice([1, 2, 2, 2, 3, 3, 3, 3])
     while True:

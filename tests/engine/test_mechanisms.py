@@ -1,0 +1,117 @@
+"""A mechanism is refused and its nodes named; a rotation that nothing resists is no mechanism."""
+
+import numpy as np
+import pytest
+
+from kingpost_engine import solve
+from kingpost_schemas.errors import UnstableError
+from tests.engine.comparing import assert_same, faults_of
+from tests.engine.random_frames import loose_frame
+from tests.engine.reference import Reference
+from tests.engine.small_models import A, E, G, Iz, J, L, cantilever, chain, nodal, point, simple_span, solved, structure
+
+BAR = {"kind": "truss"}
+PINS = {"a": "pinned", "c": "pinned"}
+
+
+def refusal(model):
+    with pytest.raises(UnstableError) as raised:
+        solve(model)
+    return raised.value
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_random_releases_against_a_singular_value_decomposition(seed):
+    model = loose_frame(seed) | {"load_cases": {}, "combinations": {}}
+    reference = Reference(model)
+    try:
+        solve(model)
+    except UnstableError as error:
+        named, blamed = error.nodes, [fault["pointer"] for fault in error.errors]
+    else:
+        assert not reference.moving
+        return
+    if blamed[0].startswith("/members"):
+        assert all(("own", pointer.split("/")[2]) in reference.open for pointer in blamed)
+    elif reference.moving:
+        assert named == reference.moving
+    else:
+        assert named
+        assert all(("node", node) in reference.open for node in named)
+
+
+def test_the_motion_and_its_direction_are_named():
+    error = refusal(simple_span(supports={"a": "roller", "b": "roller"}))
+    assert error.nodes == ["a", "b"]
+    assert "'a' (ux) and 'b' (ux) can move" in error.detail
+    assert error.motion == {"a": {"ux": pytest.approx(1)}, "b": {"ux": pytest.approx(1)}}
+    assert [fault["pointer"] for fault in error.errors] == ["/nodes/a", "/nodes/b"]
+
+
+def test_where_nothing_translates_the_turning_nodes_are_named():
+    error = refusal(cantilever(dimension=3, supports={"a": "pinned", "b": "pinned"}))
+    assert error.nodes == ["a", "b"]
+    assert "(rx)" in error.detail
+
+
+def test_a_node_that_nothing_holds():
+    assert refusal(cantilever(nodes={"a": [0, 0], "b": [L, 0], "stray": [1, 1]})).nodes == ["stray"]
+
+
+@pytest.mark.parametrize("releases", [{"start": ["ux"], "end": ["ux"]}, {"start": ["uy", "rz"], "end": ["rz"]}])
+def test_a_member_that_is_loose_between_held_nodes(releases):
+    error = refusal(cantilever(member={"releases": releases}, supports={"a": "fixed", "b": "fixed"}))
+    assert error.errors[0]["pointer"] == "/members/ab/releases"
+
+
+@pytest.mark.parametrize("origin", [0, 1e3, 5e5, 5e6])
+@pytest.mark.parametrize("degrees", [0, 17, 45, 90])
+@pytest.mark.parametrize("options", [BAR, BAR | {"axially_rigid": True}], ids=["elastic", "rigid"])
+def test_bars_in_line_as_nearly_as_coordinates_can_say(origin, degrees, options):
+    along = np.array([np.cos(np.radians(degrees)), np.sin(np.radians(degrees))])
+    nodes = {name: (origin + s * along).tolist() for name, s in zip("abc", (0, 1.3, 3.1), strict=True)}
+    assert refusal(structure(nodes, {"ab": options, "bc": options}, PINS, [nodal(fx=1, fy=-1)])).nodes == ["b"]
+
+
+@pytest.mark.parametrize("rise", [1e-2, 1e-4])
+def test_a_shallow_arch_is_solved(rise):
+    model = structure({"a": [0, 0], "b": [1, rise], "c": [2, 0]}, {"ab": BAR, "bc": BAR}, PINS, [nodal(fy=-1)])
+    assert solved(model)["members"]["ab"]["axial"] == pytest.approx(-np.hypot(1, rise) / (2 * rise), rel=1e-7)
+
+
+@pytest.mark.parametrize("count", [10, 1000])
+def test_one_hinge_in_a_long_cantilever(count):
+    model = chain(np.linspace([0, 0], [30, 40], count + 1).tolist(), {"0": "fixed"}, [])
+    model["members"][str(count - 3)]["releases"] = {"start": ["rz"]}
+    assert refusal(model).nodes == [str(count - 2), str(count - 1), str(count)]
+
+
+def test_a_truss_joint_has_no_rotation_and_takes_no_moment():
+    model = structure({"a": [0, 0], "b": [3, 4], "c": [6, 0]}, {"ab": BAR, "bc": BAR}, PINS, [nodal(fy=-8)])
+    assert solved(model)["displacements"]["b"] == pytest.approx({"ux": 0, "uy": -5 * 5 / (E * A) / 0.8})
+    faults = faults_of(model | {"load_cases": {"load": [nodal(mz=1)]}})
+    assert "resists that rotation" in faults["/load_cases/load/0/mz"]
+
+
+def skew_hinge(*loads):
+    """Node b is held about the member's axis alone, which is (0.6, 0, 0.8)."""
+    nodes, member = {"a": [0, 0, 0], "b": [3, 0, 4]}, {"releases": {"end": ["ry", "rz"]}}
+    return structure(nodes, {"ab": member}, {"a": "fixed"}, loads)
+
+
+def test_a_hinge_about_skew_axes_still_carries_torque():
+    case = solved(skew_hinge(nodal(fy=-2, mx=6, mz=8)))
+    assert case["displacements"]["b"] == pytest.approx({"ux": 0, "uy": -2 * 5**3 / (3 * E * Iz), "uz": 0})
+    assert case["members"]["ab"]["end"]["mx"] == pytest.approx(10)
+    assert case["members"]["ab"]["rotations"]["end"]["rx"] == pytest.approx(10 * 5 / (G * J))
+
+
+def test_a_moment_across_a_skew_hinge_is_refused():
+    assert list(faults_of(skew_hinge(nodal(mx=6)))) == ["/load_cases/load/0/mx"]
+
+
+def test_a_moment_on_a_hinged_end_goes_into_the_member():
+    case = solved(cantilever(point(L, mz=5), member={"releases": {"end": ["rz"]}}))
+    assert "rz" not in case["displacements"]["b"]
+    expected = {"rotations": {"end": {"rz": 5 * L / (E * Iz)}}, "end": {"mz": 0}, "start": {"mz": -5}}
+    assert_same(case["members"]["ab"], expected)
