@@ -6,12 +6,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pydantic import ValidationError
-from pydantic_core import ErrorDetails
 
 from kingpost_engine.notation.reader import ALREADY_REPORTED
-from kingpost_engine.reading.wording import NOUNS, Path, describe_shape_error, path_of
-from kingpost_engine.spelling import Speller
-from kingpost_schemas.errors import MOST_FAULTS, Fault, InvalidModelError, keys_of, pointer_to
+from kingpost_engine.reading.shape_errors import ShapeError, explain
+from kingpost_engine.reading.wording import NOUNS, Path
+from kingpost_schemas.errors import Fault, InvalidModelError, keys_of, pointer_to
 from kingpost_schemas.model import Model
 
 _REMOVED = object()
@@ -40,7 +39,7 @@ def read_document(raw: object, faults: Sequence[Fault] = ()) -> Document:
     try:
         model = Model.model_validate(raw)
     except ValidationError as error:
-        return _salvage(raw, error.errors(include_url=False)[:MOST_FAULTS], faults)
+        return _salvage(raw, explain(Model, error, faults, "the model"), faults)
     return Document(model, [*faults, *_merged_ids(raw, model)])
 
 
@@ -53,17 +52,9 @@ def _merged_ids(raw: object, model: Model) -> list[Fault]:
     ]
 
 
-def _salvage(raw: object, errors: list[ErrorDetails], earlier: Sequence[Fault]) -> Document:
-    speller = Speller()
-    named = {fault["pointer"] for fault in earlier}
-    faults = list(earlier)
-    edits: dict[Path, object] = {}
-    for error in errors:
-        path = path_of(error)
-        if not (error["type"] == "number" and pointer_to(*path) in named):
-            faults.append(describe_shape_error(error, speller))
-        place, replacement = _mend(error, path)
-        edits[place] = replacement
+def _salvage(raw: object, errors: list[ShapeError], earlier: Sequence[Fault]) -> Document:
+    faults = [*earlier, *(error.fault for error in errors if error.fault)]
+    edits = dict(_mend(error.kind, error.path) for error in errors)
     kept_places: dict[str, list[int]] = {}
     try:
         model = Model.model_validate(_edited(raw, edits, (), kept_places))
@@ -73,13 +64,13 @@ def _salvage(raw: object, errors: list[ErrorDetails], earlier: Sequence[Fault]) 
     return Document(model, faults, set_aside, kept_places)
 
 
-def _mend(error: ErrorDetails, path: Path) -> tuple[Path, object]:
+def _mend(kind: str, path: Path) -> tuple[Path, object]:
     """The smallest change that takes an error away without causing others."""
-    if error["type"] == "number":
+    if kind == "number":
         return path, ALREADY_REPORTED
-    if path[:1] == ("units",) and error["type"] != "extra_forbidden":
+    if path[:1] == ("units",) and kind != "extra_forbidden":
         return ("units",), dict.fromkeys(("force", "length"), ALREADY_REPORTED)
-    if error["type"] == "extra_forbidden":
+    if kind == "extra_forbidden":
         return path, _REMOVED
     match path:
         case ("load_cases", case, position, *_):
