@@ -1,0 +1,1 @@
+"""The benchmark models in other solvers. Neither is a dependency of Kingpost."""
