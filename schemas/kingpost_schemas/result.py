@@ -179,4 +179,6 @@ class Result(TypedDict):
     cases: dict[str, CaseResult]
     envelopes: NotRequired[dict[str, Envelope]]
     steps: NotRequired[Steps]
+    weight: NotRequired[float]
+    """Of all members, if each has an area and a unit weight."""
     warnings: list[ResultWarning]

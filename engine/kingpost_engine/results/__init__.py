@@ -10,6 +10,7 @@ from kingpost_engine.results.envelopes import envelope
 from kingpost_engine.results.leaves import Leaves
 from kingpost_engine.results.summary import summarise
 from kingpost_engine.results.tables import constraint_forces, tables
+from kingpost_engine.results.weight import total_weight
 from kingpost_engine.solver.solution import Solution
 from kingpost_schemas.model import Output
 
@@ -20,6 +21,8 @@ def report(solution: Solution, output: Output, leaves: Leaves) -> dict[str, Any]
     document: dict[str, Any] = {
         "cases": {name: _case(solution, along, case, leaves) for case, name in enumerate(names)}
     }
+    if (weight := total_weight(solution.structure.members)) is not None:
+        document["weight"] = leaves(weight)
     if output.envelopes:
         document["envelopes"] = {
             name: envelope(solution, along, cases, leaves) for name, cases in output.envelopes.items()
