@@ -3,9 +3,17 @@
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 from kingpost_engine import check, solve
+from kingpost_engine.analysis import analyse, computing
+from kingpost_engine.batch import VariantsDivergeError
+from kingpost_engine.findings import Findings
+from kingpost_engine.notation.values import Value
+from kingpost_engine.reading import read_structure
+from kingpost_engine.reading.document import read_document
+from kingpost_engine.results.leaves import batch_leaves
 from kingpost_schemas.errors import InvalidModelError, UnstableError
 from kingpost_schemas.model import Model
 from tests.cases.checking import CASES
@@ -93,6 +101,17 @@ def test_a_mechanism_is_unstable_and_not_blamed_on_its_redundants():
     check(model)
     with pytest.raises(UnstableError):
         solve(model)
+
+
+def test_a_batch_is_split_into_single_variants():
+    model = asking(LEG, virtual_work={"v": {"member": "bc", "at": "=x", "dof": "uy"}}) | {"parameters": {"x": 90}}
+    document = read_document(model)
+    with computing():
+        with pytest.raises(VariantsDivergeError):
+            read_structure(document, Findings(), {"x": Value(np.array([0.0, 90.0]))})
+        structure = read_structure(document, Findings(), {"x": Value(np.array([0.0]))})
+        steps = analyse(document.model, structure, Findings(), batch_leaves)["steps"]
+    assert steps["virtual_work"]["v"]["cases"]["main"]["total"] == pytest.approx([-0.7666], rel=1e-3)
 
 
 def test_true_false_and_a_model_object():

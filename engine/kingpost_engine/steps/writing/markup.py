@@ -16,7 +16,10 @@ STYLE = """
 overflow-x:auto;break-inside:avoid}
 .kingpost-steps math{font-size:15px;flex:none}
 .kingpost-steps mtd{padding:.15em .45em;text-align:right;text-align:-webkit-right}
-.kingpost-steps .matrix{border:solid #1b1f24;border-width:0 1.5px;border-radius:5px;margin:0 .15em}
+.kingpost-steps .matrix{border:solid #1b1f24;border-width:0 1.5px;margin:0 .2em;padding:2px 0;
+--tick:linear-gradient(#1b1f24,#1b1f24) no-repeat;
+background:var(--tick) 0 0/5px 1px,var(--tick) 100% 0/5px 1px,var(--tick) 0 100%/5px 1px,var(--tick) 100% 100%/5px 1px;
+print-color-adjust:exact}
 .kingpost-steps .label{color:#1d5fa8}
 .kingpost-steps mtd>*{height:1.1em}
 .kingpost-steps .zero{color:#8a9099}

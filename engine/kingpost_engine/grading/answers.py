@@ -1,0 +1,91 @@
+"""Reads a submission. Nothing here looks at an expected value, so a format error can give none away."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from kingpost_engine.arrays import Floats
+from kingpost_engine.grading.numerals import read_number
+from kingpost_engine.grading.variants import Variant
+from kingpost_engine.notation.values import NumberError
+from kingpost_engine.spelling import Speller
+from kingpost_schemas.errors import MOST_FAULTS, Fault, pointer_to
+
+_LONGEST = 40_000
+_ROW_BREAK = re.compile(r"\]\s*+,?\s*+\[|[;\n]")
+_SEPARATORS = (r"\t|,\s+", r"\s+", ",")
+
+
+def format_errors(variant: Variant, answers: Mapping[str, object]) -> list[Fault]:
+    """Why a submission cannot be graded, with pointers into `answers`; nothing if it can."""
+    return read_answers(variant, answers)[1]
+
+
+def read_answers(variant: Variant, answers: Mapping[str, object]) -> tuple[dict[str, Floats], list[Fault]]:
+    """The entries of each answer that is not blank, in the result's units and sense."""
+    read: dict[str, Floats] = {}
+    faults: list[Fault] = []
+    speller = Speller()
+    for name, written in answers.items():
+        if name not in variant.targets:
+            detail = f"there is no question '{name[:60]}'{speller.hint(name, variant.targets)}"
+            faults.append(Fault(pointer=pointer_to(name), detail=detail))
+        elif not _is_blank(written):
+            read[name] = _read_answer(variant, name, written, faults)
+    if not (read or faults):
+        faults.append(Fault(pointer="", detail="no question is answered"))
+    return read, faults[:MOST_FAULTS]
+
+
+def _is_blank(written: object) -> bool:
+    if isinstance(written, list | tuple):
+        cells = [cell for row in written for cell in (row if isinstance(row, list | tuple) else [row])]
+    else:
+        cells = [written]
+    return all(cell is None or (isinstance(cell, str) and not cell.strip()) for cell in cells)
+
+
+def _read_answer(variant: Variant, name: str, written: object, faults: list[Fault]) -> Floats:
+    target = variant.targets[name]
+    numbers = np.zeros(len(target.entries))
+    if isinstance(written, Mapping) and target.labels and set(written) == set(target.labels):
+        written = [written[label] for label in target.labels]
+    if (cells := _cells(written, target.shape)) is None:
+        wanted = " rows of ".join(map(str, target.shape))
+        example = "[1, 2; 3, 4]" if len(target.shape) == 2 else "[1, 2, 3]"
+        faults.append(Fault(pointer=pointer_to(name), detail=f"{name} needs {wanted} numbers, written like {example}"))
+        return numbers
+    for i, (place, cell, entry) in enumerate(zip(np.ndindex(target.shape), cells, target.entries, strict=True)):
+        try:
+            numbers[i] = read_number(cell, entry, variant.result["units"])
+        except NumberError as error:
+            where = f"entry {', '.join(str(k + 1) for k in place)} of " * bool(place)
+            shown = f" ('{cell[:40]}')" if isinstance(cell, str) else ""
+            pointer = pointer_to(name, *(() if isinstance(written, str) else place))
+            faults.append(Fault(pointer=pointer, detail=f"{where}{name}{shown} cannot be read: {error}"))
+    return numbers
+
+
+def _cells(written: object, shape: tuple[int, ...]) -> Sequence[object] | None:
+    """Row by row, or None if they are not in this shape."""
+    if not shape:
+        return [written]
+    if isinstance(written, str) and len(written) <= _LONGEST:
+        rows = [row for part in _ROW_BREAK.split(written) if (row := part.strip(" \t\r,[]{}"))]
+        written = _split(rows[0], shape[0]) if len(shape) == 1 and len(rows) == 1 else rows
+    elif isinstance(written, int | float) and set(shape) == {1}:
+        return [written]
+    if not isinstance(written, list | tuple) or len(written) != shape[0]:
+        return None
+    parts = [_cells(row, shape[1:]) for row in written]
+    return None if None in parts else [cell for part in parts for cell in part or ()]
+
+
+def _split(row: str, count: int) -> list[str]:
+    if count == 1:
+        return [row]
+    if row.startswith("(") and row.endswith(")"):
+        row = row[1:-1]
+    # The first separator that is there at all decides, so that "1,200, 3" is never three numbers.
+    return next((cells for by in _SEPARATORS if len(cells := re.split(by, row)) > 1), [row])

@@ -1,0 +1,119 @@
+"""What a question points at in one variant's result."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kingpost_engine.arrays import Floats
+from kingpost_engine.findings import listing
+from kingpost_engine.grading.kinds import Meaning
+from kingpost_engine.grading.meanings import Meanings
+from kingpost_engine.grading.units import size_of_unit
+from kingpost_engine.notation.values import NumberError
+from kingpost_engine.spelling import Speller
+from kingpost_schemas.errors import keys_of
+from kingpost_schemas.grading import Question
+
+Keys = tuple[str, ...]
+
+MOST_ENTRIES = 400
+
+
+class TargetError(Exception):
+    """One `key` of a question does not fit the result."""
+
+    def __init__(self, key: str, detail: str) -> None:
+        super().__init__(detail)
+        self.key = key
+
+
+class Entry(NamedTuple):
+    """One number. A bare answer times `factor` is in the result's units and sense."""
+
+    keys: Keys
+    meaning: Meaning
+    unit: str
+    factor: float
+
+
+class Target(NamedTuple):
+    entries: list[Entry]  # row by row
+    shape: tuple[int, ...]
+    labels: list[str]  # of the rows
+    values: Floats  # as in the result
+
+    def shaped(self, flat: Sequence[Any]) -> Any:
+        return np.array(flat, dtype=object).reshape(self.shape).tolist()
+
+
+def look_up(result: Mapping[str, Any], keys: Sequence[str]) -> Any:
+    tree: Any = result
+    for key in keys:
+        children = children_of(tree)
+        if key not in children:
+            hint = Speller().hint(key, children) or (f"; there it has {listing(list(children))}" if children else "")
+            raise TargetError("pointer", f"the result has no '{key}' at that place{hint}")
+        tree = children[key]
+    return tree
+
+
+def children_of(tree: Any) -> Mapping[str, Any]:
+    if isinstance(tree, list):
+        return {str(i): child for i, child in enumerate(tree)}
+    return tree if isinstance(tree, Mapping) else {}
+
+
+def is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def numbers_at(result: Mapping[str, Any], pointer: str) -> tuple[dict[Keys, float], tuple[int, ...]]:
+    """The numbers by their places, and the shape that they stand in."""
+    if not pointer.startswith("/"):
+        raise TargetError("pointer", "a pointer starts with '/', as in /cases/main/reactions/A/fy")
+    keys = tuple(keys_of(pointer))
+    level, shape = {keys: look_up(result, keys)}, list[int]()
+    while not all(map(is_number, level.values())):
+        rows = {place: children_of(value) for place, value in level.items()}
+        if len(shape) == 2 or len(widths := {len(row) for row in rows.values()}) > 1 or widths == {0}:
+            raise TargetError("pointer", "it must point at a number, a vector or a matrix of numbers")
+        shape += widths
+        level = {(*place, key): child for place, row in rows.items() for key, child in row.items()}
+    if len(level) > MOST_ENTRIES:
+        raise TargetError("pointer", f"it points at {len(level):,} numbers, and a question may ask for {MOST_ENTRIES}")
+    return level, tuple(shape)
+
+
+def read_target(question: Question, result: Mapping[str, Any], meanings: Meanings) -> Target:
+    numbers, shape = numbers_at(result, question.pointer)
+    entries, refusals = [], []
+    for keys in numbers:
+        meaning = meanings.of(keys)
+        unit, size = meaning.kind.unit(result["units"]), 1.0
+        if question.unit is not None:
+            try:
+                unit, size = question.unit, size_of_unit(question.unit, meaning.kind, result["units"])
+            except NumberError as error:
+                refusals.append(str(error))
+        entries.append(Entry(keys, meaning, unit, size * question.sign))
+    if len(refusals) == len(entries):
+        raise TargetError("unit", refusals[0])
+    labels = _labels(result, keys_of(question.pointer), meanings)
+    return Target(entries, shape, labels, np.array(list(numbers.values()), dtype=float))
+
+
+def _labels(result: Mapping[str, Any], keys: list[str], meanings: Meanings) -> list[str]:
+    if not isinstance(found := look_up(result, keys), list):
+        return list(children_of(found))
+    match keys[1:] if keys[0] == "steps" else []:
+        case ["force_method", "flexibility" | "spring_flexibility"] | ["force_method", "cases", _, _]:
+            return [redundant["description"] for redundant in result["steps"]["force_method"]["redundants"]]
+        case (
+            ["K" | "K_fs" | "K_ss" | "K_all"]
+            | ["constrained", "K" | "Gamma"]
+            | ["members", _, "k_local" | "k_global" | "T"]
+            | ["cases", *_]
+        ):
+            return [f"{place} {'−' * (sign < 0)}{dof}" for place, dof, sign in meanings.freedoms(keys[1:])]
+    return []

@@ -1,0 +1,91 @@
+"""A student's own variant of a problem, solved."""
+
+import hmac
+import json
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+from kingpost_engine.analysis import one_variant, solve
+from kingpost_engine.arrays import Floats
+from kingpost_engine.findings import Findings
+from kingpost_engine.grading.meanings import Meanings
+from kingpost_engine.grading.parameters import choices_of
+from kingpost_engine.grading.targets import Target, TargetError, read_target
+from kingpost_engine.reading import read_structure
+from kingpost_engine.reading.document import read_document
+from kingpost_engine.structure import Structure
+from kingpost_schemas.errors import Fault, KingpostError, pointer_to
+from kingpost_schemas.grading import InvalidProblemError, Problem
+
+_SHORTEST_SECRET = 16
+_MOST_DRAWS = 20
+
+
+class Variant:
+    """A problem with these `parameters`, as they are written in a model. It holds the answers."""
+
+    def __init__(self, problem: Problem, parameters: Mapping[str, float | str]) -> None:
+        self.problem, self.parameters = problem, dict(parameters)
+        self.model: dict[str, Any] = problem.model | {
+            "parameters": problem.model.get("parameters", {}) | self.parameters
+        }
+        if any(question.pointer.startswith("/steps/") for question in problem.questions.values()):
+            self.model = with_steps(self.model)
+        self.result = solve(self.model)
+        self.meanings = Meanings(self.model, self.result, self._axes_of)
+        self.targets: dict[str, Target] = {}
+        self.faults: list[Fault] = []
+        for name, question in problem.questions.items():
+            try:
+                self.targets[name] = read_target(question, self.result, self.meanings)
+            except TargetError as error:
+                pointer = pointer_to("questions", name, error.key)
+                self.faults.append(Fault(pointer=pointer, detail=f"the {error.key} of question '{name}': {error}"))
+
+    def complete(self) -> "Variant":
+        """Itself, if every question has an answer."""
+        if self.faults:
+            raise InvalidProblemError.from_faults(self.faults)
+        return self
+
+    @cached_property
+    def structure(self) -> Structure:
+        with one_variant():
+            return read_structure(read_document(self.model | {"output": {}}), Findings())
+
+    def _axes_of(self, member: str) -> Floats:
+        axes: Floats = self.structure.members.axes[0, self.structure.members.ids.index(member)]
+        return axes
+
+
+def variant_for(problem: Problem, secret: bytes, student: str) -> Variant:
+    """The same for the same secret and id, and not to be guessed without the secret. The problem has been checked.
+
+    Each parameter is drawn by itself, so an edit to one leaves a student's other values as they were.
+    """
+    if len(secret) < _SHORTEST_SECRET:
+        raise ValueError(f"a problem's secret must be at least {_SHORTEST_SECRET} random bytes")
+    choices = choices_of(problem)
+
+    def draw(attempt: int) -> Variant:
+        digests = {
+            name: hmac.digest(secret, json.dumps([student, name, attempt]).encode(), "sha256") for name in choices
+        }
+        return Variant(
+            problem,
+            {name: own.written(int.from_bytes(digests[name]) % len(own.numbers)) for name, own in choices.items()},
+        ).complete()
+
+    # A problem may have too many variants to check them all, and nobody should be dealt one that has no answer.
+    for attempt in range(_MOST_DRAWS - 1):
+        try:
+            return draw(attempt)
+        except KingpostError:
+            continue
+    return draw(_MOST_DRAWS - 1)
+
+
+def with_steps(model: dict[str, Any]) -> dict[str, Any]:
+    output = model.get("output", {})
+    return model if isinstance(output.get("steps"), dict) else model | {"output": output | {"steps": True}}
