@@ -132,8 +132,8 @@ class Postgres(_Server):
         self.host = self._server.host
         eventually(self._answers)
 
-    def execute(self, statement):
-        with pg8000.native.Connection("postgres", self.host, port=self.port, password=self.password) as connection:
+    def execute(self, statement, database="postgres"):
+        with pg8000.native.Connection("postgres", self.host, database, self.port, self.password) as connection:
             return connection.run(statement)
 
     def new_database(self):

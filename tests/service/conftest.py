@@ -1,5 +1,6 @@
 """Fixtures that start servers. They live here so that no other folder's tests pay for them."""
 
+import signal
 from contextlib import closing
 
 import pytest
@@ -14,6 +15,12 @@ from tests.harness.receiver import Receiver
 def pytest_terminal_summary(terminalreporter):
     where = {"docker": "in containers, by testcontainers", "local": "as local processes, without Docker"}
     terminalreporter.write_line(f"Test servers (PostgreSQL and Redis) run {where[servers.route()]}.")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _clean_up_on_sigterm():
+    """A run that is cut short, as by CI's timeout, still stops its servers."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")
