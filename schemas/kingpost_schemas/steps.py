@@ -66,7 +66,7 @@ class Redundant(Part):
 class ForceMethod(Part):
     """The force method."""
 
-    redundants: list[Redundant] = Field(default_factory=list, max_length=120)
+    redundants: list[Redundant] = Field(default_factory=list, max_length=60)
     """Any more that the structure needs are chosen, and follow these."""
 
 

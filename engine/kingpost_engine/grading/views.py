@@ -1,5 +1,6 @@
 """What is shown of a variant: the assignment, and the solution."""
 
+import re
 from contextlib import suppress
 
 import numpy as np
@@ -18,6 +19,8 @@ from kingpost_engine.steps.writing.markup import STYLE, Html, formula, line, mat
 from kingpost_schemas.errors import InvalidModelError
 from kingpost_schemas.grading import AskedQuestion, Assignment, ExpectedAnswer
 from kingpost_schemas.model import Model
+
+_TYPESET = {"^2": "²", "^3": "³", "^4": "⁴", "degC": "°C", "degF": "°F"}
 
 
 def assignment(variant: Variant) -> Assignment:
@@ -85,7 +88,8 @@ def _shown_parameters(variant: Variant) -> dict[str, str]:
             return f"{np.degrees(value.magnitude[0]):.6g} deg"
         return f"{value.magnitude[0]:.6g} {Kind(value.dimension or PLAIN).unit(variant.result['units'])}".strip()
 
-    return {name: shown(name) for name in [*problem.vary, *(name for text in texts for name in placeholders(text))]}
+    names = [*problem.vary, *(name for text in texts for name in placeholders(text))]
+    return {name: re.sub(r"\^[234]\b|deg[CF]\b", lambda plain: _TYPESET[plain[0]], shown(name)) for name in names}
 
 
 def _tolerance_in_words(variant: Variant, name: str) -> str:

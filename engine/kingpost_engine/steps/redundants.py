@@ -19,6 +19,8 @@ from kingpost_schemas.values import DOFS, FORCES
 
 _LIST: Path = (*STEPS, "force_method", "redundants")
 
+MOST_REDUNDANTS = 60
+
 
 class Release(NamedTuple):
     """Component k of a support's reaction or of the force on a member's end; with no end, its axial force."""
@@ -73,6 +75,10 @@ def choose_redundants(reading: Reading, statics: Statics, named: list[Release]) 
     structure = statics.structure
     if (states := statics.self_stresses) is None:
         # The structure itself is a mechanism, which the solver will report.
+        return named
+    if statics.degree > MOST_REDUNDANTS:
+        detail = f"the force method is shown for at most {MOST_REDUNDANTS} redundants, and this needs {statics.degree}"
+        reading.fault(_LIST[:-1], detail)
         return named
     basis, sound = Basis(statics.degree), []
     for position, release in enumerate(named):

@@ -121,8 +121,8 @@ def test_variants_differ_by_student_and_secret_and_outlast_an_edit():
 def test_the_assignment():
     model = EXAMPLES["frame"]["model"]
     model = model | {"parameters": model["parameters"] | {"leg": "=sqrt(run^2 + rise^2)"}}
-    seen = assignment(as_written("frame", model=model, statement="{{{rise}}} and {leg}, {1, 2}"))
-    assert seen["statement"] == "{8 ft} and 120 in, {1, 2}"
+    seen = assignment(as_written("frame", model=model, statement="{{{rise}}} and {leg}, {1, 2}, {I}"))
+    assert seen["statement"] == "{8 ft} and 120 in, {1, 2}, 288 in⁴"
     K = seen["questions"]["K"]
     assert (K["shape"], K["labels"], K["tolerance"]) == ([3, 3], ["B −rz", "C −rz", "B ux"], "within 1%")
     assert K["unit"][1:] == [["kip·in", "kip·in", "kip"], ["kip", "kip", "kip/in"]]

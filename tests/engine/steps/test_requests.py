@@ -89,6 +89,13 @@ def test_size_limit():
     assert "at most 60 members, and this model has 61" in faults_of(chain(61))["/output/steps"]
 
 
+def test_limit_on_redundants():
+    model = CASES[BEAM]["model"]
+    members = {f"m{i}": model["members"]["ab"] for i in range(20)}
+    faults = faults_of(asking(model | {"members": model["members"] | members}, force_method=True))
+    assert "at most 60 redundants, and this needs 62" in faults["/output/steps/force_method"]
+
+
 def test_faults_of_the_request_come_with_those_of_the_model():
     model = asking(LEG, freedoms=[at("z", "ux")], force_method=True, **between("b", "c"))
     model["members"] = model["members"] | {"bc": {"nodes": ["b", "q"], "material": "m", "section": "s"}}

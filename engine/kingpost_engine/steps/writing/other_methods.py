@@ -40,7 +40,12 @@ def force_method(steps: Steps) -> Iterator[Html]:
     names = [f"X{i}" for i in range(1, len(work["redundants"]) + 1)]
     yield tag("p", "Releasing these redundants leaves a determinate primary structure:")
     yield tag("ul", *(tag("li", f"{x}: {r['description']}") for x, r in zip(names, work["redundants"], strict=True)))
-    yield tag("p", "Column j of f holds its displacements at the releases when redundant j is 1.")
+    units = {
+        f"{x} = 1": {member: [row[i] for row in rows] for member, rows in work["unit_end_forces"].items()}
+        for i, x in enumerate(names)
+    }
+    yield _force_table(steps, units)
+    yield tag("p", "Column j of f holds the displacements at the releases when redundant j is 1.")
     springs = formula("f_springs =", matrix(np.diag(work["spring_flexibility"])))
     yield line(
         formula("f =", matrix(work["flexibility"], names)), springs if any(work["spring_flexibility"]) else Html()
@@ -50,11 +55,10 @@ def force_method(steps: Steps) -> Iterator[Html]:
     for name, case in work["cases"].items():
         yield tag("h3", f"Case {name}")
         yield from _compatibility(work, case, names)
-        units = {
-            f"{x} = 1": {member: [row[i] for row in rows] for member, rows in work["unit_end_forces"].items()}
-            for i, x in enumerate(names)
-        }
-        yield _force_table(steps, {"Primary": case["primary_end_forces"], **units, "Final": case["end_forces"]})
+        yield tag(
+            "p", "The final forces are those in the primary structure, plus X times those of the unit redundants:"
+        )
+        yield _force_table(steps, {"Primary": case["primary_end_forces"], "Final": case["end_forces"]})
 
 
 def moment_area(steps: Steps) -> Iterator[Html]:
