@@ -1,0 +1,21 @@
+"""Parametric studies: plan one, solve its chunks anywhere and in any order, then export and summarise them."""
+
+from kingpost_engine.studies.blocks import Block
+from kingpost_engine.studies.chunks import Chunk, solve_chunk, variant_model
+from kingpost_engine.studies.definition import Definition
+from kingpost_engine.studies.export import WRITERS
+from kingpost_engine.studies.planning import Plan, plan_study
+from kingpost_engine.studies.tally import merge, tally
+
+__all__ = [
+    "WRITERS",
+    "Block",
+    "Chunk",
+    "Definition",
+    "Plan",
+    "merge",
+    "plan_study",
+    "solve_chunk",
+    "tally",
+    "variant_model",
+]

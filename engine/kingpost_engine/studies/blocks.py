@@ -1,0 +1,47 @@
+"""The results of one chunk, as columns, and the bytes they are stored as."""
+
+import io
+import json
+from dataclasses import dataclass
+
+import numpy as np
+
+from kingpost_engine.arrays import Bools, Floats, Ints
+
+FORMAT_VERSION = 1
+
+OWN_COLUMNS = ("variant", "feasible", "warnings", "error")
+"""The results have these beside the parameters and outputs."""
+
+
+@dataclass(frozen=True)
+class Block:
+    first_variant: int
+    values: Floats  # (V, parameters + outputs); the outputs of a variant that failed are NaN
+    feasible: Bools  # (V,)
+    warnings: Ints  # (V,), into `texts`
+    errors: Ints  # (V,), into `texts`
+    texts: list[str]  # the first is empty; warnings are codes with spaces between, and an error is "code: detail"
+
+    def to_bytes(self) -> bytes:
+        """An uncompressed NumPy archive: the digits of a float do not compress."""
+        header = {"format": FORMAT_VERSION, "first_variant": self.first_variant, "texts": self.texts}
+        archive = io.BytesIO()
+        np.savez(
+            archive,
+            header=np.frombuffer(json.dumps(header).encode(), dtype=np.uint8),
+            values=self.values,
+            feasible=self.feasible,
+            warnings=self.warnings.astype(np.int32),
+            errors=self.errors.astype(np.int32),
+        )
+        return archive.getvalue()
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "Block":
+        with np.load(io.BytesIO(data)) as archive:
+            header = json.loads(archive["header"].tobytes())
+            if header["format"] != FORMAT_VERSION:
+                raise ValueError(f"these results are in format {header['format']}, which needs a later Kingpost")
+            columns = {name: archive[name] for name in ("values", "feasible", "warnings", "errors")}
+        return cls(header["first_variant"], texts=header["texts"], **columns)

@@ -1,0 +1,126 @@
+"""Solves a stretch of a study's variants in batches, by the same code as a single job."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kingpost_engine.analysis import analyse, computing
+from kingpost_engine.arrays import Bools, Floats, Ints
+from kingpost_engine.batch import VariantsDivergeError, VariantsFailedError, fail
+from kingpost_engine.findings import Findings
+from kingpost_engine.notation.reader import NumberReader
+from kingpost_engine.reading import read_structure
+from kingpost_engine.reading.document import Document, read_document
+from kingpost_engine.results.leaves import batch_leaves
+from kingpost_engine.studies.blocks import Block
+from kingpost_engine.studies.definition import Definition, restored_need
+from kingpost_engine.studies.outputs import read_limits, trimmed_output, value_of
+from kingpost_engine.studies.variants import Variants, generate
+from kingpost_schemas.errors import KingpostError
+from kingpost_schemas.study import InvalidStudyError, StudyOutput
+
+
+class Chunk(NamedTuple):
+    """Variants `start` up to `stop`. `listed` has their values if they came as rows, and is otherwise empty."""
+
+    start: int
+    stop: int
+    listed: bytes
+
+
+def solve_chunk(definition: Definition, chunk: Chunk) -> Block:
+    with computing():
+        return _ChunkSolver(definition, variants_of(definition, chunk)).solve(chunk.start)
+
+
+def variant_model(definition: Definition, chunk: Chunk, variant: int) -> dict[str, Any]:
+    """The model of one of this chunk's variants, to be solved on its own."""
+    model = definition["model"]
+    return model | {
+        "parameters": model["parameters"] | variants_of(definition, chunk).as_written(variant - chunk.start)
+    }
+
+
+def variants_of(definition: Definition, chunk: Chunk) -> Variants:
+    variation = definition["variation"]
+    if variation["method"] != "listed":
+        return generate(variation, chunk.start, chunk.stop)
+    return Variants(variation["sources"], np.frombuffer(chunk.listed, "<f8").reshape(-1, chunk.stop - chunk.start))
+
+
+class _ChunkSolver:
+    def __init__(self, definition: Definition, variants: Variants) -> None:
+        self._definition, self._variants = definition, variants
+        self._outputs = {name: StudyOutput.model_validate(output) for name, output in definition["outputs"].items()}
+        model = read_document(definition["model"]).model
+        model.output = trimmed_output(model.output, list(self._outputs.values()))
+        self._document = Document(model)
+        count = variants.values.shape[1]
+        self._results = np.full((len(self._outputs), count), np.nan)
+        self._feasible = np.zeros(count, dtype=bool)
+        self._warnings, self._errors = np.zeros((2, count), dtype=np.intp)
+        self._texts = {"": 0}
+
+    def solve(self, first_variant: int) -> Block:
+        count = len(self._feasible)
+        pending: list[Ints] = list(np.array_split(np.arange(count), -(-count // self._definition["batch_size"])))
+        while pending:
+            pending += [rows for rows in self._attempt(pending.pop()) if len(rows)]
+        values = np.concatenate([self._variants.values, self._results]).T.copy()
+        return Block(first_variant, values, self._feasible, self._warnings, self._errors, list(self._texts))
+
+    def _attempt(self, rows: Ints) -> list[Ints]:
+        """Solves these variants as one batch, or gives the batches to try instead."""
+        try:
+            self._solve_batch(rows)
+        except VariantsDivergeError as divergence:
+            return [rows[divergence.variants], rows[~divergence.variants]]
+        except VariantsFailedError as failure:
+            if len(failure.variants) > 1:
+                for variant in np.flatnonzero(failure.variants).tolist():
+                    self._errors[rows[variant]] = self._error(failure.error_of(variant))
+                return [rows[~failure.variants]]
+            self._errors[rows] = self._error(failure.error_of(0))
+        except KingpostError as error:
+            self._errors[rows] = self._error(error)
+        return []
+
+    def _solve_batch(self, rows: Ints) -> None:
+        variants, warnings = self._variants.part(rows), Findings()
+        structure = read_structure(self._document, warnings, variants.as_parameters())
+        result = analyse(self._document.model, structure, warnings, batch_leaves)
+        values: dict[str, Floats] = {}
+        for name, output in self._outputs.items():
+            if (value := value_of(output, result)) is None:
+                raise InvalidStudyError(f"this variant's result has no single number at {output.pointer}")
+            values[name] = value
+        self._feasible[rows] = self._within_limits(variants, values)
+        for k, value in enumerate(values.values()):
+            self._results[k, rows] = value
+        self._note_warnings(rows, warnings)
+
+    def _within_limits(self, variants: Variants, values: dict[str, Floats]) -> Bools:
+        within, faults, model = np.ones(1, dtype=bool), Findings(), self._document.model
+        if not self._definition["limit_dimensions"]:
+            return within
+        numbers = NumberReader(model.units, model.parameters, faults, variants.as_parameters())
+        for name, exponents in self._definition["limit_dimensions"].items():
+            low, high = read_limits(numbers, name, self._outputs[name], restored_need(exponents))
+            within = within & (low <= values[name]) & (values[name] <= high)
+        for failed in faults.variants_by_code().values():
+            fail(failed, lambda variant: InvalidStudyError(next(faults.of_variant(variant)).detail))
+        return within
+
+    def _note_warnings(self, rows: Ints, warnings: Findings) -> None:
+        by_code = warnings.variants_by_code()
+        mix = sum((found << bit for bit, found in enumerate(by_code.values())), np.zeros(len(rows), dtype=int))
+        for bits in np.unique(mix).tolist() if by_code else ():
+            codes = sorted(code for bit, code in enumerate(by_code) if bits >> bit & 1)
+            self._warnings[rows[mix == bits]] = self._text(" ".join(codes))
+
+    def _error(self, error: KingpostError) -> int:
+        detail = "; ".join(fault["detail"] for fault in error.errors[:3]) if error.code == "invalid_model" else ""
+        return self._text(f"{error.code}: {detail or error.detail}")
+
+    def _text(self, text: str) -> int:
+        return self._texts.setdefault(text, len(self._texts))

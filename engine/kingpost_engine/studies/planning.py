@@ -1,0 +1,177 @@
+"""Checks a study before it is queued, and cuts it into chunks."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from kingpost_engine.analysis import ModelSize, analyse, check, computing, one_variant
+from kingpost_engine.arrays import Floats
+from kingpost_engine.findings import Findings
+from kingpost_engine.notation.reader import NumberReader
+from kingpost_engine.notation.values import Value
+from kingpost_engine.reading import read_structure
+from kingpost_engine.reading.document import Document, read_document
+from kingpost_engine.reading.shape_errors import validated
+from kingpost_engine.results.leaves import plain_leaves
+from kingpost_engine.slips import warn_of_layout
+from kingpost_engine.studies.chunks import Chunk, variants_of
+from kingpost_engine.studies.definition import Definition, stored_need
+from kingpost_engine.studies.outputs import implied_output, read_limits, trimmed_output
+from kingpost_engine.studies.pointers import check_outputs, read_goal
+from kingpost_engine.studies.sizing import sizes
+from kingpost_engine.studies.sources import VariationReader
+from kingpost_schemas.errors import MOST_FAULTS, Fault, InvalidModelError, KingpostError, pointer_to
+from kingpost_schemas.model import Model
+from kingpost_schemas.result import ResultWarning
+from kingpost_schemas.study import InvalidStudyError, StudyOutput, StudyQuestion
+
+_MOST_TRIALS = 16
+_UNKNOWNS_TO_SPEND_ON_TRIALS = 50_000
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`definition` is JSON, and with one chunk it is all that a worker needs."""
+
+    definition: Definition
+    size: ModelSize
+    chunk_size: int
+    warnings: list[ResultWarning]
+    listed: Floats | None
+
+    @property
+    def variants(self) -> int:
+        return self.definition["variation"]["count"]
+
+    def chunks(self) -> Iterator[Chunk]:
+        for start in range(0, self.variants, self.chunk_size):
+            yield _chunk(self.listed, start, min(start + self.chunk_size, self.variants))
+
+
+def plan_study(study: Mapping[str, Any], faults: Sequence[Fault] = (), table: bytes | None = None) -> Plan:
+    """Takes a `StudyDefinition` as a dict. Pointers, those of `faults` too, start at that dict.
+
+    `table` is an uploaded file of variants, in place of `vary`.
+    """
+    rest: dict[str, Any] = {"vary": {}} if table is not None else {}
+    rest |= {key: value for key, value in study.items() if key != "model"}
+    question, own_faults = validated(StudyQuestion, rest, [f for f in faults if not _is_in_model(f)], "the study")
+    try:
+        inner = [
+            Fault(pointer=f["pointer"].removeprefix("/model"), detail=f["detail"]) for f in faults if _is_in_model(f)
+        ]
+        size = check(study.get("model"), inner)
+    except InvalidModelError as error:
+        raise InvalidModelError.from_faults(error.to_dict("/model")["errors"] + own_faults) from None
+    if question is None:
+        raise InvalidStudyError.from_faults(own_faults)
+    with computing():
+        return _plan(read_document(study["model"]).model, size, question, table)
+
+
+def _plan(model: Model, size: ModelSize, question: StudyQuestion, table: bytes | None) -> Plan:
+    faults, warnings = Findings(), Findings()
+    outputs = {name: StudyOutput(pointer=o) if isinstance(o, str) else o for name, o in question.outputs.items()}
+    asked = {key: True for key in implied_output(list(outputs.values())) if not getattr(model.output, key)}
+    model = model.model_copy(update={"output": model.output.model_copy(update=asked)})
+    trimmed = model.model_copy(update={"output": trimmed_output(model.output, list(outputs.values()))})
+
+    reader = VariationReader(model, faults)
+    variation = reader.read(question.vary, table)
+    batch_size, chunk_size = sizes(size, trimmed, variation["count"])
+    definition = Definition(
+        model=model.model_dump(mode="json", exclude_unset=True),
+        variation=variation,
+        outputs={name: output.model_dump(exclude_none=True) for name, output in outputs.items()},
+        limit_dimensions={},
+        goal=read_goal(question, faults),
+        batch_size=batch_size,
+    )
+    trials = [{}] if faults else _trials(definition, reader, size)
+    needs = check_outputs(
+        question, outputs, _trial_result(trimmed, trials, warnings), list(reader.kinds), faults, warnings
+    )
+    numbers = NumberReader(model.units, model.parameters, faults)
+    for name, output in outputs.items():
+        if output.at_least is not None or output.at_most is not None:
+            read_limits(numbers, name, output, needs[name])
+            definition["limit_dimensions"][name] = stored_need(needs[name])
+    _check_dimensions(model, reader.kinds)
+    if faults:
+        found = {f.pointer + f.detail: f for f in islice(faults.of_variant(0), MOST_FAULTS)}.values()
+        raise InvalidStudyError.from_faults([Fault(pointer=f.pointer, detail=f.detail) for f in found])
+    _warn_of_idle_parameters(definition, warnings)
+    listed = [ResultWarning(code=w.code, detail=w.detail, pointer=w.pointer) for w in warnings.of_variant(0, 20)]
+    return Plan(definition, size, chunk_size, listed, reader.listed)
+
+
+def _trials(definition: Definition, reader: VariationReader, size: ModelSize) -> list[dict[str, Value]]:
+    """The model as it stands, and in case that is unstable, variants from all through the study."""
+    count = definition["variation"]["count"]
+    most = min(count, _MOST_TRIALS, 1 + _UNKNOWNS_TO_SPEND_ON_TRIALS // (1 + size.unknowns))
+    spread = np.linspace(0, count - 1, most).astype(int).tolist()
+    return [{}, *(variants_of(definition, _chunk(reader.listed, v, v + 1)).as_parameters() for v in spread)]
+
+
+def _trial_result(model: Model, trials: list[dict[str, Value]], warnings: Findings) -> dict[str, Any] | None:
+    """A result to check the pointers against."""
+    reasons = []
+    for parameters in trials:
+        try:
+            with one_variant():
+                own = Findings()
+                structure = read_structure(Document(model), own, parameters)
+                warn_of_layout(structure, own)
+                result = analyse(model, structure, own, plain_leaves)
+        except KingpostError as error:
+            reasons.append(error.detail)
+            continue
+        for warning in own.of_variant(0, 20):
+            warnings.add("/model" + warning.pointer, warning.detail, warning.code)
+        return result
+    detail = f"neither the model nor the variants tried can be solved, so the outputs are unchecked: {reasons[0]}"
+    warnings.add("/model", detail, "outputs_unchecked")
+    return None
+
+
+def _check_dimensions(model: Model, kinds: dict[str, Value]) -> None:
+    """A parameter that is bare in the model takes on the dimension of its values, which must suit where it is used."""
+    declared = NumberReader(model.units, model.parameters, Findings()).parameters
+    if changed := {
+        name: declared[name]._replace(dimension=kind.dimension, angle=kind.angle)
+        for name, kind in kinds.items()
+        if kind[1:] != declared[name][1:]
+    }:
+        try:
+            with one_variant():
+                read_structure(Document(model), Findings(), changed)
+        except InvalidModelError as error:
+            raise InvalidModelError.from_faults(error.to_dict("/model")["errors"]) from None
+
+
+def _warn_of_idle_parameters(definition: Definition, warnings: Findings) -> None:
+    used = set(re.findall(r"\w+", " ".join(_expressions([definition["model"], definition["outputs"]]))))
+    for source in definition["variation"]["sources"]:
+        if (name := source["name"]) not in used:
+            detail = f"parameter '{name}' is varied, but no expression uses it; write \"={name}\" where it belongs"
+            warnings.add(pointer_to("model", "parameters", name), detail, "no_effect")
+
+
+def _expressions(tree: Any) -> Iterator[str]:
+    if isinstance(tree, str) and tree.lstrip().startswith("="):
+        yield tree
+    elif isinstance(tree, dict | list):
+        for item in tree.values() if isinstance(tree, dict) else tree:
+            yield from _expressions(item)
+
+
+def _chunk(listed: Floats | None, start: int, stop: int) -> Chunk:
+    return Chunk(start, stop, b"" if listed is None else listed[:, start:stop].astype("<f8").tobytes())
+
+
+def _is_in_model(fault: Fault) -> bool:
+    return f"{fault['pointer']}/".startswith("/model/")

@@ -1,0 +1,77 @@
+"""Checks a study's outputs against one result, so that a pointer to nowhere is refused before any work is done."""
+
+from typing import Any
+
+from kingpost_engine.findings import Findings, listing
+from kingpost_engine.notation.values import PLAIN, Need
+from kingpost_engine.results.dimensions import dimension_at
+from kingpost_engine.spelling import Speller
+from kingpost_engine.studies.blocks import OWN_COLUMNS
+from kingpost_engine.studies.definition import Goal
+from kingpost_engine.studies.outputs import Match, children, matches
+from kingpost_schemas.errors import keys_of, pointer_to
+from kingpost_schemas.study import StudyOutput, StudyQuestion
+
+_ASKED_FOR = {
+    "weight": "; it needs unit_weight and A for every member",
+    "diagram": "; set the model's output.stations",
+    "stress": "; a frame member's stress is at extremes/stress_max/max/value, and any member's at summary/stress/value",
+}
+
+
+def read_goal(question: StudyQuestion, faults: Findings) -> Goal | None:
+    if (objective := question.objective) is None:
+        return None
+    if (objective.minimize is None) == (objective.maximize is None):
+        faults.add("/objective", "the objective takes either minimize or maximize")
+        return None
+    name = objective.minimize or objective.maximize or ""
+    goal = Goal(output=name, sense="maximize" if objective.minimize is None else "minimize")
+    if name not in question.outputs:
+        detail = f"the objective names '{name}', which is not an output{Speller().hint(name, question.outputs)}"
+        faults.add(pointer_to("objective", goal["sense"]), detail)
+    return goal
+
+
+def check_outputs(
+    question: StudyQuestion,
+    outputs: dict[str, StudyOutput],
+    result: dict[str, Any] | None,
+    parameters: list[str],
+    faults: Findings,
+    warnings: Findings,
+) -> dict[str, Need]:
+    """Gives the dimension of each output."""
+    needs: dict[str, Need] = {}
+    for name, output in outputs.items():
+        place = pointer_to("outputs", name)
+        if name in parameters or name in OWN_COLUMNS:
+            faults.add(place, f"the results already have a column '{name}'; give the output another name")
+        place += "" if isinstance(question.outputs[name], str) else "/pointer"
+        keys = keys_of(output.pointer)
+        needs[name] = dimension_at(keys)
+        if not output.pointer.startswith("/"):
+            faults.add(place, f"output '{name}' must be a pointer into the result, such as /cases/dead/reactions/A/fy")
+        elif result is not None:
+            found = list(matches(result, keys))
+            numbers, others = [m for m in found if m.is_number], [m for m in found if not m.is_number]
+            if not numbers:
+                faults.add(place, f"output '{name}' matches no number: {_why_not(others[0], keys)}")
+            elif len(numbers) > 1 and output.reduce is None:
+                mend = f'write it as {{"pointer": "{output.pointer}", "reduce": "max"}}, or with min or max_abs'
+                faults.add(place, f"output '{name}' matches {len(numbers)} numbers; {mend}")
+            elif others:
+                left_out = f"leaves out {len(others)} of the {len(found)} places that it reaches"
+                warnings.add(place, f"output '{name}' {left_out}: {_why_not(others[0], keys)}", "partial_match")
+            dimensions = {dimension_at(match.keys) for match in numbers}
+            needs[name] = dimensions.pop() if len(dimensions) == 1 else PLAIN if dimensions else needs[name]
+    return needs
+
+
+def _why_not(match: Match, keys: list[str]) -> str:
+    where, below = pointer_to(*match.keys) or "the result", list(children(match.found))
+    has = f"; it has {listing(below)}" if below else ""
+    if not match.is_dead_end:
+        return f"{where} is not a number{has}"
+    missing = keys[len(match.keys)]
+    return f"{where} has no '{missing}'{_ASKED_FOR.get(missing) or Speller().hint(missing, below) or has}"
