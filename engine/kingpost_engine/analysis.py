@@ -1,21 +1,19 @@
 """A model's way through the engine: read it, solve it, report it."""
 
-import gc
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, cast
 
-import numpy as np
-
-from kingpost_engine.batch import VariantsFailedError
+from kingpost_engine.analyses import analyse_further
+from kingpost_engine.batch import one_variant
 from kingpost_engine.findings import Findings
 from kingpost_engine.reading import read_structure
 from kingpost_engine.reading.document import read_document
 from kingpost_engine.results import report
 from kingpost_engine.results.leaves import Leaves, plain_leaves
 from kingpost_engine.slips import warn_of_large_displacements, warn_of_layout
-from kingpost_engine.solver.linear import check_constraints, solve_linear
+from kingpost_engine.solver.linear import formulate, solve_linear
+from kingpost_engine.solver.solution import Solution, Solved
 from kingpost_engine.structure import Structure
 from kingpost_schemas.errors import Fault
 from kingpost_schemas.model import Model, Output
@@ -42,7 +40,9 @@ def check(model: object, faults: Sequence[Fault] = ()) -> ModelSize:
     with one_variant():
         document = read_document(model, faults)
         structure = read_structure(document, Findings())
-        check_constraints(structure)
+        if structure.equations or structure.members.is_rigid.any():
+            # Constraints that contradict one another are a fault of the model.
+            formulate(structure, Findings())
     held = int(structure.supports.fixed.sum()) + len(structure.free_rotations.held)
     return ModelSize(
         nodes=len(structure.nodes.ids),
@@ -61,44 +61,28 @@ def solve(model: object, faults: Sequence[Fault] = ()) -> Result:
         structure = read_structure(document, warnings)
         warn_of_layout(structure, warnings)
         result = analyse(document.model, structure, warnings, plain_leaves)
-    found = warnings.of_variant(0, _MOST_WARNINGS_OF_A_KIND)
+    found = dict.fromkeys(warnings.of_variant(0, _MOST_WARNINGS_OF_A_KIND))
     result["warnings"] = [ResultWarning(code=w.code, detail=w.detail, pointer=w.pointer) for w in found]
     return cast(Result, result)
 
 
 def analyse(model: Model, structure: Structure, warnings: Findings, leaves: Leaves) -> dict[str, Any]:
     """The result of one variant or of a batch, less its warnings."""
-    solution = solve_linear(structure, warnings)
+    solution: Solved
+    if model.analysis.kind != "linear" or structure.is_one_way or structure.influence_lines:
+        solution, beside, in_cases = analyse_further(model, structure, warnings)
+    else:
+        solution, beside, in_cases = solve_linear(structure, warnings), {}, []
     warn_of_large_displacements(solution, warnings)
-    result = {"units": model.units and model.units.model_dump()} | report(solution, model.output, leaves)
-    if model.output.steps:
+    result: dict[str, Any] = {"units": model.units and model.units.model_dump()}
+    result |= report(solution, model.output, leaves) | beside
+    for case, more in zip(result["cases"].values(), in_cases, strict=False):
+        case.update(more)
+    if model.output.steps and isinstance(solution, Solution):
         from kingpost_engine.steps import show_work
 
         result["steps"] = show_work(solution, leaves)
     return result
-
-
-@contextmanager
-def computing() -> Iterator[None]:
-    """NaN marks what is missing or at fault, so NumPy need not warn of it; and nothing here makes cycles to collect."""
-    was_collecting = gc.isenabled()
-    gc.disable()
-    try:
-        with np.errstate(all="ignore"):
-            yield
-    finally:
-        if was_collecting:
-            gc.enable()
-
-
-@contextmanager
-def one_variant() -> Iterator[None]:
-    """A single job is a batch of one, whose failure is that variant's error."""
-    with computing():
-        try:
-            yield
-        except VariantsFailedError as failure:
-            raise failure.error_of(0) from None
 
 
 def _result_values(structure: Structure, output: Output) -> int:

@@ -1,6 +1,8 @@
 """How variants leave a batch: by failing, or by needing a topology of their own."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -36,3 +38,26 @@ def shared(flags: Bools) -> Bools:
         if differ.any():
             raise VariantsDivergeError(differ)
     return first
+
+
+@contextmanager
+def computing() -> Iterator[None]:
+    """NaN marks what is missing or at fault, so NumPy need not warn of it; and nothing here makes cycles to collect."""
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    finally:
+        if was_collecting:
+            gc.enable()
+
+
+@contextmanager
+def one_variant() -> Iterator[None]:
+    """A single job is a batch of one, whose failure is that variant's error."""
+    with computing():
+        try:
+            yield
+        except VariantsFailedError as failure:
+            raise failure.error_of(0) from None

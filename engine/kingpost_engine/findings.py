@@ -36,6 +36,9 @@ class Findings:
         if found.any():
             self._groups.append((code, np.atleast_2d(found), describe))
 
+    def extend(self, other: "Findings") -> None:
+        self._groups += other._groups
+
     def variants_by_code(self) -> dict[str, Bools]:
         affected: dict[str, Bools] = {}
         for code, found, _ in self._groups:

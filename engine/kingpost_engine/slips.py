@@ -7,7 +7,7 @@ from scipy.spatial import cKDTree
 
 from kingpost_engine.arrays import Floats, Ints, indices, join, of_variant
 from kingpost_engine.findings import Findings
-from kingpost_engine.solver.solution import Solution
+from kingpost_engine.solver.solution import Solved
 from kingpost_engine.structure import Structure
 from kingpost_schemas.errors import pointer_to
 
@@ -26,7 +26,7 @@ def warn_of_layout(structure: Structure, warnings: Findings) -> None:
         _springs_across_gaps(structure, warnings)
 
 
-def warn_of_large_displacements(solution: Solution, warnings: Findings) -> None:
+def warn_of_large_displacements(solution: Solved, warnings: Findings) -> None:
     structure, members = solution.structure, solution.structure.members
     d, n, (V, _, C) = structure.freedoms.count, structure.freedoms.dimension, solution.u.shape
     if not (C and len(solid := np.flatnonzero(~members.is_spring))):

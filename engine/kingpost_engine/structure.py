@@ -3,9 +3,9 @@
 Shapes are written with V variants, n nodes, d freedoms a node, m members, s supports and C cases.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -58,6 +58,8 @@ class Members:
     end_flexibility: Floats  # (V, m, 2d)
     alpha: Floats  # (V, m)
     unit_weight: Floats
+    only: Ints  # (m,), 1 for tension only, −1 for compression only, otherwise 0
+    slack: Floats  # (m,), axial flexibility for having gone slack: 0 while taut, and infinite or merely large
 
     @cached_property
     def is_tapered(self) -> Bools:
@@ -70,7 +72,7 @@ class Members:
     def is_rigid(self) -> Bools:
         """Members whose length is a constraint."""
         d = self.deforms.shape[1]
-        return ~(self.deforms[:, 0] | (self.released | self.sprung)[:, ::d].any(axis=1))
+        return ~(self.deforms[:, 0] | (self.released | self.sprung)[:, ::d].any(axis=1) | (self.slack > 0))
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,7 @@ class Supports:
     k: Floats  # (V, s, d)
     is_inclined: Bools  # (s,)
     T: Floats  # (V, s, d, d)
+    only: Ints  # (s, d), the one sign that a reaction may have, or 0
 
 
 class Equations(NamedTuple):
@@ -118,6 +121,9 @@ class Strains(NamedTuple):
     values: Floats  # (V, k, dimension, 3), at the start, middle and end
 
 
+Table = TypeVar("Table", PointLoads, LineLoads, Strains)
+
+
 @dataclass(frozen=True)
 class Loads:
     """A combination is a case like any other, holding factored copies of its cases' loads."""
@@ -128,6 +134,33 @@ class Loads:
     points: PointLoads
     lines: LineLoads
     strains: Strains
+    dislocations: PointLoads | None = None  # jumps in a member's own displacements, which give influence lines
+
+    @property
+    def on_members(self) -> list[PointLoads | LineLoads | Strains]:
+        tables = (self.points, self.lines, self.strains, self.dislocations)
+        return [table for table in tables if table is not None]
+
+    def combined(self, name: str, factors: Floats) -> "Loads":
+        """One case that is these multiples, (C,), of the cases."""
+
+        def merged(table: Table) -> Table:
+            rows = np.flatnonzero(factors[table.case])
+            taken = take(table, rows)
+            return taken._replace(case=np.zeros_like(rows), values=scaled(taken.values, factors[None, taken.case]))
+
+        nodal, settlements = (dense @ factors[:, None] for dense in (self.nodal, self.settlements))
+        return Loads([name], nodal, settlements, merged(self.points), merged(self.lines), merged(self.strains))
+
+
+def take(table: Table, rows: Ints) -> Table:
+    columns: list[Any] = [column[rows] if column.ndim == 1 else column[:, rows] for column in table]
+    return type(table)(*columns)
+
+
+def scaled(values: Floats, factors: Floats) -> Floats:
+    """(V, k, ...) times (V, k)."""
+    return values * factors.reshape(factors.shape + (1,) * (values.ndim - 2))
 
 
 @dataclass(frozen=True)
@@ -140,6 +173,26 @@ class FreeRotations:
     skew_axes: Floats  # (V, k, d)
 
 
+class Masses(NamedTuple):
+    """Of one variant."""
+
+    gravity: float
+    nodal: Floats  # (n,)
+    case_factors: Floats  # (C,), how much of each case's downward load is mass
+
+
+class InfluenceRequest(NamedTuple):
+    """Of one variant. By reciprocity, the influence line is the deflection of the path under the `adjoint` load."""
+
+    name: str
+    adjoint: Loads
+    path: Ints
+    is_reversed: Bools
+    direction: Floats  # (3,)
+    stations: int
+    axles: Floats  # (axles, 2): distance behind the front, and load
+
+
 @dataclass(frozen=True)
 class Structure:
     freedoms: Freedoms
@@ -150,6 +203,16 @@ class Structure:
     equations: list[Equations]
     free_rotations: FreeRotations
     loads: Loads
+    masses: Masses | None = field(default=None, kw_only=True)
+    influence_lines: tuple[InfluenceRequest, ...] = field(default=(), kw_only=True)
+
+    def under_case(self, case: int) -> "Structure":
+        alone = (np.arange(len(self.loads.cases)) == case).astype(float)
+        return replace(self, loads=self.loads.combined(self.loads.cases[case], alone))
+
+    @cached_property
+    def is_one_way(self) -> bool:
+        return bool(self.members.only.any() or self.supports.only.any())
 
     @cached_property
     def dof_count(self) -> int:

@@ -84,6 +84,18 @@ class UnstableError(KingpostError):
         return super().to_dict(prefix) | {"nodes": self.nodes, "motion": self.motion}
 
 
+class BuckledError(KingpostError):
+    """A second-order analysis is at or past the critical load of the case that `errors` points to."""
+
+    code = "buckled"
+
+
+class NotConvergedError(KingpostError):
+    """An iteration did not settle, so there is no answer to trust."""
+
+    code = "not_converged"
+
+
 class IllConditionedError(KingpostError):
     """The structure is no mechanism, but double precision cannot give numbers that are safe to use."""
 

@@ -106,6 +106,8 @@ class Member(Part):
     section_end: Reference | None = None
     """A taper: the same shape as `section`, with dimensions that vary linearly."""
     offsets: Offsets | None = None
+    only: Literal["tension", "compression"] | None = None
+    """Under the other, the member goes slack and carries nothing. For members that do not bend."""
 
 
 class SupportAxes(Part):
@@ -123,6 +125,8 @@ class Support(Part):
     angle: Number | None = None
     """In a plane, turns the support's axes counterclockwise. Degrees."""
     axes: SupportAxes | None = None
+    only: dict[Dof, Literal["positive", "negative"]] = Field(default_factory=dict)
+    """The one sign that a reaction can have. A support that can only push up has {"uy": "positive"}."""
 
 
 def _support_form(support: Any) -> str:
@@ -170,7 +174,36 @@ Constraint = Annotated[Equation | RigidLink | Diaphragm, Field(discriminator="ki
 class Analysis(Part):
     """The kind of analysis."""
 
-    kind: Literal["linear"] = "linear"
+    kind: Literal["linear", "p_delta", "buckling", "modal"] = "linear"
+    modes: Annotated[StrictInt, Field(ge=1, le=100)] | None = None
+    """How many to find: by default 1 for `buckling` and 3 for `modal`."""
+    mass_cases: dict[Id, Number] = Field(default_factory=dict)
+    """For `modal`: load cases whose downward loads are also mass, each with its factor."""
+
+
+class Axle(Part):
+    """One load of a train."""
+
+    at: Number
+    """Its distance behind the front of the train."""
+    load: Number
+
+
+class InfluenceLine(Part):
+    """How one result changes as a unit load moves along a path."""
+
+    of: str
+    """A pointer into a case, such as /reactions/B/fy, or /members/ID/Mz with `at`."""
+    at: Number | None = None
+    """The section's distance from the start of its member."""
+    path: list[Reference] = Field(min_length=1)
+    """Members, each joined to the next."""
+    direction: Literal["x", "y", "z", "-x", "-y", "-z"] | None = None
+    """Of the moving load. Default: down."""
+    stations: Annotated[StrictInt, Field(ge=2, le=1001)] = 11
+    """On each member of the path."""
+    train: list[Axle] = Field(default_factory=list, max_length=200)
+    """Is driven along the path, both ways, to find its worst positions."""
 
 
 class Output(Part):
@@ -184,6 +217,7 @@ class Output(Part):
     """The largest displacement, forces and stress anywhere in the structure, and where they are."""
     envelopes: dict[Id, Annotated[list[Reference], Field(min_length=1)]] = Field(default_factory=dict)
     """Named sets of cases and combinations, each reported as its largest and smallest values."""
+    influence_lines: dict[Id, InfluenceLine] = Field(default_factory=dict)
     steps: StepsSwitch = None
     """Shows the work, for a model of hand-calculation size: `true`, or an object that asks for more."""
 
@@ -206,6 +240,10 @@ class Model(Part):
     supports: dict[Id, AnySupport] = Field(default_factory=dict)
     """By node."""
     constraints: list[Constraint] = Field(default_factory=list)
+    masses: dict[Id, Number] = Field(default_factory=dict)
+    """By node, for a modal analysis: in force · s² / length, or as a quantity such as "500 kg"."""
+    gravity: Number | None = None
+    """Turns weight into mass. Default: standard gravity, if the model has `units`."""
     load_cases: dict[Id, list[Load]] = Field(default_factory=dict)
     combinations: dict[Id, dict[Id, Number]] = Field(default_factory=dict)
     """A factor for each load case."""

@@ -1,6 +1,6 @@
 """The result document: plain dictionaries, typed here for editors and for OpenAPI."""
 
-from typing import Generic, NotRequired, TypeVar
+from typing import Generic, Literal, NotRequired, TypeVar
 
 from typing_extensions import TypedDict
 
@@ -124,6 +124,87 @@ class Summary(TypedDict, total=False):
     stress: Largest
 
 
+class Amplification(TypedDict, total=False):
+    """The largest second-order value anywhere over the largest first-order one, for each that is not zero."""
+
+    ux: float
+    uy: float
+    uz: float
+    moment: float
+
+
+class SecondOrder(TypedDict):
+    """How a P-Delta analysis of one case went."""
+
+    iterations: int
+    amplification: Amplification
+
+
+class ModeShape(TypedDict):
+    """Scaled so that the largest translation anywhere is 1; in a mode of pure twist, the largest rotation."""
+
+    displacements: dict[str, Displacements[float]]
+    members: NotRequired[dict[str, AlongMember[list[float]]]]
+    """With `output.stations`: the deflections along each member, in its own axes."""
+
+
+class EffectiveLength(TypedDict):
+    """Of the pin-ended column that buckles under the member's largest compression at the first factor."""
+
+    length: float
+    factor: float
+
+
+class EffectiveLengths(TypedDict):
+    """For bending about each local axis."""
+
+    about_z: EffectiveLength
+    about_y: NotRequired[EffectiveLength]
+
+
+class Buckling(TypedDict):
+    """`factors` are ascending multiples of the case's loads. Where there are none, `note` says why."""
+
+    factors: list[float]
+    shapes: list[ModeShape]
+    effective_lengths: dict[str, EffectiveLengths]
+    note: NotRequired[str]
+
+
+class Modal(TypedDict):
+    """Natural modes, lowest first. `participation` is each one's effective mass as a fraction of `mass`."""
+
+    frequencies: list[float]
+    """In hertz."""
+    periods: list[float]
+    mass: float
+    participation: Displacements[list[float]]
+    shapes: list[ModeShape]
+
+
+class TrainPosition(Peak):
+    """`x` is where the front of the train is along the path."""
+
+    heading: Literal["forward", "backward"]
+
+
+class InfluenceLineResult(TypedDict):
+    """The value for a unit load at each distance `x` along the path, with both sides of each jump."""
+
+    x: list[float]
+    value: list[float]
+    max: Peak
+    min: Peak
+    train: NotRequired[Range[TrainPosition]]
+
+
+class Slack(TypedDict):
+    """The one-way members that carry nothing, and the freedoms in which supports have let go."""
+
+    members: list[str]
+    supports: dict[str, list[str]]
+
+
 class CaseResult(TypedDict):
     """One load case or combination."""
 
@@ -133,6 +214,9 @@ class CaseResult(TypedDict):
     equilibrium: Equilibrium
     constraint_forces: NotRequired[dict[str, Forces[float]]]
     summary: NotRequired[Summary]
+    slack: NotRequired[Slack]
+    second_order: NotRequired[SecondOrder]
+    buckling: NotRequired[Buckling]
 
 
 class Governing(TypedDict):
@@ -178,6 +262,8 @@ class Result(TypedDict):
     units: ResultUnits | None
     cases: dict[str, CaseResult]
     envelopes: NotRequired[dict[str, Envelope]]
+    modal: NotRequired[Modal]
+    influence_lines: NotRequired[dict[str, InfluenceLineResult]]
     steps: NotRequired[Steps]
     weight: NotRequired[float]
     """Of all members, if each has an area and a unit weight."""

@@ -7,11 +7,11 @@ import numpy as np
 
 from kingpost_engine.along import polynomials
 from kingpost_engine.along.integration import Along
-from kingpost_engine.along.pieces import TAPERED_POINTS
+from kingpost_engine.along.pieces import CURVED_POINTS
 from kingpost_engine.arrays import Bools, Floats, Ints, join, stack
 from kingpost_engine.structure import Structure
 
-_SECTION_FORCES = {"fx": ("N", 1), "fy": ("Vy", -1), "fz": ("Vz", -1), "mx": ("T", 1), "my": ("My", 1), "mz": ("Mz", 1)}
+SECTION_FORCES = {"fx": ("N", 1), "fy": ("Vy", -1), "fz": ("Vz", -1), "mx": ("T", 1), "my": ("My", 1), "mz": ("Mz", 1)}
 STRESSES = ("stress_max", "stress_min")
 
 _SAME = 1e-12
@@ -30,7 +30,7 @@ class Curves:
 
     def __init__(self, structure: Structure, along: Along) -> None:
         freedoms, members, self.pieces = structure.freedoms, structure.members, along.pieces
-        force_names, signs = zip(*(_SECTION_FORCES[force] for force in freedoms.forces), strict=True)
+        force_names, signs = zip(*(SECTION_FORCES[force] for force in freedoms.forces), strict=True)
         self.names: tuple[str, ...] = (*force_names, *freedoms.names[: freedoms.dimension], *STRESSES)
         self._deflections = along.displacements[:, :, : freedoms.dimension]
         self._smooth = join([along.forces * np.array(signs)[:, None], self._deflections], axis=2)
@@ -61,7 +61,7 @@ class Curves:
 
     def largest_deflection(self) -> Peaks:
         """Of the length of the displacement vector."""
-        fine = polynomials.resampled(self._deflections, TAPERED_POINTS)
+        fine = polynomials.resampled(self._deflections, CURVED_POINTS)
         t = polynomials.turning_points((fine**2).sum(axis=2, keepdims=True))
         return self._best(np.linalg.norm(polynomials.evaluate(self._deflections, t), axis=2, keepdims=True), t)
 
@@ -72,7 +72,7 @@ class Curves:
         found = [polynomials.turning_points(np.array(corners, dtype=float) @ parts)]
         if parts.shape[2] == 3 and self._is_round.any():
             # a ± √g turns where 4·a′²·g = g′², or, if a is constant, where g does.
-            fine = polynomials.resampled(parts, TAPERED_POINTS) * self._is_round[:, None, None]
+            fine = polynomials.resampled(parts, CURVED_POINTS) * self._is_round[:, None, None]
             a, g = fine[:, :, :1], (fine[:, :, 1:] ** 2).sum(axis=2, keepdims=True)
             found += [polynomials.roots(4 * polynomials.slope(a) ** 2 * g - polynomials.slope(g) ** 2)]
             found += [polynomials.turning_points(g)]

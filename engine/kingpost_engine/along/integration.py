@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kingpost_engine.along import polynomials
-from kingpost_engine.along.pieces import Pieces, Spans, cut
-from kingpost_engine.arrays import Floats, join, runs, scatter, writable
+from kingpost_engine.along.pieces import Cuts, Pieces, Spans, cut
+from kingpost_engine.arrays import Floats, Ints, join, runs, scatter, writable
 from kingpost_engine.shapes import PROPERTIES, Properties
 from kingpost_engine.structure import Members, Structure
 
@@ -23,12 +23,25 @@ class Along(NamedTuple):
     forces: Floats
     displacements: Floats
 
+    def of_spans(self, spans: Ints) -> "Along":
+        """Only these, which are in ascending order."""
+        whole = self.pieces
+        span, on = runs(whole.first[spans], counts := whole.counts[spans])
+        chosen, first = Spans(whole.spans.member[spans], whole.spans.case[spans]), np.cumsum(counts) - counts
+        pieces = Pieces(chosen, span, first, counts, whole.start[:, on], whole.length[:, on], whole.points)
+        section = {key: values[:, on] for key, values in self.section.items()}
+        return Along(pieces, section, self.forces[:, on], self.displacements[:, on])
+
 
 def integrate(
-    structure: Structure, spans: Spans, start_forces: Floats | None = None, start_displacements: Floats | None = None
+    structure: Structure,
+    spans: Spans,
+    start_forces: Floats | None = None,
+    start_displacements: Floats | None = None,
+    mesh: Cuts | None = None,
 ) -> Along:
     """From the section forces and displacements at the start of each span, (V, S, d); by default, zero."""
-    pieces = cut(structure.members, structure.loads, spans)
+    pieces = cut(structure.members, structure.loads, spans, mesh)
     section = section_along(structure.members, pieces)
     forces = section_forces(structure, pieces, line_loads(structure, pieces, section), start_forces)
     strains = forces * compliance_along(structure, pieces, section)
@@ -51,11 +64,13 @@ def section_forces(structure: Structure, pieces: Pieces, w: Floats, start: Float
 def displacements(structure: Structure, pieces: Pieces, strains: Floats, start: Floats | None) -> Floats:
     """Compatibility: rotations grow by the curvature, and deflections by the rotation and the shear strain."""
     n, d = structure.freedoms.dimension, structure.freedoms.count
-    rotations = pieces.integrate(strains[:, :, n:], _part(start, slice(n, d)))
+    rotations = pieces.integrate(strains[:, :, n:], _part(start, slice(n, d)), _part(pieces.dislocations, slice(n, d)))
     rates = writable(strains[:, :, :n], rotations)
     for deflection, rotation, sign in structure.freedoms.bending:
         rates[:, :, deflection] += sign * rotations[:, :, rotation - n]
-    return join([pieces.integrate(rates, _part(start, slice(n))), rotations], axis=2)
+    return join(
+        [pieces.integrate(rates, _part(start, slice(n)), _part(pieces.dislocations, slice(n))), rotations], axis=2
+    )
 
 
 def section_along(members: Members, pieces: Pieces) -> Properties:

@@ -16,9 +16,13 @@ from kingpost_engine.arrays import Floats, Ints, join, runs, widen
 from kingpost_engine.structure import LineLoads, Loads, Members, PointLoads, Strains
 
 PRISMATIC_POINTS = 6
-TAPERED_POINTS = 16
+CURVED_POINTS = 16
 _MOST_TAPER = 1.4
 """The largest ratio of any dimension at one end of a piece to that at the other."""
+
+
+Cuts = tuple[Ints, Floats]
+"""The span of each cut, (k,), and its distance from the start, (V, k)."""
 
 
 class Spans(NamedTuple):
@@ -33,8 +37,7 @@ class Spans(NamedTuple):
 
     @classmethod
     def loaded(cls, loads: Loads, member_count: int) -> "Spans":
-        tables = (loads.points, loads.lines, loads.strains)
-        keys = np.unique(np.concatenate([table.case * member_count + table.member for table in tables]))
+        keys = np.unique(np.concatenate([table.case * member_count + table.member for table in loads.on_members]))
         return cls(keys % member_count, keys // member_count)
 
     def carrying(self, table: PointLoads | LineLoads | Strains, member_count: int) -> tuple[Ints, Ints]:
@@ -57,8 +60,9 @@ class Pieces:
     counts: Ints  # (S,)
     start: Floats  # (V, P)
     length: Floats  # (V, P)
-    point_loads: Floats | None  # (V, P, d), at the start of each piece
     points: int
+    point_loads: Floats | None = None  # (V, P, d), at the start of each piece
+    dislocations: Floats | None = None
 
     @cached_property
     def member(self) -> Ints:
@@ -72,6 +76,11 @@ class Pieces:
     def x(self) -> Floats:
         """(V, P, points)"""
         return self.start[..., None] + self.length[..., None] * polynomials.basis(self.points).t
+
+    @cached_property
+    def weights(self) -> Floats:
+        """(V, P, points), whose sum with any values is their integral."""
+        return self.length[..., None] * polynomials.basis(self.points).to_integral[:, -1]
 
     def integrate(self, rates: Floats, initial: Floats | None = None, jumps: Floats | None = None) -> Floats:
         """Integrates (V, P, c, points) along each span from `initial` (V, S, c), adding `jumps` (V, P, c)."""
@@ -89,20 +98,21 @@ class Pieces:
         return within + offsets[..., None]
 
 
-def cut(members: Members, loads: Loads, spans: Spans) -> Pieces:
-    S, L = len(spans.member), members.L[:, spans.member]
-    point_rows, point_spans = spans.carrying(loads.points, len(members.ids))
-    line_rows, line_spans = spans.carrying(loads.lines, len(members.ids))
+def cut(members: Members, loads: Loads, spans: Spans, mesh: Cuts | None = None) -> Pieces:
+    """A `mesh` adds cuts and points, for curves that are not polynomials."""
+    S, m, L = len(spans.member), len(members.ids), members.L[:, spans.member]
+    jumps = [(table, *spans.carrying(table, m)) for table in (loads.points, loads.dislocations) if table is not None]
+    line_rows, line_spans = spans.carrying(loads.lines, m)
     partial = loads.lines.is_partial[line_rows]
-    is_tapered = bool(members.tapers) and bool(members.is_tapered[spans.member].any())
-    points = TAPERED_POINTS if is_tapered else PRISMATIC_POINTS
-    each = np.arange(S)
-    if not (len(point_rows) or partial.any() or is_tapered):
-        return Pieces(spans, each, each, np.ones(S, dtype=int), np.zeros((1, S)), L, None, points)
+    is_curved = mesh is not None or (bool(members.tapers) and bool(members.is_tapered[spans.member].any()))
+    points, each = CURVED_POINTS if is_curved else PRISMATIC_POINTS, np.arange(S)
+    if not (is_curved or partial.any() or any(len(rows) for _, rows, _ in jumps)):
+        return Pieces(spans, each, each, np.ones(S, dtype=int), np.zeros((1, S)), L, points)
 
-    cuts = [(each, np.zeros((1, S))), (point_spans, loads.points.at[:, point_rows])]
+    cuts: list[Cuts] = [(each, np.zeros((1, S))), *((span, table.at[:, rows]) for table, rows, span in jumps)]
     cuts += [(line_spans[partial], loads.lines.extent[:, line_rows[partial], end]) for end in (0, 1)]
     cuts += [(span, fraction * L[:, span]) for span, fraction in _taper_cuts(members, spans)]
+    cuts += [] if mesh is None else [mesh]
     owner, x = np.concatenate([span for span, _ in cuts]), join([x for _, x in cuts])
     order = np.lexsort((x, np.broadcast_to(owner, x.shape)))
     span, start = np.sort(owner), np.take_along_axis(x, order, axis=1)
@@ -111,11 +121,13 @@ def cut(members: Members, loads: Loads, spans: Spans) -> Pieces:
     end = widen(np.roll(start, -1, axis=1), len(L)).copy()
     end[:, first + counts - 1] = L
 
-    values = loads.points.values[:, point_rows]
-    point_loads = np.zeros((len(values), len(owner), values.shape[2]))
-    point_loads[:, S : S + len(point_rows)] = values
-    point_loads = np.take_along_axis(point_loads, order[..., None], axis=1)
-    return Pieces(spans, span, first, counts, start, end - start, point_loads, points)
+    at_starts, listed = [], S
+    for table, rows, _ in jumps:
+        values = np.zeros((len(table.values), len(owner), table.values.shape[2]))
+        values[:, listed : listed + len(rows)] = table.values[:, rows]
+        at_starts.append(np.take_along_axis(values, order[..., None], axis=1))
+        listed += len(rows)
+    return Pieces(spans, span, first, counts, start, end - start, points, *at_starts)
 
 
 def _taper_cuts(members: Members, spans: Spans) -> list[tuple[Ints, Floats]]:

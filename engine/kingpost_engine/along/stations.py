@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kingpost_engine.along.curves import Curves
+from kingpost_engine.along.pieces import Pieces
 from kingpost_engine.arrays import Floats, Ints, join, widen
 from kingpost_engine.batch import shared
 from kingpost_engine.structure import Structure
@@ -22,9 +22,8 @@ class Stations(NamedTuple):
     fraction: Floats  # (V, K), of the member's length
     side: Floats  # (V, K): −1 just before a jump, 1 just after, otherwise 0
 
-    def values_of(self, curves: Curves) -> Floats:
-        """(V, K, quantities)"""
-        pieces = curves.pieces
+    def locate(self, pieces: Pieces) -> tuple[Ints, Floats]:
+        """Each (V, K): the piece that a station is on, and how far along it, from 0 to 1."""
         V, P = max(len(self.x), len(pieces.length)), len(pieces.span)
         start, length = widen(pieces.start, V), widen(pieces.length, V)
         L = (start + length)[:, pieces.last][:, pieces.span]
@@ -35,7 +34,7 @@ class Stations(NamedTuple):
         piece = np.searchsorted(cuts, sought, side="right") - 1 - np.arange(V)[:, None] * P
         piece = np.maximum(piece, pieces.first[self.span])
         start, length = np.take_along_axis(start, piece, axis=1), np.take_along_axis(length, piece, axis=1)
-        return curves.at(piece, np.where(length > 0, np.clip((self.x - start) / length, 0, 1), 0))
+        return piece, np.where(length > 0, np.clip((self.x - start) / length, 0, 1), 0)
 
 
 def place_stations(structure: Structure, members: Ints, cases: Sequence[int], count: int) -> Stations:

@@ -27,6 +27,7 @@ _TYPOGRAPHY = str.maketrans("−⁻¹²³⁴⁶º′″", "--12346°'\"")
 _MEANINGS = {
     **dict.fromkeys(["k", "kips"], "kip"),
     **dict.fromkeys(["lb", "lbs", "pound", "pounds"], "lbf"),
+    "lbm": "pound",
     **dict.fromkeys(["C", "°C", "℃", "degC", "celsius"], "delta_degC"),
     **dict.fromkeys(["F", "°F", "℉", "degF", "fahrenheit"], "delta_degF"),
     "°": "degree",
@@ -58,7 +59,7 @@ def check_base_unit(text: str, dimension: Dimension) -> None:
 
 
 def read_quantity(text: str, base_units: tuple[str, str, str] | None) -> Value:
-    """Converts to the base units of force, length and temperature."""
+    """Converts to the base units of force, length and temperature, and to seconds."""
     parts = _QUANTITY.fullmatch(text.strip().translate(_TYPOGRAPHY)) if len(text) <= _LONGEST else None
     if parts is None:
         raise NumberError('write a number, a quantity such as "2.5 m", or an expression that starts with "="')
@@ -73,7 +74,7 @@ def read_quantity(text: str, base_units: tuple[str, str, str] | None) -> Value:
     if unit.dimension == PLAIN and not unit.angle:
         raise NumberError("its units cancel; write it as a plain number")
     scale = unit.in_si
-    for base, power in zip(base_units, unit.dimension, strict=True):
+    for base, power in zip((*base_units, "s"), unit.dimension, strict=True):
         scale /= _parse_unit(base).in_si ** power
     # Rounding off the trip through SI makes "12 ft" exactly 144 inches.
     return Value(magnitude * float(f"{scale:.15g}"), unit.dimension, unit.angle)
@@ -118,10 +119,9 @@ def _multiply_out(powers: list[tuple[str, int]]) -> _Unit:
     mass, length, time, temperature, angle = (
         float(base.pop(name, 0)) for name in ("kilogram", "meter", "second", "kelvin", "radian")
     )
-    if base or time != -2 * mass or not 1e-100 < product.magnitude < 1e100:
-        hint = "; a mass is not a force: use N, kgf, tf or lb" if mass and not time else ""
-        raise NumberError(f"its unit is not made of force, length and temperature{hint}")
-    return _Unit(float(product.magnitude), Dimension(mass, length - mass, temperature), angle)
+    if base or not 1e-100 < product.magnitude < 1e100:
+        raise NumberError("its unit is not made of force, length, temperature and time")
+    return _Unit(float(product.magnitude), Dimension(mass, length - mass, temperature, time + 2 * mass), angle)
 
 
 @cache

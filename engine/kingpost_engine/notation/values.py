@@ -15,6 +15,7 @@ class Dimension(NamedTuple):
     force: float = 0
     length: float = 0
     temperature: float = 0
+    time: float = 0
 
     def times(self, other: "Dimension") -> "Dimension":
         return Dimension(*(round(a + b, 9) for a, b in zip(self, other, strict=True)))
@@ -42,6 +43,10 @@ STRESS = Dimension(force=1, length=-2)
 FORCE_PER_VOLUME = Dimension(force=1, length=-3)
 TEMPERATURE = Dimension(temperature=1)
 PER_TEMPERATURE = Dimension(temperature=-1)
+MASS = Dimension(force=1, length=-1, time=2)
+ACCELERATION = Dimension(length=1, time=-2)
+TIME = Dimension(time=1)
+FREQUENCY = Dimension(time=-1)
 
 
 class Angle(NamedTuple):
@@ -79,7 +84,10 @@ class Value(NamedTuple):
         if self.angle and (self.dimension == PLAIN or need == PLAIN):
             raise NumberError(f"it is an angle, where {need} is needed")
         if self.dimension not in (None, PLAIN, need):
-            raise NumberError(f"it is {self.dimension}, where {need} is needed")
+            is_mass = self.dimension.time == 2 * self.dimension.force != 0
+            hint = "; a mass is not a force: use N, kgf, tf or lb" if is_mass and not need.time else ""
+            hint = "; a force is not a mass: use kg, t, slug or lbm" if need == MASS else hint
+            raise NumberError(f"it is {self.dimension}, where {need} is needed{hint}")
         return self.magnitude
 
     def is_in_radians(self) -> bool:

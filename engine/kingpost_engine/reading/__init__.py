@@ -6,6 +6,7 @@ from itertools import islice
 from kingpost_engine.batch import fail
 from kingpost_engine.findings import Findings
 from kingpost_engine.notation.values import Value
+from kingpost_engine.reading.analysis import read_analysis
 from kingpost_engine.reading.constraints import read_constraints
 from kingpost_engine.reading.context import Reading
 from kingpost_engine.reading.document import Document
@@ -28,6 +29,7 @@ def read_structure(document: Document, warnings: Findings, varied: Mapping[str, 
     loads = read_loads(reading, members, properties, supports, free_rotations)
     _check_envelopes(reading, loads.cases)
     structure = Structure(reading.freedoms, reading.up, nodes, members, supports, equations, free_rotations, loads)
+    structure = read_analysis(reading, structure, properties)
     if request := reading.model.output.steps:
         from kingpost_engine.steps import plan_steps
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -13,11 +13,20 @@ from kingpost_engine.reading.load_list import LoadList
 from kingpost_engine.reading.member_loads import MemberLoadReader
 from kingpost_engine.reading.properties import MemberProperties
 from kingpost_engine.reading.wording import Path
-from kingpost_engine.structure import FreeRotations, LineLoads, Loads, Members, PointLoads, Strains, Supports
+from kingpost_engine.structure import (
+    FreeRotations,
+    LineLoads,
+    Loads,
+    Members,
+    PointLoads,
+    Strains,
+    Supports,
+    Table,
+    scaled,
+    take,
+)
 from kingpost_schemas.loads import NodalLoad, Settlement
 from kingpost_schemas.values import DOFS, FORCES
-
-Table = TypeVar("Table", PointLoads, LineLoads, Strains)
 
 _NEGLIGIBLE = 1e-7
 """The fraction of a moment that may lie about a skew axis which nothing resists, as rounding of its components."""
@@ -98,19 +107,13 @@ class _Combinations:
             return np.arange(len(case)), case, values
         first = np.searchsorted(self._source, case)
         original, term = runs(first, np.searchsorted(self._source, case, side="right") - first)
-        factors = self._factors[:, term]
-        return (
-            original,
-            self._target[term],
-            values[:, original] * factors.reshape(factors.shape + (1,) * (values.ndim - 2)),
-        )
+        return original, self._target[term], scaled(values[:, original], self._factors[:, term])
 
     def spread(self, table: Table) -> Table:
         if self._is_trivial:
             return table
         original, case, values = self.copies(table.case, table.values)
-        columns: list[Any] = [column[original] if column.ndim == 1 else column[:, original] for column in table]
-        return type(table)(*columns)._replace(case=case, values=values)
+        return take(table, original)._replace(case=case, values=values)
 
     def dense(self, loads: tuple[Ints, Ints, Floats] | None, size: int) -> Floats:
         """(V, size, d, C) from loads given as their targets, cases and values."""

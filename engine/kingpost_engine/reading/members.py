@@ -20,8 +20,9 @@ _SPATIAL_KEYS = frozenset({"y_axis", "roll"})
 _FOREIGN_KEYS = {
     "frame": _SPRING_KEYS,
     "truss": _SPRING_KEYS | {"releases"},
-    "spring": frozenset(Member.model_fields) - _SPRING_KEYS - {"nodes", "kind"},
+    "spring": frozenset(Member.model_fields) - _SPRING_KEYS - {"nodes", "kind", "only"},
 }
+_SIGNS = {None: 0, "tension": 1, "compression": -1}
 _MODES = {
     "ux": ("E", "A", "unless it is axially_rigid"),
     "uy": ("G", "Asy", "for shear deformation"),
@@ -76,6 +77,8 @@ def read_members(reading: Reading, nodes: Nodes) -> tuple[Members, MemberPropert
         end_flexibility=connections.flexibility,
         alpha=material.values("alpha"),
         unit_weight=material.values("unit_weight"),
+        only=_read_one_way(reading, ids, parts, connections.released),
+        slack=np.zeros(len(ids)),
     )
     return members, MemberProperties(material, section)
 
@@ -143,6 +146,16 @@ def _join_global_freedoms(reading: Reading, T: Floats, has_line: Bools) -> Float
         if (k := reading.freedom(part.dof, ("members", name, "dof"), f"spring '{name}'")) is not None:
             T[:, i, :, 0, k] = 1
     return T
+
+
+def _read_one_way(reading: Reading, ids: list[str], parts: list[Member], released: Bools) -> Ints:
+    only = indices([_SIGNS[part.only] for part in parts])
+    for i in np.flatnonzero(only):
+        free = dict(zip(reading.freedoms.names, released[i].reshape(2, -1).sum(axis=0), strict=True))
+        if free["ux"] or free.get("rx", 1) < 1 or free.get("ry", 2) < 2 or free.get("rz", 2) < 2:
+            detail = f"member '{ids[i]}' takes {parts[i].only} only, so it must carry axial force and nothing else"
+            reading.fault(("members", ids[i], "only"), f'{detail}; give it "kind": "truss"')
+    return only
 
 
 def _round_sections(reading: Reading) -> Bools:

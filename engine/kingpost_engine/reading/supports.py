@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kingpost_engine.arrays import Bools, Floats, indices, writable
+from kingpost_engine.arrays import Bools, Floats, Ints, indices, writable
 from kingpost_engine.notation.values import DEGREES, LENGTH, cos_sin
 from kingpost_engine.reading.context import Reading
 from kingpost_engine.reading.geometry import axes_from, axes_in_plane, norm
@@ -45,7 +45,8 @@ def read_supports(reading: Reading) -> Supports:
         stiffnesses = writable(stiffnesses, values)
         sprung[supports, dofs], stiffnesses[:, supports, dofs] = True, values
     axes, is_inclined = _read_axes(reading, ids, detailed)
-    return Supports(nodes, fixed, sprung, stiffnesses, is_inclined, freedoms.transformation(axes))
+    only = _read_one_way(reading, ids, detailed)
+    return Supports(nodes, fixed, sprung, stiffnesses, is_inclined, freedoms.transformation(axes), only)
 
 
 def _named(reading: Reading, node: str, kind: str) -> Bools:
@@ -55,6 +56,18 @@ def _named(reading: Reading, node: str, kind: str) -> Bools:
             reading.fault(("supports", node), f"the roller at node '{node}' holds nothing on a line; use \"fixed\"")
         return np.asarray(freedoms.among_six == reading.up)
     return ~freedoms.is_rotation | (kind == "fixed")
+
+
+def _read_one_way(reading: Reading, ids: list[str], detailed: dict[int, Support]) -> Ints:
+    only = np.zeros((len(ids), reading.freedoms.count), dtype=int)
+    for i, support in detailed.items():
+        for dof, sign in support.only.items():
+            place, subject = ("supports", ids[i], "only", dof), f"the support at node '{ids[i]}'"
+            if dof not in (*support.fix, *support.springs):
+                reading.fault(place, f"{subject} holds {dof} one way only, so {dof} must also be in its fix or springs")
+            elif dof in reading.freedoms.names:
+                only[i, reading.freedoms.names.index(dof)] = 1 if sign == "positive" else -1
+    return only
 
 
 def _read_axes(reading: Reading, ids: list[str], detailed: dict[int, Support]) -> tuple[Floats, Bools]:

@@ -11,11 +11,11 @@ from kingpost_engine.results.leaves import Leaves
 from kingpost_engine.results.summary import summarise
 from kingpost_engine.results.tables import constraint_forces, tables
 from kingpost_engine.results.weight import total_weight
-from kingpost_engine.solver.solution import Solution
+from kingpost_engine.solver.solution import Solved
 from kingpost_schemas.model import Output
 
 
-def report(solution: Solution, output: Output, leaves: Leaves) -> dict[str, Any]:
+def report(solution: Solved, output: Output, leaves: Leaves) -> dict[str, Any]:
     along = AlongMembers(solution, output)
     names = solution.structure.loads.cases
     document: dict[str, Any] = {
@@ -30,7 +30,7 @@ def report(solution: Solution, output: Output, leaves: Leaves) -> dict[str, Any]
     return document
 
 
-def _case(solution: Solution, along: AlongMembers, case: int, leaves: Leaves) -> dict[str, Any]:
+def _case(solution: Solved, along: AlongMembers, case: int, leaves: Leaves) -> dict[str, Any]:
     result = tables(solution, lambda values: leaves(values[..., case]))
     result["equilibrium"] = {"residual": leaves(solution.residual[:, case])}
     if solution.structure.equations:

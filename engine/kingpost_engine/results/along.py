@@ -9,14 +9,14 @@ from kingpost_engine.along.curves import STRESSES, Curves
 from kingpost_engine.along.stations import Stations, place_stations
 from kingpost_engine.arrays import Floats, stack
 from kingpost_engine.results.tables import Tree
-from kingpost_engine.solver.solution import Solution
+from kingpost_engine.solver.solution import Solved
 from kingpost_schemas.model import Output
 
 
 class AlongMembers:
     """Covers every member but the springs."""
 
-    def __init__(self, solution: Solution, output: Output) -> None:
+    def __init__(self, solution: Solved, output: Output) -> None:
         self._solution = solution
         self.members = np.flatnonzero(~solution.structure.members.is_spring)
         self.stations = output.stations if len(self.members) else None
@@ -36,7 +36,7 @@ class AlongMembers:
     def diagrams(self, cases: Sequence[int]) -> tuple[Stations, Floats]:
         """Stations that these cases share, and their values there, (V, quantities, K, cases)."""
         stations = place_stations(self._solution.structure, self.members, cases, self.stations or 2)
-        return stations, stack([stations.values_of(self.curves(case)).swapaxes(1, 2) for case in cases])
+        return stations, stack([c.at(*stations.locate(c.pieces)).swapaxes(1, 2) for c in map(self.curves, cases)])
 
     def add_diagrams(self, results: Tree, stations: Stations, x: Any, values: Any) -> None:
         for (name, quantities), a, b in zip(self._quantities(), stations.bounds, stations.bounds[1:], strict=False):

@@ -9,10 +9,10 @@ from kingpost_engine.arrays import Floats, stack
 from kingpost_engine.results.along import AlongMembers
 from kingpost_engine.results.leaves import Leaves
 from kingpost_engine.results.tables import Tree, tables
-from kingpost_engine.solver.solution import Solution
+from kingpost_engine.solver.solution import Solved
 
 
-def envelope(solution: Solution, along: AlongMembers, names: list[str], leaves: Leaves) -> Tree:
+def envelope(solution: Solved, along: AlongMembers, names: list[str], leaves: Leaves) -> Tree:
     cases = [solution.structure.loads.cases.index(name) for name in names]
     ranges = partial(_ranges, names, leaves)
     result = tables(solution, lambda values: ranges(values[..., cases]))

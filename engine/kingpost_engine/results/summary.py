@@ -10,7 +10,7 @@ from kingpost_engine.arrays import Floats, join
 from kingpost_engine.results.along import AlongMembers
 from kingpost_engine.results.leaves import Leaves
 from kingpost_engine.results.tables import Tree
-from kingpost_engine.solver.solution import Solution
+from kingpost_engine.solver.solution import Solved
 
 _KINDS = {"axial": ("N",), "shear": ("Vy", "Vz"), "moment": ("My", "Mz"), "torque": ("T",), "stress": STRESSES}
 
@@ -25,7 +25,7 @@ class _Candidates(NamedTuple):
     quantities: Sequence[str]
 
 
-def summarise(solution: Solution, along: AlongMembers, case: int, leaves: Leaves) -> Tree:
+def summarise(solution: Solved, along: AlongMembers, case: int, leaves: Leaves) -> Tree:
     structure, members = solution.structure, solution.structure.members
     translations = solution.u[..., case].reshape(len(solution.u), -1, structure.freedoms.count)[
         ..., : structure.freedoms.dimension

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from kingpost_engine.arrays import Floats, writable
-from kingpost_engine.solver.solution import Solution
-from kingpost_engine.structure import Members
+from kingpost_engine.solver.solution import Solved
+from kingpost_engine.structure import Members, Structure
 
 Pick = Callable[[Floats], Any]
 """Takes an array (V, ..., C) to leaves: those of one case, or of an envelope."""
@@ -16,15 +16,15 @@ Pick = Callable[[Floats], Any]
 Tree = dict[str, Any]
 
 
-def tables(solution: Solution, pick: Pick) -> Tree:
+def tables(solution: Solved, pick: Pick) -> Tree:
     return {
-        "displacements": _displacements(solution, pick),
+        "displacements": displacements(solution.structure, solution.u, pick),
         "reactions": _reactions(solution, pick),
         "members": _members(solution, pick),
     }
 
 
-def constraint_forces(solution: Solution, pick: Pick) -> Tree:
+def constraint_forces(solution: Solved, pick: Pick) -> Tree:
     structure = solution.structure
     nodes = np.unique(np.concatenate([group.dofs.ravel() for group in structure.equations]) // structure.freedoms.count)
     forces = (solution.holding.from_equations + solution.holding.from_links)[:, structure.freedoms.of_nodes(nodes)]
@@ -41,8 +41,7 @@ def _records(keys: tuple[str, ...], rows: Any) -> list[Tree]:
     return [dict(zip(keys, row, strict=True)) for row in rows]
 
 
-def _displacements(solution: Solution, pick: Pick) -> Tree:
-    structure, u = solution.structure, solution.u
+def displacements(structure: Structure, u: Floats, pick: Pick) -> Tree:
     names, undefined = structure.freedoms.names, structure.free_rotations.undefined
     records = _records(names, pick(u.reshape(len(u), *undefined.shape, u.shape[-1])))
     for node, dof in np.argwhere(undefined).tolist():
@@ -50,7 +49,7 @@ def _displacements(solution: Solution, pick: Pick) -> Tree:
     return dict(zip(structure.nodes.ids, records, strict=True))
 
 
-def _reactions(solution: Solution, pick: Pick) -> Tree:
+def _reactions(solution: Solved, pick: Pick) -> Tree:
     structure, holding = solution.structure, solution.holding
     supports, forces = structure.supports, structure.freedoms.forces
     records = _records(forces, pick(holding.reactions))
@@ -61,7 +60,7 @@ def _reactions(solution: Solution, pick: Pick) -> Tree:
     return {structure.nodes.ids[node]: record for node, record in zip(supports.nodes.tolist(), records, strict=True)}
 
 
-def _members(solution: Solution, pick: Pick) -> Tree:
+def _members(solution: Solved, pick: Pick) -> Tree:
     members, freedoms = solution.structure.members, solution.structure.freedoms
     d, first_rotation = freedoms.count, freedoms.dimension
     result: Tree = dict.fromkeys(members.ids)

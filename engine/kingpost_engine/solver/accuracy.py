@@ -42,7 +42,8 @@ class SoundSystem:
 
     def __init__(self, structure: Structure, system: System, K: Sparse) -> None:
         self.structure, self.system = structure, system
-        self._weights = _nodal_stiffness(structure, K)[..., None]
+        self.nodal_stiffness = _nodal_stiffness(structure, K)
+        self._weights = self.nodal_stiffness[..., None]
         # A random load mostly excites the softest mode, whose stiffness the Rayleigh quotient then gives.
         probe = np.sqrt(self._weights) * fixed_noise(1, structure.dof_count, 1)
         u = system.displacements(probe)
@@ -52,14 +53,11 @@ class SoundSystem:
         if (self.condition > _SUSPECT).any():
             refuse_mechanisms(structure, system.groups, system.constraints)
             refuse_inaccurate(np.isinf(self.condition))
-        self._passes = 1
+        self.passes = 1
         self._error: Floats = np.zeros(1)
         if (self.condition > _WORTH_REFINING).any():
-            self._passes, self._error = self._converge(probe)
+            self.passes, self._error = self._converge(probe)
         refuse_inaccurate(~(self._error < _WORST_ERROR))
-
-    def solve(self, loads: Floats, start: State) -> State:
-        return next(islice(self.system.approach(loads, start), self._passes - 1, None))[0]
 
     def judge(self, state: State, start: State, warnings: Findings) -> None:
         """Refuses or warns of a solution that has lost digits."""
@@ -94,7 +92,8 @@ class SoundSystem:
         groups = self.system.groups
         misfits = [np.finfo(float).eps * (np.abs(group.B) @ np.abs(state.u[:, group.dofs])) for group in groups]
         zero = np.zeros_like(state.u)
-        locked = self.solve(zero, self.system.state(zero, [v * fixed_noise(1, *v.shape[1:]) for v in misfits]))
+        start_locked = self.system.state(zero, [v * fixed_noise(1, *v.shape[1:]) for v in misfits])
+        locked = self.system.solve(zero, start_locked, self.passes)
 
         def largest(of: State) -> Floats:
             levers = self.structure.levers

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kingpost_engine.algebra.factors import cholesky
 from kingpost_engine.algebra.sparse import Sparse
 from kingpost_engine.arrays import Bools, Floats, join, of_variant, scatter
 from kingpost_engine.batch import fail
@@ -58,7 +59,7 @@ def _strainless_motions(structure: Structure, groups: Sequence[Elements], constr
     gauges = [_of_unit_stiffness(group, levers) for group in groups]
     G = constraints.reduce_matrix(assemble(gauges, structure.dof_count))
     for shift in (1e-14, 1e-12, 1e-10):
-        system = System(gauges, constraints, _shifted(G, shift, levers[:, unknowns] ** 2))
+        system = System(gauges, constraints, cholesky(_shifted(G, shift, levers[:, unknowns] ** 2)))
         if not system.factor.indefinite.any():
             break
 

@@ -35,7 +35,7 @@ class MemberLoading(NamedTuple):
 def member_stiffness(structure: Structure) -> MemberStiffness:
     members, freedoms = structure.members, structure.freedoms
     releases = releases_of(freedoms, members.released)
-    releases.carried[members.is_rigid, 0, 0] = 0
+    releases.carried[members.is_rigid | np.isinf(members.slack), 0, 0] = 0
     scales = row_scales(freedoms, members.L)
     H = scales * unit_equilibrium_matrix(freedoms.dimension)
     F = _prismatic_flexibility(structure)
@@ -119,10 +119,10 @@ def _tapered_flexibility(structure: Structure, H: Floats) -> Floats:
 def _inverse(structure: Structure, F: Floats, carried: Floats) -> Floats:
     """The inverse of F over the basic forces that are carried, and zero for the rest."""
 
-    def single(k: int) -> Floats:
-        return np.where(carried[:, k, k] > 0, 1 / F[..., k, k], 0)
+    def single(k: int, more: Floats | float = 0.0) -> Floats:
+        return np.where(carried[:, k, k] > 0, 1 / (F[..., k, k] + more), 0)
 
-    entries = {(0, 0): single(0)}
+    entries = {(0, 0): single(0, structure.members.slack)}
     if structure.members.is_frame.any():
         for plane in range(len(structure.freedoms.bending)):
             i, j = 1 + 2 * plane, 2 + 2 * plane

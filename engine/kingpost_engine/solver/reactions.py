@@ -16,6 +16,7 @@ class Holding(NamedTuple):
     rigid_axial: Floats  # (V, rigid members, C)
     from_equations: Floats  # (V, n·d, C), which come from outside the structure
     from_links: Floats  # (V, n·d, C), links and diaphragms, which balance among themselves
+    link_forces: Floats  # (V, their equations, C), on the follower in each
 
 
 def recover_holding(structure: Structure, constraints: Constraints, needed: Floats, spring_forces: Floats) -> Holding:
@@ -38,4 +39,6 @@ def recover_holding(structure: Structure, constraints: Constraints, needed: Floa
     local[:, restraints.plain_supports] = needed[:, restraints.supported]
     local[:, supports.sprung] = -spring_forces
     reactions = transposed(supports.T) @ local if supports.is_inclined.any() else local
-    return Holding(local, reactions, -multipliers[:, restraints.rows_of("rigid_member")], from_equations, from_links)
+    rigid_axial = -multipliers[:, restraints.rows_of("rigid_member")]
+    link_forces = multipliers[:, restraints.rows_of("rigid_link", "diaphragm")]
+    return Holding(local, reactions, rigid_axial, from_equations, from_links, link_forces)

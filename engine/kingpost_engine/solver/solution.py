@@ -2,19 +2,42 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
 from kingpost_engine.along.integration import Along, integrate
-from kingpost_engine.along.pieces import Spans
-from kingpost_engine.arrays import Floats, Ints
+from kingpost_engine.along.pieces import Cuts, Spans
+from kingpost_engine.arrays import Floats, Ints, join
 from kingpost_engine.solver.members import MemberLoading, MemberStiffness, own_displacements
 from kingpost_engine.solver.reactions import Holding
 from kingpost_engine.structure import Structure
 
 
+class Solved(Protocol):
+    """What is reported of a solution, of whatever analysis. `Solution` says what each is."""
+
+    @property
+    def structure(self) -> Structure: ...
+    @property
+    def u(self) -> Floats: ...
+    @property
+    def q(self) -> Floats: ...
+    @property
+    def holding(self) -> Holding: ...
+    @property
+    def residual(self) -> Floats: ...
+    @property
+    def end_forces(self) -> Floats: ...
+    @property
+    def end_displacements(self) -> Floats: ...
+    def along(self, members: Ints, case: int) -> Along: ...
+
+
 @dataclass(frozen=True)
 class Solution:
+    """Of linear statics."""
+
     structure: Structure
     stiffness: MemberStiffness
     loading: MemberLoading
@@ -22,6 +45,17 @@ class Solution:
     q: Floats  # (V, m, b, C), the first of which is the mean axial force
     holding: Holding
     residual: Floats  # (V, C)
+    restraining: Floats  # (V, n·d, C), the forces that would hold the joints still
+
+    @cached_property
+    def force_scale(self) -> Floats:
+        """(V, C): a force that is large for each case, beside which round-off can be told from the real thing."""
+        levers = self.structure.freedoms.levers(self.structure.typical_length)[:, None, :, None]
+        on_ends = self.end_forces.reshape(len(self.end_forces), -1, *levers.shape[2:3], self.u.shape[-1])
+        # Heat or settlement may leave no force at all.
+        if_restrained = 1e-3 * self.restraining.reshape(len(self.restraining), -1, *on_ends.shape[2:])
+        largest: Floats = np.abs(join([on_ends, self.holding.reactions, if_restrained]) / levers).max(axis=(1, 2))
+        return largest
 
     @cached_property
     def end_forces(self) -> Floats:
@@ -37,8 +71,8 @@ class Solution:
         q = np.pad(self.q, [(0, 0), (0, 0), (0, d - self.q.shape[2]), (0, 0)])
         return own_displacements(self.structure, self.stiffness, self.loading.v0, at_tips, q, self.end_forces)
 
-    def along(self, members: Ints, case: int) -> Along:
+    def along(self, members: Ints, case: int, mesh: Cuts | None = None) -> Along:
         """The forces and deflections along these members, which are in ascending order."""
         d = self.structure.freedoms.count
         forces, displacements = (ends[..., case][:, members, :d] for ends in (self.end_forces, self.end_displacements))
-        return integrate(self.structure, Spans.each(members, np.array([case])), -forces, displacements)
+        return integrate(self.structure, Spans.each(members, np.array([case])), -forces, displacements, mesh)

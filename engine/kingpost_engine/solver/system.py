@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from kingpost_engine.algebra.factors import cholesky
-from kingpost_engine.algebra.sparse import Sparse
+from kingpost_engine.algebra.factors import Factor
 from kingpost_engine.arrays import Floats
 from kingpost_engine.solver.constraints import Constraints
 from kingpost_engine.solver.elements import Elements
@@ -19,9 +19,8 @@ class State(NamedTuple):
 
 
 class System:
-    def __init__(self, groups: Sequence[Elements], constraints: Constraints, reduced: Sparse) -> None:
-        self.groups, self.constraints = groups, constraints
-        self.factor = cholesky(reduced)
+    def __init__(self, groups: Sequence[Elements], constraints: Constraints, factor: Factor) -> None:
+        self.groups, self.constraints, self.factor = groups, constraints, factor
 
     def displacements(self, forces: Floats) -> Floats:
         """Γ·K̄⁻¹·Γᵀ·f"""
@@ -50,6 +49,13 @@ class System:
             step = self.state(self.displacements(loads - self.resisted(state)))
             state = State(state.u + step.u, [q + more for q, more in zip(state.q, step.q, strict=True)])
             yield state, step.u
+
+    def solve(self, loads: Floats, start: State, passes: int) -> State:
+        return next(islice(self.approach(loads, start), passes - 1, None))[0]
+
+    def response(self, loads: Floats, passes: int) -> Floats:
+        """The displacements under loads alone."""
+        return self.displacements(loads) if passes == 1 else self.solve(loads, self.state(0 * loads), passes).u
 
 
 @lru_cache(maxsize=8)

@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kingpost_engine.analysis import analyse, computing
+from kingpost_engine.analysis import analyse
 from kingpost_engine.arrays import Bools, Floats, Ints
-from kingpost_engine.batch import VariantsDivergeError, VariantsFailedError, fail
+from kingpost_engine.batch import VariantsDivergeError, VariantsFailedError, computing, fail
 from kingpost_engine.findings import Findings
 from kingpost_engine.notation.reader import NumberReader
 from kingpost_engine.reading import read_structure

@@ -19,7 +19,7 @@ class Definition(TypedDict):
     outputs: dict[str, dict[str, Any]]
     """Each a `StudyOutput`."""
     limit_dimensions: dict[str, list[float]]
-    """The exponents of force, length and temperature; none for a rotation."""
+    """The exponents of force, length, temperature and time; none for a rotation."""
     goal: Goal | None
     batch_size: int
 

@@ -67,7 +67,13 @@ class ParquetWriter(Writer):
         from pyarrow import parquet
 
         super().__init__(definition)
-        types: list[pa.DataType] = [pa.int64(), *[pa.float64()] * len(self._numeric), pa.bool_(), pa.string(), pa.string()]
+        types: list[pa.DataType] = [
+            pa.int64(),
+            *[pa.float64()] * len(self._numeric),
+            pa.bool_(),
+            pa.string(),
+            pa.string(),
+        ]
         self._schema = pa.schema(list(zip(self._columns, types, strict=True)))
         self._sink = _Sink()
         self._writer = parquet.ParquetWriter(pa.PythonFile(self._sink), self._schema, use_dictionary=False)

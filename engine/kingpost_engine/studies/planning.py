@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from kingpost_engine.analysis import ModelSize, analyse, check, computing, one_variant
+from kingpost_engine.analysis import ModelSize, analyse, check
 from kingpost_engine.arrays import Floats
+from kingpost_engine.batch import computing, one_variant
 from kingpost_engine.findings import Findings
 from kingpost_engine.notation.reader import NumberReader
 from kingpost_engine.notation.values import Value

@@ -1,6 +1,7 @@
 """How many variants go into a batch and into a chunk."""
 
 from kingpost_engine.analysis import ModelSize
+from kingpost_engine.reading.analysis import solves_in_batches
 from kingpost_schemas.model import Model
 
 _NUMBERS_IN_A_BATCH = 1_500_000
@@ -9,11 +10,17 @@ _NUMBERS_IN_A_BATCH = 1_500_000
 _BATCHES_IN_A_CHUNK = 8
 """Makes a chunk a fraction of a second: long beside the queue's overhead, and short enough not to keep jobs waiting."""
 
+_UNKNOWNS_IN_A_CHUNK = 2000
+"""Of variants that are solved one by one."""
+
 _FEWEST_CHUNKS = 4
 
 
 def sizes(size: ModelSize, model: Model, variants: int) -> tuple[int, int]:
     """Batch size and chunk size."""
+    if not solves_in_batches(model):
+        one_by_one = _UNKNOWNS_IN_A_CHUNK // ((100 + size.unknowns) * max(size.cases, 1))
+        return 1, max(1, min(one_by_one, -(-variants // _FEWEST_CHUNKS)))
     dimension, output = len(next(iter(model.nodes.values()))), model.output
     frames = any(member.kind == "frame" for member in model.members.values())
     per_end = (1, 3, 6)[dimension - 1] if frames else dimension

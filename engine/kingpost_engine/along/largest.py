@@ -1,0 +1,24 @@
+"""The value of largest magnitude on the whole of a structure."""
+
+import numpy as np
+
+from kingpost_engine.along import polynomials
+from kingpost_engine.along.pieces import Pieces
+from kingpost_engine.arrays import Floats, transposed
+from kingpost_engine.structure import Structure
+
+
+def largest(curves: Floats) -> float:
+    """With its sign, of polynomials (..., points). Only those that come close at their points are searched between."""
+    curves = curves.reshape(-1, curves.shape[-1])
+    sizes = np.abs(curves).max(axis=1)
+    close = curves[sizes >= 0.9 * sizes.max(initial=0)]
+    values = polynomials.evaluate(close, polynomials.turning_points(close)).ravel()
+    return float(values[np.argmax(np.abs(values) >= (1 - 1e-9) * np.abs(values).max())]) if values.size else 0.0
+
+
+def in_global_axes(structure: Structure, pieces: Pieces, displacements: Floats) -> Floats:
+    """(P, dimension, points) from (P, d, points) of one variant. A spring has no deflection of its own."""
+    members, n = structure.members, structure.freedoms.dimension
+    deflections = transposed(members.axes[0, pieces.member, :n, :n]) @ displacements[:, :n]
+    return np.where(members.is_spring[pieces.member, None, None], 0, deflections)

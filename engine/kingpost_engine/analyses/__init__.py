@@ -1,0 +1,60 @@
+"""Analyses beyond linear statics. Each takes one variant, and each case as a load set of its own."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from kingpost_engine.analyses.buckling import find_buckling
+from kingpost_engine.analyses.cases import CaseByCase
+from kingpost_engine.analyses.influence import influence_line
+from kingpost_engine.analyses.modal import find_modes
+from kingpost_engine.analyses.one_way import SlackSearch
+from kingpost_engine.batch import one_variant
+from kingpost_engine.findings import Findings
+from kingpost_engine.solver.linear import factorise, formulate, solve_cases
+from kingpost_engine.solver.solution import Solved
+from kingpost_engine.structure import Structure
+from kingpost_schemas.errors import Fault, KingpostError, pointer_to
+from kingpost_schemas.model import Model
+
+Tree = dict[str, Any]
+
+
+def analyse_further(model: Model, structure: Structure, warnings: Findings) -> tuple[Solved, Tree, list[Tree]]:
+    """The static solution, what to report beside `cases`, and what to add to each case."""
+    kind, modes, stations = model.analysis.kind, model.analysis.modes, model.output.stations
+    problem = formulate(structure, warnings)
+    sound = factorise(problem)
+    solution: Solved = solve_cases(problem, sound, warnings)
+
+    beside: Tree = {}
+    if structure.masses:
+        beside["modal"] = find_modes(problem, sound, structure.masses, modes or 3, stations, warnings)
+    for request in structure.influence_lines:
+        with _naming(pointer_to("output", "influence_lines", request.name), f"for influence line '{request.name}'"):
+            beside.setdefault("influence_lines", {})[request.name] = influence_line(structure, sound, request)
+
+    solutions, in_cases = [], []
+    is_nonlinear = kind == "p_delta" or structure.is_one_way
+    for case, name in enumerate(structure.loads.cases if is_nonlinear or kind == "buckling" else ()):
+        pointer = pointer_to("load_cases" if name in model.load_cases else "combinations", name)
+        with _naming(pointer, f"in case '{name}'"):
+            settled = SlackSearch(structure.under_case(case), sound).settle(kind == "p_delta", warnings)
+            if kind == "buckling":
+                settled.report["buckling"] = find_buckling(settled, modes or 1, stations, pointer, warnings)
+        solutions += [settled.solution] * is_nonlinear
+        in_cases.append(settled.report)
+    return CaseByCase(structure, solutions) if solutions else solution, beside, in_cases
+
+
+@contextmanager
+def _naming(pointer: str, where: str) -> Iterator[None]:
+    """Makes an error say which case or request it arose in."""
+    try:
+        with one_variant():
+            yield
+    except KingpostError as error:
+        error.detail = f"{where}, {error.detail}"
+        error.args = (error.detail,)
+        error.errors.insert(0, Fault(pointer=pointer, detail=error.detail))
+        raise
