@@ -40,6 +40,11 @@ def warn_of_large_displacements(solution: Solved, warnings: Findings) -> None:
         hinged = (members.released | members.sprung)[members.is_frame].any()
         ends = solution.end_displacements.reshape(-1, len(members.ids), 2, d, C) if hinged else u[:, members.nodes]
         angles += [np.abs(ends[:, solid, end, n:]) for end in (0, 1)]
+        for _, rotation, _ in structure.freedoms.bending:
+            # A member whose ends are held still sags between them, with a slope of about 0.1·M·L/EI.
+            EI = members.moduli[..., rotation] * members.section["Iz" if rotation == d - 1 else "Iy"]
+            per_moment = np.where(members.is_frame & ~members.is_tapered, 0.1 * members.L / EI, 0)[..., None, None]
+            angles += [np.abs(solution.end_forces[:, :, rotation::d] * per_moment)[:, solid]]
     all_angles = join(angles, axis=2)
 
     def describe(variant: int, _: int) -> tuple[str, str]:

@@ -6,7 +6,20 @@ import pytest
 from kingpost_engine import solve
 from tests.engine.comparing import answers, leaves
 from tests.engine.random_frames import random_frame
-from tests.engine.small_models import ALPHA, A, E, Iz, L, cantilever, heat, line, nodal, point, simple_span, solved
+from tests.engine.small_models import (
+    ALPHA,
+    A,
+    E,
+    Iz,
+    L,
+    cantilever,
+    heat,
+    line,
+    nodal,
+    point,
+    simple_span,
+    solved,
+)
 
 approx = pytest.approx
 EVERYTHING = {"stations": 3, "extremes": True, "summary": True}
@@ -33,8 +46,6 @@ def test_extremes_against_dense_sampling(seed):
             noise = 1e-9 * np.abs(values).max() + (1e-14 if key[0] == "u" else 1e-7)
             step = np.abs(np.diff(values)[np.diff(x) > 0]).max()
             for sign, found in ((1, extremes["max"]), (-1, extremes["min"])):
-                if (key, sign) in (("stress_max", -1), ("stress_min", 1)):
-                    continue
                 assert -noise <= sign * found["value"] - (sign * values).max() <= step + noise, key
                 assert (
                     np.abs(values[np.abs(x - found["x"]) <= x[1] + x[-1] / 999] - found["value"]).min() <= step + noise
@@ -125,3 +136,10 @@ def test_the_summary_has_no_stress_unless_all_are_known():
     summary = solved(cantilever(nodal(fy=1), output=EVERYTHING))["summary"]
     assert "stress" not in summary
     assert summary["displacement"]["node"] == "b"
+
+
+def test_the_least_fibre_stress_is_at_the_point_of_contraflexure():
+    loads, sections = [nodal(fx=10, fy=-1, mz=2)], {"beam": {"A": A, "Iz": Iz, "Sz": 1e-3}}
+    extremes = solved(cantilever(*loads, sections=sections, output={"extremes": True}))["members"]["ab"]["extremes"]
+    assert extremes["stress_max"]["min"] == pytest.approx({"value": 10 / A, "x": 4})
+    assert extremes["stress_min"]["max"] == pytest.approx({"value": 10 / A, "x": 4})

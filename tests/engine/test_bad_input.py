@@ -122,3 +122,15 @@ def test_every_fault_at_once_and_at_its_original_place():
         "/members/ab/colour",
         "/members/ab/section",
     }
+
+
+def test_offsets_that_pass_each_other():
+    assert "/members/ab/offsets" in faults_of(cantilever(member={"offsets": {"start": [4, 0], "end": [-4, 0]}}))
+
+
+def test_a_case_twice_in_a_combination_as_integer_and_text():
+    assert faults_of(cantilever(load_cases={"1": [nodal(fy=1)]}, combinations={"c": {1: 1, "1": 2}}))
+
+
+def test_an_error_can_always_be_printed():
+    assert all(detail.encode() for detail in faults_of(cantilever(nodal("\ud800", fy=1))).values())

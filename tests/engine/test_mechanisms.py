@@ -8,7 +8,22 @@ from kingpost_schemas.errors import UnstableError
 from tests.engine.comparing import assert_same, faults_of
 from tests.engine.random_frames import loose_frame
 from tests.engine.reference import Reference
-from tests.engine.small_models import A, E, G, Iz, J, L, cantilever, chain, nodal, point, simple_span, solved, structure
+from tests.engine.small_models import (
+    A,
+    E,
+    G,
+    Iz,
+    J,
+    L,
+    cantilever,
+    chain,
+    line,
+    nodal,
+    point,
+    simple_span,
+    solved,
+    structure,
+)
 
 BAR = {"kind": "truss"}
 PINS = {"a": "pinned", "c": "pinned"}
@@ -20,7 +35,7 @@ def refusal(model):
     return raised.value
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*range(40), 43, 1094, 1306])
 def test_random_releases_against_a_singular_value_decomposition(seed):
     model = loose_frame(seed) | {"load_cases": {}, "combinations": {}}
     reference = Reference(model)
@@ -115,3 +130,36 @@ def test_a_moment_on_a_hinged_end_goes_into_the_member():
     assert "rz" not in case["displacements"]["b"]
     expected = {"rotations": {"end": {"rz": 5 * L / (E * Iz)}}, "end": {"mz": 0}, "start": {"mz": -5}}
     assert_same(case["members"]["ab"], expected)
+
+
+def test_a_bar_on_arms_along_its_line_can_fold_at_their_tips():
+    member = {"kind": "truss", "offsets": {"start": [0.5, 0], "end": [-0.5, 0]}}
+    with pytest.raises(UnstableError):
+        solve(simple_span(nodal(fx=1), member=member))
+
+
+def test_a_pin_ended_frame_member_in_space_with_its_torsion_released_once():
+    releases = {"start": ["ry", "rz"], "end": ["rx", "ry", "rz"]}
+    model = cantilever(line(-1), dimension=3, supports={"a": "pinned", "b": "pinned"}, member={"releases": releases})
+    case = solved(model)
+    assert case["reactions"]["a"]["fy"] == pytest.approx(3)
+    assert list(case["displacements"]["a"]) == ["ux", "uy", "uz"]
+    assert case["members"]["ab"]["rotations"]["end"] == pytest.approx({"ry": 0, "rz": L**3 / (24 * E * Iz)})
+
+
+@pytest.mark.parametrize(("b", "offsets"), [([4.1, -3.2], {"end": [-0.1, 0.2]}), ([2, 3], {})])
+def test_a_node_whose_only_stiffness_in_translation_is_round_off(b, offsets):
+    member = {"axially_rigid": True, "releases": {"end": ["uy"]}, "offsets": offsets}
+    with pytest.raises(UnstableError) as raised:
+        solve(cantilever(nodal(mz=1), nodes={"a": [0, 0], "b": b}, member=member))
+    assert raised.value.nodes == ["b"]
+
+
+@pytest.mark.parametrize(("b", "end"), [([1, 2, 3], ["ry"]), ([3, 0, 4], ["ry", "rz"])])
+def test_a_skew_member_that_a_torque_spins_with_its_hinged_node(b, end):
+    model = cantilever(
+        point(1, mx=1, axes="local"), nodes={"a": [0, 0, 0], "b": b}, member={"releases": {"start": ["rx"], "end": end}}
+    )
+    with pytest.raises(UnstableError) as raised:
+        solve(model)
+    assert raised.value.nodes == ["b"]

@@ -127,3 +127,25 @@ def test_plain_numbers_do_not_load_pint():
     model = cantilever(nodal(fy="=2*P"), units=UNITS, parameters={"P": Iz})
     script = f"import sys, kingpost_engine; kingpost_engine.solve({model!r}); print('pint' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"
+
+
+@pytest.mark.parametrize("text", ["=sin(a + 0.1)", "=sin(a + b)"])
+def test_a_bare_number_beside_an_angle_is_not_guessed_at(text):
+    faults = faults_of(cantilever(nodal(fx=text), units=UNITS, parameters={"a": "0.4 rad", "b": 1}))
+    [detail] = faults.values()
+    assert "combines an angle with a bare number" in detail
+
+
+def test_pi_cannot_be_given_another_value():
+    assert "/parameters/pi" in faults_of(cantilever(parameters={"pi": 3.1416}))
+
+
+@pytest.mark.parametrize("text", ["3 kNm", "3000 Nm", "3e6 Nmm"])
+def test_moments_as_europeans_write_them(text):
+    assert solved(cantilever(nodal(mz=text), units=UNITS))["reactions"]["a"]["mz"] == pytest.approx(-3)
+
+
+@pytest.mark.parametrize("text", ["5'-6\"", "5'6\"", "5 ft 6 in"])
+def test_feet_and_inches(text):
+    case = solved(cantilever(nodal(fy=1), units=UNITS, nodes={"a": [0, 0], "b": [text, 0]}))
+    assert case["reactions"]["a"]["mz"] == pytest.approx(-5.5 * 0.3048)

@@ -5,7 +5,18 @@ import pytest
 
 from kingpost_engine import solve
 from kingpost_schemas.errors import IllConditionedError
-from tests.engine.small_models import SECTION, E, Iz, L, cantilever, chain, line, nodal, solved, structure
+from tests.engine.small_models import (
+    SECTION,
+    E,
+    Iz,
+    L,
+    cantilever,
+    chain,
+    line,
+    nodal,
+    solved,
+    structure,
+)
 
 
 @pytest.mark.parametrize("count", [300, 3000])
@@ -75,3 +86,39 @@ def test_a_stiff_beam_on_a_very_soft_spring():
 def test_numbers_beyond_double_precision_are_refused():
     with pytest.raises(IllConditionedError, match="too large or too small"):
         solve(cantilever(nodal(fy=1e300), materials={"steel": {"E": 1e-300}}))
+
+
+@pytest.mark.parametrize("k", [1e13, 1e15, 1e20])
+def test_settlement_at_the_foot_of_a_very_stiff_spring(k):
+    supports = {"a": "fixed", "b": {"fix": ["ux", "rz"], "springs": {"uy": k}}}
+    case = solved(cantilever({"kind": "settlement", "node": "b", "uy": 0.01}, supports=supports))
+    assert case["reactions"]["b"]["fy"] == pytest.approx(0.01 / (L**3 / (12 * E * Iz) + 1 / k), rel=1e-9)
+
+
+@pytest.mark.parametrize("k", [1e12, 1e15, 1e20])
+def test_misfit_of_a_very_stiff_member_against_a_soft_one(k):
+    members = {"ab": {"kind": "spring", "k": k}, "bc": {"kind": "spring", "k": 500}}
+    misfit = {"kind": "misfit", "member": "ab", "length": 0.01}
+    case = solved(structure({"a": [0], "b": [1], "c": [2]}, members, {"a": "fixed", "c": "fixed"}, [misfit]))
+    assert case["members"]["ab"]["axial"] == pytest.approx(-0.01 / (1 / k + 1 / 500), rel=1e-9)
+
+
+@pytest.mark.parametrize("k", [1e-6, 1e-9, 1e-12, 1e-15])
+def test_a_very_soft_end_spring_turns_as_a_hinge_does(k):
+    case = solved(
+        cantilever(line(1), supports={"a": "fixed", "b": "fixed"}, member={"end_springs": {"end": {"rz": k}}})
+    )
+    assert case["members"]["ab"]["rotations"]["end"]["rz"] == pytest.approx(-(L**3) / (48 * E * Iz))
+
+
+def test_a_shear_spring_too_soft_to_compute_with_is_refused():
+    soft, too_soft = ({"end_springs": {"start": {"uy": k}}} for k in (1e-5, 1e-12))
+    case = solved(cantilever(line(1), supports={"a": "fixed", "b": "fixed"}, member=soft))
+    assert case["members"]["ab"]["start"]["mz"] == pytest.approx(L**2 / 6)
+    with pytest.raises(IllConditionedError, match="use a release"):
+        solve(cantilever(line(1), supports={"a": "fixed", "b": "fixed"}, member=too_soft))
+
+
+def test_a_result_never_holds_infinity():
+    with pytest.raises(IllConditionedError, match="too large or too small"):
+        solve(cantilever(nodal(fy=1e160), output={"summary": True}))

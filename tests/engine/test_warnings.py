@@ -3,7 +3,7 @@
 import pytest
 
 from kingpost_engine import solve
-from tests.engine.small_models import L, cantilever, line, nodal, simple_span, structure
+from tests.engine.small_models import L, cantilever, line, nodal, point, simple_span, structure
 
 RIGID_BAR = {"kind": "truss", "axially_rigid": True}
 SPRING = {"kind": "spring", "k": 1e4, "dof": "uy"}
@@ -58,3 +58,16 @@ def test_warned(code, pointer, model):
 )
 def test_not_warned(model):
     assert solve(model)["warnings"] == []
+
+
+def test_a_hinge_between_members_almost_in_line():
+    """Exactly in line, bc shares the torque. A third of a millimetre off, it takes none."""
+    members = {"ab": {"releases": {"end": ["ry", "rz"]}}, "bc": {"releases": {"start": ["ry", "rz"]}}}
+    nodes, torque = {"a": [0, 0, 0], "b": [1, 0, 0.333], "c": [3, 0, 1]}, point(0.5, mx=1, axes="local")
+    result = solve(structure(nodes, members, {"a": "fixed", "c": "fixed"}, [torque]))
+    assert "nearly_free" in [warning["code"] for warning in result["warnings"]]
+
+
+def test_a_built_in_beam_that_sags_by_more_than_its_span():
+    result = solve(cantilever(line(-1e5), supports={"a": "fixed", "b": "fixed"}))
+    assert [warning["code"] for warning in result["warnings"]] == ["large_displacements"]

@@ -70,6 +70,9 @@ class Curves:
         parts = self._stress_parts
         corners = {1: [[1]], 2: [[1, 1], [1, -1]], 3: [[1, y, z] for y in (1, -1) for z in (1, -1)]}[parts.shape[2]]
         found = [polynomials.turning_points(np.array(corners, dtype=float) @ parts)]
+        if parts.shape[2] > 1:
+            # Where a moment changes sign the worst fibre changes sides, and its stress has a kink.
+            found += [polynomials.roots(parts[:, :, 1:])]
         if parts.shape[2] == 3 and self._is_round.any():
             # a ± √g turns where 4·a′²·g = g′², or, if a is constant, where g does.
             fine = polynomials.resampled(parts, CURVED_POINTS) * self._is_round[:, None, None]

@@ -105,7 +105,7 @@ def _alike(function: Callable[[Floats, Floats], Floats], *operands: Value) -> Va
 
     def combine(a: Value, b: Value) -> Value:
         if any(value.angle == 1 and value.dimension == PLAIN for value in (a, b)):
-            return Value(function(np.radians(a.as_needed(DEGREES)), np.radians(b.as_needed(DEGREES))), angle=1)
+            return Value(function(_in_radians(a), _in_radians(b)), angle=1)
         stated = {a.dimension, b.dimension} - {None, PLAIN}
         if len(stated) > 1:
             raise NumberError(f"it combines {a.dimension} with {b.dimension}")
@@ -115,6 +115,14 @@ def _alike(function: Callable[[Floats, Floats], Floats], *operands: Value) -> Va
         return Value(function(a.magnitude, b.magnitude), dimension, pi=pi)
 
     return reduce(combine, operands)
+
+
+def _in_radians(term: Value) -> Floats:
+    """Beside an angle, 90 can only be degrees; 0.1 might be meant either way."""
+    degrees = term.as_needed(DEGREES)
+    if not term.is_in_radians() and (term.dimension is None or (degrees % 1 > 0).any()):
+        raise NumberError("it combines an angle with a bare number; give that a unit in a parameter, or use radians()")
+    return np.radians(degrees)
 
 
 def _product(a: Value, b: Value, sign: int) -> Value:

@@ -21,6 +21,8 @@ _FACTOR = re.compile(
     r"\s*(?P<operator>[*/·⋅.×-]?)\s*(?P<open>\(?)\s*(?P<name>°?[^\W\d]+|[°'\"])"
     r"(?:\s*(?:\^|\*\*)\s*(?P<power>-?[1-9])|(?P<suffix>-?[1-9]))?(?![0-9])\s*(?P<close>\)?)"
 )
+_FEET_AND_INCHES = re.compile(r"([-+]?)([0-9]+)\s*(?:'|ft)\s*-?\s*([0-9]+\.?[0-9]*)\s*(?:\"|in)")
+_RUN_TOGETHER = re.compile(r"\b([kM]?N)([cm]?m)(?![^\W\d])")
 _TYPOGRAPHY = str.maketrans("−⁻¹²³⁴⁶º′″", "--12346°'\"")
 
 # What these mean to a structural engineer. Temperatures are always differences.
@@ -60,7 +62,10 @@ def check_base_unit(text: str, dimension: Dimension) -> None:
 
 def read_quantity(text: str, base_units: tuple[str, str, str] | None) -> Value:
     """Converts to the base units of force, length and temperature, and to seconds."""
-    parts = _QUANTITY.fullmatch(text.strip().translate(_TYPOGRAPHY)) if len(text) <= _LONGEST else None
+    text = text.strip().translate(_TYPOGRAPHY)
+    if len(text) <= _LONGEST and (mixed := _FEET_AND_INCHES.fullmatch(text)):
+        text = f"{mixed[1]}{12 * int(mixed[2]) + float(mixed[3])} in"
+    parts = _QUANTITY.fullmatch(text) if len(text) <= _LONGEST else None
     if parts is None:
         raise NumberError('write a number, a quantity such as "2.5 m", or an expression that starts with "="')
     magnitude, unit_text = np.array([float(parts[1])]), parts[2]
@@ -84,6 +89,7 @@ def read_quantity(text: str, base_units: tuple[str, str, str] | None) -> Value:
 def _parse_unit(text: str) -> _Unit:
     unreadable = NumberError(f"'{text}' cannot be read as a unit; write it like kN/m, kN*m, in^4 or /degF")
     rest = re.sub(r"^1\s*/", "/", text.strip().translate(_TYPOGRAPHY))
+    rest = rest if "/" in _RUN_TOGETHER.split(rest)[0] else _RUN_TOGETHER.sub(r"\1*\2", rest, count=1)
     if not 0 < len(rest) <= _LONGEST or rest[0] in "-.":
         raise unreadable
     powers: list[tuple[str, int]] = []

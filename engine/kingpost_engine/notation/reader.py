@@ -114,6 +114,8 @@ class NumberReader:
 
     def _read_parameters(self, parameters: Mapping[str, float | str]) -> None:
         self.parameters |= dict.fromkeys(parameters, _UNKNOWN)
+        for name in CONSTANTS.keys() & parameters.keys():
+            self._faults.add(pointer_to("parameters", name), f"'{name}' is known already; take it out or rename it")
         for name in self._in_order(
             {
                 name: frozenset(filter(parameters.__contains__, _names_in(written)))

@@ -45,10 +45,18 @@ def read_document(raw: object, faults: Sequence[Fault] = ()) -> Document:
 
 def _merged_ids(raw: object, model: Model) -> list[Fault]:
     """A Python dict can hold both 1 and "1"."""
+    if not isinstance(raw, Mapping):
+        return []
+    pairs: list[tuple[Path, Any, Any]] = [
+        ((name,), raw.get(name, ()), getattr(model, name)) for name in (*NOUNS, "masses")
+    ]
+    for name, factors in raw.get("combinations", {}).items():
+        pairs.append((("combinations", name), factors, model.combinations[str(name)]))
+    detail = "has the same id twice, once as an integer and once as text"
     return [
-        Fault(pointer=pointer_to(name), detail=f"{name} has the same id twice, once as an integer and once as text")
-        for name in NOUNS
-        if isinstance(raw, Mapping) and len(raw.get(name, ())) > len(getattr(model, name))
+        Fault(pointer=pointer_to(*at), detail=f"{at[-1]} {detail}")
+        for at, given, kept in pairs
+        if len(given) > len(kept)
     ]
 
 

@@ -33,9 +33,17 @@ def read_geometry(reading: Reading, nodes: Nodes, ends: Ints, has_line: Bools) -
     ids, parts = list(reading.model.members), list(reading.model.members.values())
     tips = pick(nodes.coordinates, ends)
     arms, has_offsets = _read_arms(reading, ids, parts)
-    if arms is not None:
-        tips = tips + arms
     chord = tips[:, :, 1] - tips[:, :, 0]
+    if arms is not None:
+        tips, between_nodes = tips + arms, chord
+        chord = tips[:, :, 1] - tips[:, :, 0]
+        reading.faults.add_where(
+            (chord * between_nodes).sum(axis=-1) < -_ROUND_OFF * norm(between_nodes) ** 2,
+            lambda _, i: (
+                pointer_to("members", ids[i], "offsets"),
+                f"the offsets of member '{ids[i]}' pass each other",
+            ),
+        )
     if not has_line.all():
         chord[:, ~has_line] = (1.0, 0.0, 0.0)
     L = norm(chord)

@@ -1,12 +1,16 @@
 """Finds the axes about which nothing holds a node: those of a truss joint or a full hinge."""
 
+from functools import partial
+
 import numpy as np
 
 from kingpost_engine.arrays import Bools, Floats, Ints, indices, join, scatter, transposed
 from kingpost_engine.batch import shared
 from kingpost_engine.reading.context import Reading
 from kingpost_engine.structure import Equations, FreeRotations, Members, Supports
+from kingpost_schemas.errors import pointer_to
 
+_BARELY = 2e-3
 _NEGLIGIBLE = 1e-7
 """A component of a unit axis. Its square, which is what the eigenvalues hold, is just above round-off."""
 
@@ -20,6 +24,9 @@ def find_free_rotations(
     if d == first or (members.nodes < 0).any() or (supports.nodes < 0).any() or reading.document.set_aside:
         return none
     joined = ~members.released.reshape(-1, 2, d)
+    if d == 6:
+        # A member that is free to twist at one end resists no twist at the other, unless a load twists it.
+        joined[:, :, 3] &= members.deforms[:, 3, None]
     is_open = np.ones(n, dtype=bool)
     is_open[members.nodes[joined[..., first:].all(axis=-1)]] = False
     if not is_open.any():
@@ -32,6 +39,10 @@ def find_free_rotations(
     nodes, place = np.unique(nodes, return_inverse=True)
     strengths, directions = np.linalg.eigh(scatter(place, axes[..., :, None] * axes[..., None, :], len(nodes)))
     is_free = shared(strengths <= _NEGLIGIBLE**2 * strengths[..., -1:])
+    barely = (strengths < _BARELY**2 * strengths[..., -1:]) & ~is_free
+    reading.warnings.add_where(
+        np.asarray(barely.any(axis=-1)), partial(_describe_barely_held, reading, nodes), "nearly_free"
+    )
     free_axes = transposed(directions) * is_free[..., None]
     undefined[nodes, first:] = shared(np.abs(free_axes).max(axis=-2) > _NEGLIGIBLE)
 
@@ -42,6 +53,14 @@ def find_free_rotations(
     skew_axes = np.zeros((len(free_axes), len(which), d))
     skew_axes[..., first:] = free_axes[:, which, axis] * undefined[nodes[which], first:]
     return FreeRotations(undefined, np.flatnonzero(held), nodes[which], skew_axes)
+
+
+def _describe_barely_held(reading: Reading, nodes: Ints, _variant: int, i: int) -> tuple[str, str]:
+    name = list(reading.model.nodes)[nodes[i]]
+    return pointer_to("nodes", name), (
+        f"node '{name}' is held from turning only because the members hinged to it are slightly out of line; "
+        "if they are meant to be in line, give their coordinates exactly"
+    )
 
 
 def _resisted_axes(

@@ -89,7 +89,9 @@ def _describe(error: ErrorDetails, path: Path, keys: list[str], speller: Speller
         case kind:
             expected = _EXPECTED.get(kind) or error["msg"].removeprefix("Input ")
             detail = f"{subject} {expected}, not {_shown(error['input'])}"
-    return Fault(pointer=pointer_to(*path), detail=detail)
+    # Half of a surrogate pair in the input must not make its own error unprintable.
+    pointer, detail = (text.encode(errors="backslashreplace").decode() for text in (pointer_to(*path), detail))
+    return Fault(pointer=pointer, detail=detail)
 
 
 def _subject(path: Path, noun: str) -> str:

@@ -6,15 +6,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from kingpost_engine.solver.accuracy import refuse_out_of_range
+
 Leaves = Callable[[NDArray[Any]], Any]
 """Gives nested sequences in the shape of the array, less its variant axis."""
 
 
 def plain_leaves(values: NDArray[Any]) -> Any:
-    """Python numbers, for a batch of one. Adding zero turns −0.0 into 0.0."""
-    return (values + 0.0 if values.dtype.kind == "f" else values)[0, ...].tolist()
+    """Python numbers, for a batch of one."""
+    return _finite(values)[0, ...].tolist()
 
 
 def batch_leaves(values: NDArray[Any]) -> Any:
     """An array over the variants for each leaf, of length 1 where they all agree."""
-    return np.moveaxis(values, 0, -1)
+    return np.moveaxis(_finite(values), 0, -1)
+
+
+def _finite(values: NDArray[Any]) -> NDArray[Any]:
+    if values.dtype.kind != "f":
+        return values
+    refuse_out_of_range(values)
+    # Adding zero turns −0.0 into 0.0.
+    return values + 0.0

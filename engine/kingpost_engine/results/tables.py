@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from kingpost_engine.arrays import Floats, writable
+from kingpost_engine.arrays import Bools, Floats, writable
+from kingpost_engine.batch import shared
 from kingpost_engine.solver.solution import Solved
 from kingpost_engine.structure import Members, Structure
 
@@ -74,6 +75,9 @@ def _members(solution: Solved, pick: Pick) -> Tree:
         start, end = (_records(keys, pick(own[:, hinged, k + first_rotation : k + d])) for k in (0, d))
         for name, a, b in zip(compress(members.ids, hinged.tolist()), start, end, strict=True):
             result[name]["rotations"] = {"start": a, "end": b}
+        for name in compress(members.ids, _spin_freely(solution.structure) if d == 6 else ()):
+            for rotations in result[name]["rotations"].values():
+                del rotations["rx"]
     if (bars := ~frames).any():
         axial = solution.q[:, :, 0]
         names = compress(members.ids, bars.tolist())
@@ -83,6 +87,14 @@ def _members(solution: Solved, pick: Pick) -> Tree:
         for name, value in zip(compress(members.ids, stressed.tolist()), pick(stress), strict=True):
             result[name]["stress"] = value
     return result
+
+
+def _spin_freely(structure: Structure) -> Bools:
+    """Members whose twist follows a node that nothing holds about their axis."""
+    members = structure.members
+    is_open = structure.free_rotations.undefined[members.nodes][..., 3:] & ~members.released[:, 3::6, None]
+    follows = is_open.any(axis=1) & (members.is_frame & ~members.deforms[:, 3])[:, None]
+    return shared(np.asarray((follows & (np.abs(members.axes[:, :, 0]) > 1e-9)).any(axis=-1)))
 
 
 def _least_area(members: Members) -> Floats:

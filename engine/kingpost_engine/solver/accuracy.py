@@ -118,6 +118,6 @@ def _nodal_stiffness(structure: Structure, K: Sparse) -> Floats:
     on_diagonal = np.flatnonzero(K.rows == K.columns)
     diagonal = scatter(K.rows[on_diagonal], K.values[:, on_diagonal], structure.dof_count) / structure.levers**2
     is_rotation = freedoms.is_rotation
-    kinship = np.where(is_rotation[:, None] == is_rotation, 1.0, 1e-8 * is_rotation)
+    kinship = np.where(is_rotation[:, None] == is_rotation, 1.0, 1e-8)
     summed = (diagonal.reshape(-1, freedoms.count) @ kinship).reshape(diagonal.shape)
     return np.where(summed > 0, summed, diagonal.mean(axis=1, keepdims=True)) * structure.levers**2

@@ -95,7 +95,9 @@ def _shifted(G: Sparse, shift: float, weights: Floats) -> Sparse:
 def _describe(structure: Structure, variant: int, u: Floats) -> UnstableError:
     freedoms, ids = structure.freedoms, structure.nodes.ids
     u = u.reshape(len(ids), freedoms.count, -1)
-    moves = np.asarray((np.abs(u) > _MOVING * np.abs(u).max()).any(axis=-1)) & ~structure.free_rotations.undefined
+    moves = np.asarray((np.abs(u) > _MOVING * np.abs(u).max()).any(axis=-1))
+    if (defined := moves & ~structure.free_rotations.undefined).any():
+        moves = defined
     translates = moves & ~freedoms.is_rotation
     named, verb = (translates, "move") if translates.any() else (moves, "turn")
     directions = {

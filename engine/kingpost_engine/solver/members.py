@@ -11,17 +11,22 @@ import numpy as np
 from kingpost_engine.along import polynomials
 from kingpost_engine.along.integration import integrate
 from kingpost_engine.along.pieces import Spans
-from kingpost_engine.arrays import Floats, stack, transposed, writable
-from kingpost_engine.shapes import PROPERTIES
+from kingpost_engine.arrays import Floats, of_variant, transposed, writable
+from kingpost_engine.batch import fail
+from kingpost_engine.solver.flexibility import prismatic_flexibility, stiffness_from, tapered_flexibility
 from kingpost_engine.solver.modes import Releases, releases_of, row_scales, unit_equilibrium_matrix
 from kingpost_engine.structure import Structure
+from kingpost_schemas.errors import Fault, IllConditionedError, pointer_to
+
+_SOFTEST = 1e10
 
 
 class MemberStiffness(NamedTuple):
     releases: Releases
     scales: Floats  # (V, m, 2d, 1)
     H: Floats  # (V, m, 2d, d)
-    F: Floats  # (V, m, d, d)
+    own_F: Floats  # (V, m, d, d), without the end springs
+    F: Floats
     k: Floats  # (V, m, d, d)
 
 
@@ -38,14 +43,16 @@ def member_stiffness(structure: Structure) -> MemberStiffness:
     releases.carried[members.is_rigid | np.isinf(members.slack), 0, 0] = 0
     scales = row_scales(freedoms, members.L)
     H = scales * unit_equilibrium_matrix(freedoms.dimension)
-    F = _prismatic_flexibility(structure)
+    F = prismatic_flexibility(structure)
     if members.tapers:
-        tapered = _tapered_flexibility(structure, H)
+        tapered = tapered_flexibility(structure, H)
         F = writable(F, tapered)
         F[:, members.is_tapered] = tapered
+    own_F = F
     if members.sprung.any():
+        _refuse_springs_too_soft(structure, H, F)
         F = F + transposed(H) @ (members.end_flexibility[..., None] * H)
-    return MemberStiffness(releases, scales, H, F, _inverse(structure, F, releases.carried))
+    return MemberStiffness(releases, scales, H, own_F, F, stiffness_from(structure, F, releases.carried))
 
 
 def member_loading(structure: Structure, stiffness: MemberStiffness) -> MemberLoading:
@@ -58,17 +65,22 @@ def member_loading(structure: Structure, stiffness: MemberStiffness) -> MemberLo
     # Integrating from a free start makes each member a cantilever from its end.
     along = integrate(structure, spans)
     pieces, member = along.pieces, spans.member
-    H, F = stiffness.H[:, member], stiffness.F[:, member]
+    H, F = stiffness.H[:, member], stiffness.own_F[:, member]
     p = np.zeros((len(along.forces), len(member), 2 * d, 1))
     p[:, :, d:, 0] = along.forces[..., -1][:, pieces.last]
     v = transposed(H[:, :, d:]) @ along.displacements[..., -1:][:, pieces.last]
+
+    # Basic forces make that a simple span with no mean axial force, and then relieve the releases.
+    q = np.zeros((len(p), len(member), d, 1))
+    for plane, (_, rotation, _) in enumerate(structure.freedoms.bending):
+        q[:, :, 2 + 2 * plane] = -p[:, :, d + rotation]
+    N = np.add.reduceat(polynomials.integral(along.forces[:, :, 0])[..., -1] * pieces.length, pieces.first, axis=1)
+    q[:, :, 0, 0] = -N / members.L[:, member]
+    if (released := members.released[member]).any():
+        q += stiffness.releases.relief[member] @ ((p + H @ q) / stiffness.scales[:, member])
+    p, v = np.where(released[..., None], 0, p + H @ q), v + F @ q
     if members.sprung.any():
         v = v + transposed(H) @ (members.end_flexibility[:, member, :, None] * p)
-
-    q = stiffness.releases.relief[member] @ (p / stiffness.scales[:, member])
-    N = np.add.reduceat(polynomials.integral(along.forces[:, :, 0])[..., -1] * pieces.length, pieces.first, axis=1)
-    q[:, :, 0, 0] -= np.where(members.released[member, ::d].any(axis=1), 0, N / members.L[:, member])
-    p, v = np.where(members.released[member, :, None], 0, p + H @ q), v + F @ q
 
     p0, v0 = np.zeros((len(p), m, C, 2 * d)), np.zeros((len(v), m, C, d))
     p0[:, member, spans.case], v0[:, member, spans.case] = p[..., 0], v[..., 0]
@@ -84,63 +96,18 @@ def own_displacements(
     return at_tips - structure.members.end_flexibility[..., None] * p - slip
 
 
-def _prismatic_flexibility(structure: Structure) -> Floats:
-    members, freedoms, L = structure.members, structure.freedoms, structure.members.L
+def _refuse_springs_too_soft(structure: Structure, H: Floats, F: Floats) -> None:
+    """The force in such a spring would be a small difference of large ones. An end moment is a basic force itself."""
+    members, d = structure.members, structure.freedoms.count
+    flexibility = np.diagonal(F, axis1=-2, axis2=-1)
+    softness = members.end_flexibility * (H**2 @ np.where(flexibility > 0, 1 / flexibility, 0)[..., None])[..., 0]
+    for deflection, rotation, _ in structure.freedoms.bending:
+        softness[..., rotation::d] *= members.released[:, deflection::d].any(axis=1, keepdims=True)
+    too_soft = np.asarray((softness > _SOFTEST).any(axis=-1))
 
-    def compliance(k: int) -> Floats:
-        if not members.deforms[:, k].any():
-            return np.zeros((1, 1))
-        return np.where(
-            members.deforms[:, k], 1 / (members.moduli[..., k] * members.section[PROPERTIES[freedoms.among_six[k]]]), 0
-        )
+    def error_of(variant: int) -> IllConditionedError:
+        name = members.ids[of_variant(too_soft, variant).argmax()]
+        detail = f"member '{name}' is over {_SOFTEST:.0e} times as stiff as its end spring; use a release, or soften it"
+        return IllConditionedError(detail, [Fault(pointer=pointer_to("members", name, "end_springs"), detail=detail)])
 
-    entries: dict[tuple[int, int], Floats] = {(0, 0): L * compliance(0)}
-    if members.is_frame.any():
-        for plane, (deflection, rotation, _) in enumerate(freedoms.bending):
-            i, j = 1 + 2 * plane, 2 + 2 * plane
-            bending, shear = L * compliance(rotation), compliance(deflection) / L
-            entries[i, i] = entries[j, j] = shear + bending / 3
-            entries[i, j] = entries[j, i] = shear - bending / 6
-        if freedoms.dimension == 3:
-            entries[5, 5] = L * compliance(3)
-    return _matrices(entries, freedoms.count)
-
-
-def _tapered_flexibility(structure: Structure, H: Floats) -> Floats:
-    """Integrates each basic force in turn, as an unloaded case of its own."""
-    d, tapered = structure.freedoms.count, np.flatnonzero(structure.members.is_tapered)
-    H = H[:, tapered]
-    start_forces = -H[:, :, :d].transpose(0, 3, 1, 2).reshape(len(H), -1, d)
-    along = integrate(structure, Spans.each(tapered, np.arange(-d, 0)), start_forces)
-    at_end = along.displacements[..., -1][:, along.pieces.last]
-    return transposed(H[:, :, d:]) @ at_end.reshape(len(at_end), d, len(tapered), d).transpose(0, 2, 3, 1)
-
-
-def _inverse(structure: Structure, F: Floats, carried: Floats) -> Floats:
-    """The inverse of F over the basic forces that are carried, and zero for the rest."""
-
-    def single(k: int, more: Floats | float = 0.0) -> Floats:
-        return np.where(carried[:, k, k] > 0, 1 / (F[..., k, k] + more), 0)
-
-    entries = {(0, 0): single(0, structure.members.slack)}
-    if structure.members.is_frame.any():
-        for plane in range(len(structure.freedoms.bending)):
-            i, j = 1 + 2 * plane, 2 + 2 * plane
-            block = [(i, i), (i, j), (j, j)]
-            a, b, c = (F[..., row, column] for row, column in block)
-            k = stack([c, -b, a]) / (a * c - b * b)[..., None]
-            P = carried[:, [i, i, j], [i, j, j]]
-            if ((rank := P[:, :1] + P[:, 2:]) < 2).any():
-                along_one = P / (P[:, 0] * a + 2 * P[:, 1] * b + P[:, 2] * c)[..., None]
-                k = np.where(rank == 2, k, np.where(rank == 1, along_one, 0))
-            entries |= {place: k[..., n] for n, place in enumerate(block)} | {(j, i): k[..., 1]}
-        if structure.freedoms.dimension == 3:
-            entries[5, 5] = single(5)
-    return _matrices(entries, structure.freedoms.count)
-
-
-def _matrices(entries: dict[tuple[int, int], Floats], size: int) -> Floats:
-    matrices = np.zeros((max(map(len, entries.values())), entries[0, 0].shape[1], size, size))
-    for (row, column), values in entries.items():
-        matrices[..., row, column] = values
-    return matrices
+    fail(np.asarray(too_soft.any(axis=1)), error_of)

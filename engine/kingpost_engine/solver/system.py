@@ -1,7 +1,7 @@
 """The constrained stiffness equations, factored once."""
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import islice
 from typing import NamedTuple
 
@@ -51,11 +51,23 @@ class System:
             yield state, step.u
 
     def solve(self, loads: Floats, start: State, passes: int) -> State:
-        return next(islice(self.approach(loads, start), passes - 1, None))[0]
+        states = (state for state, _ in self.approach(loads, start))
+        state = next(islice(states, passes - 1, None))
+        if (restrained := _largest_force(start)).any():
+            # Where letting the joints go cancels most of a restrained force, what is left is mostly round-off.
+            for _ in range(2):
+                state = next(states) if (restrained > 1e5 * _largest_force(state)).any() else state
+        return state
 
     def response(self, loads: Floats, passes: int) -> Floats:
         """The displacements under loads alone."""
         return self.displacements(loads) if passes == 1 else self.solve(loads, self.state(0 * loads), passes).u
+
+
+def _largest_force(state: State) -> Floats:
+    """(V, C)"""
+    sizes: Floats = reduce(np.maximum, (np.abs(q).max(axis=(1, 2), initial=0) for q in state.q))
+    return sizes
 
 
 @lru_cache(maxsize=8)
