@@ -55,7 +55,9 @@ class Bowing:
 
     def geometric(self, N: Floats, solution: Solved) -> Geometric:
         weighted = N * self.pieces.weights[0]
-        form: list[Floats] = [(s.slope * s.gathered(weighted)[:, None]) @ transposed(s.slope) for s in self.space.shapes]
+        form: list[Floats] = [
+            (s.slope * s.gathered(weighted)[:, None]) @ transposed(s.slope) for s in self.space.shapes
+        ]
         return Geometric(form, _arm_stiffness(solution))
 
     def wavenumbers(self, N: Floats) -> Floats:

@@ -1,0 +1,132 @@
+import random
+from copy import deepcopy
+from itertools import compress, product
+from math import hypot
+
+import pytest
+from pytest import approx
+
+from kingpost_engine import solve
+from kingpost_schemas.errors import UnstableError
+from tests.engine.analyses.columns import second_order
+from tests.engine.comparing import faults_of
+from tests.engine.small_models import E, Iz, L, cantilever, chain, line, nodal, solved, structure
+
+BAR = {"kind": "truss"}
+PUSHES_UP = {"fix": ["uy"], "only": {"uy": "positive"}}
+
+
+def braced_panel(*loads, rigid=False):
+    nodes = {"a": [0, 0], "b": [0, 3], "c": [4, 3], "d": [4, 0]}
+    tie = BAR | {"only": "tension", "axially_rigid": rigid}
+    members = {"ab": BAR, "bc": BAR, "dc": BAR, "ac": tie, "db": tie}
+    return structure(nodes, members, {"a": "pinned", "d": "pinned"}, loads)
+
+
+GRAVITY = [nodal("b", fy=-500), nodal("c", fy=-500)]
+
+
+@pytest.mark.parametrize("rigid", [False, True])
+@pytest.mark.parametrize(("wind", "taut", "slack"), [(4, "ac", "db"), (-4, "db", "ac")])
+def test_a_tie_takes_load_again_after_gravity_has_slackened_both(wind, taut, slack, rigid):
+    case = solved(braced_panel(*GRAVITY, nodal("b", fx=wind), rigid=rigid))
+    assert case["members"][taut]["axial"] == approx(5)
+    assert case["members"][slack] == {"axial": 0, "stress": 0}
+    assert case["slack"] == {"members": [slack], "supports": {}}
+
+
+def test_a_mechanism_left_by_slack_members():
+    with pytest.raises(UnstableError, match="in case 'load', with member 'ac' slack and member 'db' slack") as refusal:
+        solved(braced_panel(*GRAVITY))
+    assert refusal.value.nodes == ["b", "c"]
+
+
+def test_unloaded_ties_stay_taut():
+    assert solved(braced_panel())["slack"]["members"] == []
+
+
+def test_combinations_are_not_superposed():
+    model = braced_panel(nodal("b", fx=4)) | {"combinations": {"back": {"load": -1}}}
+    members = solve(model)["cases"]["back"]["members"]
+    assert (members["ac"]["axial"], members["db"]["axial"]) == approx((0, 5))
+
+
+def test_with_p_delta_the_tie_also_steadies_the_leaning_columns():
+    case = second_order(braced_panel(*GRAVITY, nodal("b", fx=4)))
+    assert case["members"]["db"]["axial"] == 0
+    assert case["members"]["ac"]["axial"] * 0.8 == approx(4 + 1000 * case["displacements"]["c"]["ux"] / 3, rel=1e-3)
+    assert case["members"]["ac"]["axial"] > 5.001
+
+
+@pytest.mark.parametrize("prop", [PUSHES_UP, {"springs": {"uy": 1e12}, "only": {"uy": "positive"}}])
+def test_a_prop_lets_go_under_uplift(prop):
+    supports = {"a": "fixed", "b": prop}
+    assert solved(cantilever(line(-8), supports=supports))["reactions"]["b"]["fy"] == approx(3 * L)
+    lifted = solved(cantilever(line(8), supports=supports))
+    assert lifted["reactions"]["b"]["fy"] == 0
+    assert lifted["displacements"]["b"]["uy"] == approx(L**4 / (E * Iz))
+    assert lifted["slack"]["supports"] == {"b": ["uy"]}
+
+
+@pytest.mark.parametrize(("gap", "reaction"), [(0.5, 1.5 * L), (2, 0)])
+def test_a_settled_prop_is_a_gap(gap, reaction):
+    settlement = {"kind": "settlement", "node": "b", "uy": -gap * L**4 / (E * Iz)}
+    case = solved(cantilever(line(-8), settlement, supports={"a": "fixed", "b": PUSHES_UP}))
+    assert case["reactions"]["b"]["fy"] == approx(reaction)
+
+
+def test_a_beam_that_tips_over():
+    supports = {"0": {"fix": ["ux", "uy"], "only": {"uy": "positive"}}, "1": PUSHES_UP}
+    with pytest.raises(UnstableError, match="the support at node '0' lifted"):
+        solved(chain([(0, 0), (4, 0), (6, 0)], supports, [nodal("2", fy=-1)]))
+
+
+def test_a_stiff_footing_lifts_off_as_the_middle_third_rule_says():
+    """With the load a from one edge, the soil bears over 3a."""
+    n = 200
+    soil = {"springs": {"uy": 1e-2}, "only": {"uy": "positive"}}
+    supports = {str(i): soil for i in range(n)} | {"0": soil | {"fix": ["ux"]}}
+    case = solved(chain([((i + 0.5) / n, 0) for i in range(n)], supports, [nodal("39", fy=-1e-6)]))
+    assert n - len(case["slack"]["supports"]) == approx(3 * 39.5, abs=1)
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_against_trying_every_state(seed):
+    rng = random.Random(seed)
+    nodes = {"p": [0, 0], "q": [1, 0.3]} | {name: [rng.uniform(-3, 3), rng.uniform(-3, 3)] for name in "abcde"}
+    names = ["pq", "ap", "bp", "cq", "dq", "ep"]
+    only = {name: rng.choice(["tension", "compression"]) for name in names}
+    loads = [nodal(node, fx=rng.uniform(-9, 9), fy=rng.uniform(-9, 9)) for node in "pq"]
+    soft = {"springs": {"ux": 1e3, "uy": 1e3}}
+    model = structure(
+        nodes, dict.fromkeys(names, BAR), dict.fromkeys("abcde", "pinned") | {"p": soft, "q": soft}, loads
+    )
+
+    def stretch(case, name):
+        (a, b), u = name, case["displacements"]
+        chord = [nodes[b][k] - nodes[a][k] for k in (0, 1)]
+        return sum((u[b][key] - u[a][key]) * along for key, along in zip(("ux", "uy"), chord, strict=True)) / hypot(
+            *chord
+        )
+
+    one_way = deepcopy(model)
+    for name, member in one_way["members"].items():
+        member["only"] = only[name]
+    found = solved(one_way)
+    for taut in product([True, False], repeat=len(names)):
+        case = solved(model | {"members": {name: model["members"][name] for name in compress(names, taut)}})
+        if all(
+            (stretch(case, name) > 0) == (is_taut == (only[name] == "tension"))
+            for name, is_taut in zip(names, taut, strict=True)
+        ):
+            assert found["displacements"]["p"] == approx(case["displacements"]["p"])
+            assert found["slack"]["members"] == [name for name, is_taut in zip(names, taut, strict=True) if not is_taut]
+            return
+    pytest.fail("no state is consistent")
+
+
+def test_what_cannot_be_one_way():
+    assert list(faults_of(cantilever(member={"only": "tension"}))) == ["/members/ab/only"]
+    supports = {"a": "fixed", "b": {"fix": ["ux"], "only": {"uy": "positive"}}}
+    assert list(faults_of(cantilever(supports=supports))) == ["/supports/b/only/uy"]
+    assert list(faults_of(braced_panel() | {"output": {"steps": True}})) == ["/output/steps"]
