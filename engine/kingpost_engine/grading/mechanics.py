@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kingpost_engine.analysis import computing
 from kingpost_engine.arrays import Floats, transposed
+from kingpost_engine.batch import computing
 from kingpost_engine.findings import Findings
 from kingpost_engine.grading.targets import Keys
 from kingpost_engine.grading.variants import Variant

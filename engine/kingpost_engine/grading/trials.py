@@ -6,9 +6,8 @@ from math import prod
 
 import numpy as np
 
-from kingpost_engine.analysis import computing
 from kingpost_engine.arrays import Ints
-from kingpost_engine.batch import VariantsDivergeError, VariantsFailedError
+from kingpost_engine.batch import VariantsDivergeError, VariantsFailedError, computing
 from kingpost_engine.findings import Findings
 from kingpost_engine.grading.parameters import Choices, parameters_behind
 from kingpost_engine.notation.quantities import read_quantity

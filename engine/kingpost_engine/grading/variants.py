@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
-from kingpost_engine.analysis import one_variant, solve
+from kingpost_engine.analysis import solve
 from kingpost_engine.arrays import Floats
+from kingpost_engine.batch import one_variant
 from kingpost_engine.findings import Findings
 from kingpost_engine.grading.meanings import Meanings
 from kingpost_engine.grading.parameters import choices_of

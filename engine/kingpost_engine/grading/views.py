@@ -5,7 +5,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from kingpost_engine.analysis import computing, solve
+from kingpost_engine.analysis import solve
+from kingpost_engine.batch import computing
 from kingpost_engine.findings import Findings
 from kingpost_engine.grading.kinds import COUNT, Kind
 from kingpost_engine.grading.mechanics import Mechanics
