@@ -25,7 +25,7 @@ class Kind(NamedTuple):
     def unit(self, units: Mapping[str, Any] | None) -> str:
         if self.dimension == values.PLAIN or not units:
             return "rad" if self.is_rotation else "Hz" if self.role == "frequency" else ""
-        powers = [(units[name], power) for name, power in self.dimension._asdict().items()]
+        powers = [({**units, "time": "s"}[name], power) for name, power in self.dimension._asdict().items()]
         above, below = (
             [name + f"^{abs(power):g}" * (abs(power) != 1) for name, power in powers if power * side > 0]
             for side in (1, -1)

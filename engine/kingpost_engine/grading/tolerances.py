@@ -44,7 +44,7 @@ class Scales:
         if kind.role:
             return scale, 0.0
         # Stiffnesses, flexibilities, levers and ratios, whose terms may have cancelled.
-        force, length, _ = kind.dimension
+        force, length, *_ = kind.dimension
         L, k = float(self._variant.structure.typical_length[0]), self._mechanics.stiffest or 1.0
         return scale, _ROUND_OFF * k**force * L ** (length + force)
 

@@ -27,4 +27,4 @@ def _finite(values: NDArray[Any]) -> NDArray[Any]:
         return values
     refuse_out_of_range(values)
     # Adding zero turns −0.0 into 0.0.
-    return values + 0.0
+    return np.asarray(values + 0.0)

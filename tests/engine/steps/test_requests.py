@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from kingpost_engine import check, solve
-from kingpost_engine.analysis import analyse, computing
-from kingpost_engine.batch import VariantsDivergeError
+from kingpost_engine.analysis import analyse
+from kingpost_engine.batch import VariantsDivergeError, computing
 from kingpost_engine.findings import Findings
 from kingpost_engine.notation.values import Value
 from kingpost_engine.reading import read_structure
