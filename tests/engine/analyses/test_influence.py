@@ -2,7 +2,6 @@ import random
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from kingpost_engine import solve
 from kingpost_schemas.errors import pointer_to
@@ -32,17 +31,17 @@ def test_two_equal_spans():
     )
     x = np.array(middle["x"])
     t = np.minimum(x, 2 * L - x) / L
-    assert x == approx(np.linspace(0, 2 * L, 21))
-    assert middle["value"] == approx(t * (3 - t**2) / 2)
-    assert moment["value"] == approx(-L * t * (1 - t**2) / 4)
-    assert end["value"] == approx(np.maximum(1 - x / L, 0) - t * (1 - t**2) / 4)
-    assert moment["min"] == approx({"value": -L / (6 * 3**0.5), "x": L / 3**0.5})
+    assert x == pytest.approx(np.linspace(0, 2 * L, 21))
+    assert middle["value"] == pytest.approx(t * (3 - t**2) / 2)
+    assert moment["value"] == pytest.approx(-L * t * (1 - t**2) / 4)
+    assert end["value"] == pytest.approx(np.maximum(1 - x / L, 0) - t * (1 - t**2) / 4)
+    assert moment["min"] == pytest.approx({"value": -L / (6 * 3**0.5), "x": L / 3**0.5})
 
 
 def test_shear_has_both_sides_of_its_jump():
     line = influence(simple_span(), of="/members/ab/Vy", at=2, path=["ab"], stations=3)
-    assert line["x"] == approx([0, 2, 2, 3, 6])
-    assert line["value"] == approx([0, -1 / 3, 2 / 3, 0.5, 0])
+    assert line["x"] == pytest.approx([0, 2, 2, 3, 6])
+    assert line["value"] == pytest.approx([0, -1 / 3, 2 / 3, 0.5, 0])
 
 
 def test_a_load_reaches_a_truss_at_its_joints():
@@ -51,15 +50,15 @@ def test_a_load_reaches_a_truss_at_its_joints():
         nodes, {name: {"kind": "truss"} for name in ("ab", "bc", "ad", "dc", "bd")}, {"a": "pinned", "c": "roller"}
     )
     line = influence(model, of="/members/ad/axial", path=["ab", "bc"], stations=3)
-    assert line["value"] == approx(-5 / 6 * np.array([0, 0.5, 1, 0.5, 0]))
+    assert line["value"] == pytest.approx(-5 / 6 * np.array([0, 0.5, 1, 0.5, 0]))
 
 
 def test_the_governing_position_of_a_train():
     train = [{"at": 0, "load": 10}, {"at": 1, "load": 30}]
     moment = influence(simple_span(), of="/members/ab/Mz", at=2, path=["ab"], train=train)["train"]["max"]
-    assert moment == {"value": approx(30 * 4 / 3 + 10 * 1), "x": approx(3), "heading": "forward"}
+    assert moment == {"value": pytest.approx(30 * 4 / 3 + 10 * 1), "x": pytest.approx(3), "heading": "forward"}
     reaction = influence(simple_span(), of="/reactions/b/fy", path=["ab"], train=train)["train"]["max"]
-    assert reaction == {"value": approx(30 + 10 * 5 / 6), "x": approx(5), "heading": "backward"}
+    assert reaction == {"value": pytest.approx(30 + 10 * 5 / 6), "x": pytest.approx(5), "heading": "backward"}
 
 
 def test_a_train_on_a_curved_line_against_stepping_it_along():
@@ -67,7 +66,9 @@ def test_a_train_on_a_curved_line_against_stepping_it_along():
     found = influence(two_spans(), of="/members/ab/end/mz", path=["ab", "cb"], train=train)["train"]["min"]
     x = np.linspace(-6, 18, 240_001)[:, None] - [axle["at"] for axle in train]
     t = np.clip(np.minimum(x, 2 * L - x) / L, 0, 1)
-    assert found["value"] == approx(((-L * t * (1 - t**2) / 4) @ [axle["load"] for axle in train]).min(), rel=1e-8)
+    assert found["value"] == pytest.approx(
+        ((-L * t * (1 - t**2) / 4) @ [axle["load"] for axle in train]).min(), rel=1e-8
+    )
 
 
 @pytest.mark.parametrize("seed", range(16))
@@ -105,8 +106,10 @@ def test_against_placing_the_load_on_random_frames(seed):
     placed = solve(model | {"load_cases": {"unit": [load]}, "output": {"stations": 4}})["cases"]["unit"]
     along = placed["members"][cut]["diagram"]
     for name, line in found.items():
-        expected = look_up(placed, name) if name in asked else along[name][along["x"].index(approx(diagram["x"][1]))]
-        assert line["value"][1] == approx(expected, rel=1e-6, abs=1e-10), name
+        expected = (
+            look_up(placed, name) if name in asked else along[name][along["x"].index(pytest.approx(diagram["x"][1]))]
+        )
+        assert line["value"][1] == pytest.approx(expected, rel=1e-6, abs=1e-10), name
 
 
 @pytest.mark.parametrize(

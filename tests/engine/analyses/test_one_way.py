@@ -4,7 +4,6 @@ from itertools import compress, product
 from math import hypot
 
 import pytest
-from pytest import approx
 
 from kingpost_engine import solve
 from kingpost_schemas.errors import UnstableError
@@ -30,7 +29,7 @@ GRAVITY = [nodal("b", fy=-500), nodal("c", fy=-500)]
 @pytest.mark.parametrize(("wind", "taut", "slack"), [(4, "ac", "db"), (-4, "db", "ac")])
 def test_a_tie_takes_load_again_after_gravity_has_slackened_both(wind, taut, slack, rigid):
     case = solved(braced_panel(*GRAVITY, nodal("b", fx=wind), rigid=rigid))
-    assert case["members"][taut]["axial"] == approx(5)
+    assert case["members"][taut]["axial"] == pytest.approx(5)
     assert case["members"][slack] == {"axial": 0, "stress": 0}
     assert case["slack"] == {"members": [slack], "supports": {}}
 
@@ -48,23 +47,25 @@ def test_unloaded_ties_stay_taut():
 def test_combinations_are_not_superposed():
     model = braced_panel(nodal("b", fx=4)) | {"combinations": {"back": {"load": -1}}}
     members = solve(model)["cases"]["back"]["members"]
-    assert (members["ac"]["axial"], members["db"]["axial"]) == approx((0, 5))
+    assert (members["ac"]["axial"], members["db"]["axial"]) == pytest.approx((0, 5))
 
 
 def test_with_p_delta_the_tie_also_steadies_the_leaning_columns():
     case = second_order(braced_panel(*GRAVITY, nodal("b", fx=4)))
     assert case["members"]["db"]["axial"] == 0
-    assert case["members"]["ac"]["axial"] * 0.8 == approx(4 + 1000 * case["displacements"]["c"]["ux"] / 3, rel=1e-3)
+    assert case["members"]["ac"]["axial"] * 0.8 == pytest.approx(
+        4 + 1000 * case["displacements"]["c"]["ux"] / 3, rel=1e-3
+    )
     assert case["members"]["ac"]["axial"] > 5.001
 
 
 @pytest.mark.parametrize("prop", [PUSHES_UP, {"springs": {"uy": 1e12}, "only": {"uy": "positive"}}])
 def test_a_prop_lets_go_under_uplift(prop):
     supports = {"a": "fixed", "b": prop}
-    assert solved(cantilever(line(-8), supports=supports))["reactions"]["b"]["fy"] == approx(3 * L)
+    assert solved(cantilever(line(-8), supports=supports))["reactions"]["b"]["fy"] == pytest.approx(3 * L)
     lifted = solved(cantilever(line(8), supports=supports))
     assert lifted["reactions"]["b"]["fy"] == 0
-    assert lifted["displacements"]["b"]["uy"] == approx(L**4 / (E * Iz))
+    assert lifted["displacements"]["b"]["uy"] == pytest.approx(L**4 / (E * Iz))
     assert lifted["slack"]["supports"] == {"b": ["uy"]}
 
 
@@ -72,7 +73,7 @@ def test_a_prop_lets_go_under_uplift(prop):
 def test_a_settled_prop_is_a_gap(gap, reaction):
     settlement = {"kind": "settlement", "node": "b", "uy": -gap * L**4 / (E * Iz)}
     case = solved(cantilever(line(-8), settlement, supports={"a": "fixed", "b": PUSHES_UP}))
-    assert case["reactions"]["b"]["fy"] == approx(reaction)
+    assert case["reactions"]["b"]["fy"] == pytest.approx(reaction)
 
 
 def test_a_beam_that_tips_over():
@@ -87,7 +88,7 @@ def test_a_stiff_footing_lifts_off_as_the_middle_third_rule_says():
     soil = {"springs": {"uy": 1e-2}, "only": {"uy": "positive"}}
     supports = {str(i): soil for i in range(n)} | {"0": soil | {"fix": ["ux"]}}
     case = solved(chain([((i + 0.5) / n, 0) for i in range(n)], supports, [nodal("39", fy=-1e-6)]))
-    assert n - len(case["slack"]["supports"]) == approx(3 * 39.5, abs=1)
+    assert n - len(case["slack"]["supports"]) == pytest.approx(3 * 39.5, abs=1)
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -119,7 +120,7 @@ def test_against_trying_every_state(seed):
             (stretch(case, name) > 0) == (is_taut == (only[name] == "tension"))
             for name, is_taut in zip(names, taut, strict=True)
         ):
-            assert found["displacements"]["p"] == approx(case["displacements"]["p"])
+            assert found["displacements"]["p"] == pytest.approx(case["displacements"]["p"])
             assert found["slack"]["members"] == [name for name, is_taut in zip(names, taut, strict=True) if not is_taut]
             return
     pytest.fail("no state is consistent")

@@ -2,7 +2,6 @@ from math import cos, cosh, pi, sin, sqrt, tan
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from kingpost_engine import solve
 from kingpost_schemas.errors import BuckledError
@@ -18,14 +17,14 @@ def test_a_cantilever_column_with_a_side_load(fraction):
     k = sqrt(P / EI)
     case = second_order(column(nodal(fx=1), P=P), stations=5)
     sway = (tan(k * L) - k * L) / (P * k)
-    assert case["displacements"]["b"]["ux"] == approx(sway, rel=1e-6)
-    assert case["reactions"]["a"] == approx({"fx": -1, "fy": P, "mz": tan(k * L) / k}, rel=1e-6)
+    assert case["displacements"]["b"]["ux"] == pytest.approx(sway, rel=1e-6)
+    assert case["reactions"]["a"] == pytest.approx({"fx": -1, "fy": P, "mz": tan(k * L) / k}, rel=1e-6)
     diagram = case["members"]["ab"]["diagram"]
     from_tip = L - np.array(diagram["x"])
-    assert diagram["Mz"] == approx(-np.sin(k * from_tip) / (k * cos(k * L)), rel=1e-6, abs=1e-6)
-    assert diagram["Vy"] == approx(np.cos(k * from_tip) / cos(k * L), rel=1e-5)
+    assert diagram["Mz"] == pytest.approx(-np.sin(k * from_tip) / (k * cos(k * L)), rel=1e-6, abs=1e-6)
+    assert diagram["Vy"] == pytest.approx(np.cos(k * from_tip) / cos(k * L), rel=1e-5)
     amplified = {"ux": sway / (L**3 / (3 * EI)), "uy": 1, "moment": tan(k * L) / (k * L)}
-    assert case["second_order"]["amplification"] == approx(amplified, rel=1e-6)
+    assert case["second_order"]["amplification"] == pytest.approx(amplified, rel=1e-6)
     assert case["equilibrium"]["residual"] < 1e-10
 
 
@@ -37,18 +36,18 @@ def test_bowing_within_a_member_at_nine_tenths_of_its_critical_load(hinged):
         "members"
     ]["ab"]
     moment = (1 / cos(k * L / 2) - 1) / k**2
-    assert member["extremes"]["Mz"]["max"] == approx({"value": moment, "x": L / 2}, rel=1e-6)
-    assert member["extremes"]["uy"]["min"]["value"] == approx(-(moment - L**2 / 8) / P, rel=1e-6)
+    assert member["extremes"]["Mz"]["max"] == pytest.approx({"value": moment, "x": L / 2}, rel=1e-6)
+    assert member["extremes"]["uy"]["min"]["value"] == pytest.approx(-(moment - L**2 / 8) / P, rel=1e-6)
     if hinged:
         assert member["start"]["mz"] == 0
-        assert member["rotations"]["end"]["rz"] == approx((tan(k * L / 2) - k * L / 2) / (P * k), rel=1e-6)
+        assert member["rotations"]["end"]["rz"] == pytest.approx((tan(k * L / 2) - k * L / 2) / (P * k), rel=1e-6)
 
 
 def test_a_point_load_in_the_span():
     P, a = 0.7 * EULER, 2.0
     k = sqrt(P / EI)
     extremes = second_order(simple_span(point(a, fy=-1), nodal(fx=-P)), stations=4)["members"]["ab"]["diagram"]
-    assert extremes["Mz"][1] == approx(sin(k * a) * sin(k * (L - a)) / (k * sin(k * L)), rel=1e-6)
+    assert extremes["Mz"][1] == pytest.approx(sin(k * a) * sin(k * (L - a)) / (k * sin(k * L)), rel=1e-6)
 
 
 def test_a_thermal_bow_is_amplified():
@@ -56,7 +55,7 @@ def test_a_thermal_bow_is_amplified():
     k = sqrt(P / EI)
     case = second_order(simple_span(heat(difference_y=-50), nodal(fx=-P)), extremes=True)
     sag = curvature * (1 / cos(k * L / 2) - 1) / k**2
-    assert case["members"]["ab"]["extremes"]["Mz"]["max"]["value"] == approx(P * sag, rel=1e-6)
+    assert case["members"]["ab"]["extremes"]["Mz"]["max"]["value"] == pytest.approx(P * sag, rel=1e-6)
 
 
 @pytest.mark.parametrize("kL", [1, 10, 100, 1000])
@@ -64,8 +63,8 @@ def test_tension_stiffens_a_member_down_to_a_string(kL):
     k = kL / L
     extremes = second_order(simple_span(line(-1), nodal(fx=k**2 * EI)), extremes=True)["members"]["ab"]["extremes"]
     moment = (1 - 1 / cosh(min(kL / 2, 300))) / k**2
-    assert extremes["uy"]["min"]["value"] == approx(-(L**2 / 8 - moment) / (k**2 * EI), rel=1e-6)
-    assert extremes["Mz"]["max"]["value"] == approx(moment, abs=1e-7 * L**2)
+    assert extremes["uy"]["min"]["value"] == pytest.approx(-(L**2 / 8 - moment) / (k**2 * EI), rel=1e-6)
+    assert extremes["Mz"]["max"]["value"] == pytest.approx(moment, abs=1e-7 * L**2)
 
 
 def test_a_combination_is_its_own_load_set():
@@ -75,7 +74,7 @@ def test_a_combination_is_its_own_load_set():
     model["output"] = {"envelopes": {"all": ["wind", "both"]}, "extremes": True}
     result, k = solve(model), sqrt(P / EI)
     moments = [case["reactions"]["a"]["mz"] for case in result["cases"].values()]
-    assert moments == approx([0, L, tan(k * L) / k], rel=1e-6)
+    assert moments == pytest.approx([0, L, tan(k * L) / k], rel=1e-6)
     assert result["envelopes"]["all"]["reactions"]["a"]["mz"]["max"] == {"value": moments[2], "case": "both"}
 
 
@@ -83,7 +82,7 @@ def test_the_reactions_of_a_sway_frame_balance_the_loads_where_they_have_moved_t
     P = 0.6 * buckling(portal(nodal("b", fy=-1), nodal("c", fy=-1)))["factors"][0]
     case = second_order(portal(nodal("b", fx=20, fy=-P), nodal("c", fy=-P)))
     sway = case["displacements"]["b"]["ux"]
-    assert case["reactions"]["d"]["fy"] * L == approx(20 * L + P * sway + P * (L + sway), rel=1e-7)
+    assert case["reactions"]["d"]["fy"] * L == pytest.approx(20 * L + P * sway + P * (L + sway), rel=1e-7)
     assert case["second_order"]["iterations"] > 2
 
 

@@ -5,7 +5,6 @@ from math import pi, sqrt, tan
 
 import pytest
 from pydantic import TypeAdapter
-from pytest import approx
 
 from kingpost_engine import solve
 from kingpost_schemas.result import Result
@@ -38,14 +37,14 @@ def test_buckling(seed):
         for model in whole_and_split(seed)[:2]
     ]
     whole, split = (analysed(model, "buckling", modes=2)["cases"]["one"]["buckling"] for model in models)
-    assert whole["factors"] == approx(split["factors"], rel=1e-4)
+    assert whole["factors"] == pytest.approx(split["factors"], rel=1e-4)
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_frequencies(seed):
     whole, split = (analysed(model, "modal", modes=6)["modal"] for model in whole_and_split(seed)[:2])
-    assert whole["frequencies"] == approx(split["frequencies"], rel=1e-6)
-    assert whole["participation"]["ux"] == approx(split["participation"]["ux"], abs=1e-5)
+    assert whole["frequencies"] == pytest.approx(split["frequencies"], rel=1e-6)
+    assert whole["participation"]["ux"] == pytest.approx(split["participation"]["ux"], abs=1e-5)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -55,7 +54,7 @@ def test_p_delta(seed):
     for case in (whole, split):
         for member in case["members"].values():
             if "end" in member:
-                assert member["diagram"]["Mz"][-1] == approx(member["end"]["mz"], abs=1e-6)
+                assert member["diagram"]["Mz"][-1] == pytest.approx(member["end"]["mz"], abs=1e-6)
     expected = answers(whole)
     divided = expected["members"].pop(name)
     expected["members"] |= {"first": {"start": divided["start"]}, "second": {"end": divided["end"]}}
@@ -79,4 +78,4 @@ def test_each_analysis_in_a_study(analysis, pointer, expected):
     study = Study(
         cantilever() | {"analysis": analysis, "load_cases": loads}, {"grid": {"L": [3, 0, 5]}}, {"it": pointer}
     )
-    assert study.column("it") == approx([expected(3), None, expected(5)])
+    assert study.column("it") == pytest.approx([expected(3), None, expected(5)])
