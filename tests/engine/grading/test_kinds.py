@@ -57,7 +57,7 @@ def test_every_number():
     meanings, converted = Meanings(MODEL, first, lambda _: np.eye(3)), dict(numbers_under(second, ()))
     checked = 0
     for keys, value in numbers_under(first, ()):
-        force, length, _ = meanings.of(keys).kind.dimension
+        force, length, *_ = meanings.of(keys).kind.dimension
         if abs(value) > 1e-9:
             assert converted[keys] == pytest.approx(value * 1000**force / 0.3048**length), keys
             checked += 1
