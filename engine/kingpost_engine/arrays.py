@@ -11,11 +11,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csc_array
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 _Entry = TypeVar("_Entry", bound=np.generic)
+
+_NEXT, _PREVIOUS = np.array([1, 2, 0]), np.array([2, 0, 1])
 
 
 def indices(values: Sequence[Any]) -> Ints:
@@ -35,7 +38,7 @@ def writable(array: Floats, *others: Floats) -> Floats:
 def join(arrays: Sequence[Floats], axis: int = 1) -> Floats:
     """Concatenates arrays that may differ in their number of variants."""
     variants = max(map(len, arrays))
-    return np.concatenate([widen(array, variants) for array in arrays], axis)
+    return np.concatenate([widen(array, variants) for array in arrays] if variants > 1 else arrays, axis)
 
 
 def stack(arrays: Sequence[Floats]) -> Floats:
@@ -52,17 +55,29 @@ def scatter(index: Ints, values: Floats, size: int) -> Floats:
     """Sums `values` (V, k, ...) into `size` bins along the second axis."""
     variants, _, *rest = values.shape
     width = prod(rest)
-    flat = index if variants == 1 else np.arange(variants)[:, None] * size + index
-    if width != 1:
-        flat = flat[..., None] * width + np.arange(width)
-    sums = np.bincount(flat.ravel(), values.ravel(), variants * size * width)
-    return sums.astype(float, copy=False).reshape(variants, size, *rest)
+    if variants > 1:
+        # As a sparse product, each addition runs over all the variants at once.
+        bins = csc_array((np.ones(len(index)), index, np.arange(len(index) + 1)), shape=(size, len(index)))
+        sums = bins @ np.moveaxis(values, 0, -1).reshape(len(index), width * variants)
+        return np.moveaxis(sums.reshape(size, *rest, variants), -1, 0)
+    flat = index if width == 1 else index[:, None] * width + np.arange(width)
+    return np.bincount(flat.ravel(), values.ravel(), size * width).astype(float, copy=False).reshape(1, size, *rest)
 
 
 def runs(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:
     """Spells out runs of consecutive integers: which run each one is in, and the integer."""
     run = np.repeat(np.arange(len(counts)), counts)
     return run, np.arange(len(run)) + (starts + counts - np.cumsum(counts))[run]
+
+
+def product(a: Floats, b: Floats) -> Floats:
+    """a @ b. Where that sums nothing, as with bars, plain multiplication is several times as quick."""
+    return a * b if a.shape[-1] == 1 else a @ b
+
+
+def cross(a: Floats, b: Floats) -> Floats:
+    """Several times as quick as `np.cross` on a small model."""
+    return a.take(_NEXT, -1) * b.take(_PREVIOUS, -1) - a.take(_PREVIOUS, -1) * b.take(_NEXT, -1)
 
 
 def transposed(matrices: Floats) -> Floats:

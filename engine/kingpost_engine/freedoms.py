@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from kingpost_engine.arrays import Bools, Floats, Ints, indices
+from kingpost_engine.arrays import Bools, Floats, Ints, cross, indices
 from kingpost_schemas.values import DOFS, FORCES, Dof
 
 
@@ -49,12 +49,13 @@ class Freedoms:
 
     def transformation(self, axes: Floats, arm: Floats | None = None) -> Floats:
         """(..., d, d) from a node's global displacements to those at the tip of `arm`, in `axes` (..., 3, 3)."""
-        T = np.zeros((*np.broadcast_shapes(axes.shape[:-2], () if arm is None else arm.shape[:-1]), *[self.count] * 2))
+        lever = None if arm is None else cross(arm[..., None, :], axes)
+        T = np.zeros((*(axes if lever is None else lever).shape[:-2], self.count, self.count))
         n, rotations = self.dimension, slice(3 - (self.count - self.dimension), 3)
         T[..., :n, :n] = axes[..., :n, :n]
         T[..., n:, n:] = axes[..., rotations, rotations]
-        if arm is not None:
-            T[..., :n, n:] = np.cross(arm[..., None, :], axes)[..., :n, rotations]
+        if lever is not None:
+            T[..., :n, n:] = lever[..., :n, rotations]
         return T
 
 

@@ -32,20 +32,18 @@ def warn_of_large_displacements(solution: Solved, warnings: Findings) -> None:
     if not (C and len(solid := np.flatnonzero(~members.is_spring))):
         return
     u = solution.u.reshape(V, -1, d, C)
-    chord = (
-        np.abs(u[:, members.nodes[solid, 1], :n] - u[:, members.nodes[solid, 0], :n]) / members.L[:, solid, None, None]
-    )
-    angles = [chord]
+    L, start, end = members.L[:, solid, None, None], *(u[:, :, :n][:, nodes] for nodes in members.nodes[solid].T)
+    angles: list[Floats] = [(end - start) / L]
     if members.is_frame.any() and d > 1:
         hinged = (members.released | members.sprung)[members.is_frame].any()
         ends = solution.end_displacements.reshape(-1, len(members.ids), 2, d, C) if hinged else u[:, members.nodes]
-        angles += [np.abs(ends[:, solid, end, n:]) for end in (0, 1)]
+        angles += [ends[:, solid, 0, n:], ends[:, solid, 1, n:]]
         for _, rotation, _ in structure.freedoms.bending:
             # A member whose ends are held still sags between them, with a slope of about 0.1·M·L/EI.
             EI = members.moduli[..., rotation] * members.section["Iz" if rotation == d - 1 else "Iy"]
             per_moment = np.where(members.is_frame & ~members.is_tapered, 0.1 * members.L / EI, 0)[..., None, None]
-            angles += [np.abs(solution.end_forces[:, :, rotation::d] * per_moment)[:, solid]]
-    all_angles = join(angles, axis=2)
+            angles += [(solution.end_forces[:, :, rotation::d] * per_moment)[:, solid]]
+    all_angles = np.abs(join(angles, axis=2))
 
     def describe(variant: int, _: int) -> tuple[str, str]:
         own = of_variant(all_angles, variant)
@@ -56,7 +54,7 @@ def warn_of_large_displacements(solution: Solved, warnings: Findings) -> None:
             "for a theory of small displacements; check the units, unless the stiffness is only nominal (EI = 1)"
         )
 
-    largest = all_angles.reshape(len(all_angles), -1).max(axis=1, keepdims=True)
+    largest = all_angles.max(axis=(1, 2, 3))[:, None]
     warnings.add_where(largest > _LARGE_ROTATION, describe, "large_displacements")
 
 

@@ -17,6 +17,9 @@ from kingpost_engine.arrays import Bools, Floats, Ints, scatter
 _WORTH_REORDERING = 2e7
 _WORTH_A_SPARSE_SOLVER = 1e9
 
+_MOST_TO_REORDER = 5000
+"""Unknowns. Beyond this a wide band seldom narrows enough, and the sparse solver does well where it would."""
+
 _Solve = Callable[[Floats], Floats]
 
 
@@ -35,19 +38,19 @@ def cholesky(matrix: Sparse) -> Factor:
     n, variants = matrix.shape[0], len(matrix.values)
     if n == 0:
         return Factor(lambda rhs: rhs, np.zeros(variants, dtype=bool))
-    if _band_work(matrix) < _WORTH_REORDERING:
-        return _banded(matrix)
-    links = coo_array(
-        (np.ones(len(matrix.rows), dtype=bool), (matrix.rows, matrix.columns)), shape=matrix.shape
-    ).tocsr()
-    order = np.asarray(reverse_cuthill_mckee(links))
+    width = _width(matrix)
+    if n * width**2 < _WORTH_REORDERING:
+        return _banded(matrix, width)
+    if n > _MOST_TO_REORDER and n * width**2 > _WORTH_A_SPARSE_SOLVER:
+        return _supernodal(matrix)
+    links = coo_array((np.ones(len(matrix.rows), dtype=bool), (matrix.rows, matrix.columns)), shape=matrix.shape)
+    order = np.asarray(reverse_cuthill_mckee(links.tocsr()))
     place = renumbering(order, n)
     reordered = matrix._replace(rows=place[matrix.rows], columns=place[matrix.columns])
-    if min(_band_work(matrix), _band_work(reordered)) > _WORTH_A_SPARSE_SOLVER:
+    narrower = min(width, _width(reordered))
+    if n * narrower**2 > _WORTH_A_SPARSE_SOLVER:
         return _supernodal(matrix)
-    if _band_work(matrix) <= _band_work(reordered):
-        return _banded(matrix)
-    return _unpermuted(_banded(reordered), order, place)
+    return _banded(matrix, width) if narrower == width else _unpermuted(_banded(reordered, narrower), order, place)
 
 
 class Lu:
@@ -67,14 +70,10 @@ def _width(matrix: Sparse) -> int:
     return int(np.abs(matrix.rows - matrix.columns).max(initial=0)) + 1
 
 
-def _band_work(matrix: Sparse) -> float:
-    return float(matrix.shape[0] * _width(matrix) ** 2)
-
-
-def _banded(matrix: Sparse) -> Factor:
-    n, variants, width = matrix.shape[0], len(matrix.values), _width(matrix)
+def _banded(matrix: Sparse, width: int) -> Factor:
+    n, variants = matrix.shape[0], len(matrix.values)
     places = np.minimum(matrix.rows, matrix.columns) * width + np.abs(matrix.rows - matrix.columns)
-    band = scatter(places, matrix.values, n * width).reshape(variants * n, width)
+    band = np.ascontiguousarray(scatter(places, matrix.values, n * width)).reshape(variants * n, width)
     indefinite = np.zeros(variants, dtype=bool)
     done = 0
     while done < variants and (failed_at := dpbtrf(band[done * n :].T, lower=1, overwrite_ab=1)[1]):

@@ -30,7 +30,7 @@ class Sparse(NamedTuple):
             renumbering(rows, self.shape[0])[self.rows],
             renumbering(columns, self.shape[1])[self.columns],
         )
-        kept = (new_rows >= 0) & (new_columns >= 0)
+        kept = np.flatnonzero((new_rows | new_columns) >= 0)
         return Sparse(new_rows[kept], new_columns[kept], self.values[:, kept], (len(rows), len(columns)))
 
     def block_diagonal(self, variants: int = 1) -> csr_array:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kingpost_engine.arrays import Bools, Floats, Ints, indices, writable
+from kingpost_engine.arrays import Bools, Floats, Ints, cross, indices, writable
 from kingpost_engine.notation.values import DEGREES, LENGTH, cos_sin
 from kingpost_engine.reading.context import Reading, pick
 from kingpost_engine.reading.wording import Path
@@ -83,16 +83,10 @@ def axes_in_plane(cos: Floats, sin: Floats) -> Floats:
 
 def axes_from(x: Floats, towards_y: Floats) -> tuple[Floats, Bools]:
     """Axes from a unit x and a direction whose part square to x is y, and where that direction has no such part."""
-    z = _cross(x, towards_y)
+    z = cross(x, towards_y)
     size = norm(z)
     z /= size[..., None]
-    return np.stack([np.broadcast_to(x, z.shape), _cross(z, x), z], -2), size <= PARALLEL * norm(towards_y)
-
-
-def _cross(a: Floats, b: Floats) -> Floats:
-    """Several times as quick as `np.cross` on a small model."""
-    after, before = [1, 2, 0], [2, 0, 1]
-    return a.take(after, -1) * b.take(before, -1) - a.take(before, -1) * b.take(after, -1)
+    return np.stack([np.broadcast_to(x, z.shape), cross(z, x), z], -2), size <= PARALLEL * norm(towards_y)
 
 
 def _read_arms(reading: Reading, ids: list[str], parts: list[Member]) -> tuple[Floats | None, Bools]:
@@ -123,7 +117,7 @@ def _axes_in_space(reading: Reading, ids: list[str], parts: list[Member], x: Flo
     towards_y[..., reading.up] = 1
     lean = np.hypot(x[..., 0], x[..., 3 - reading.up])
     plumb = lean <= 2 * PARALLEL
-    towards_y[plumb] = _cross(np.array([0.0, 0, 1] if reading.up == 1 else [0.0, -1, 0]), x[plumb])
+    towards_y[plumb] = cross(np.array([0.0, 0, 1] if reading.up == 1 else [0.0, -1, 0]), x[plumb])
     nearly_plumb = (lean < _NEARLY_PLUMB) & ~plumb & (x[..., 3 - reading.up] != 0)
 
     if aimed := [i for i, part in enumerate(parts) if part.y_axis]:

@@ -95,6 +95,8 @@ class LoadList(Generic[Kind]):
     def profiles(self, key: str, need: Need) -> Floats:
         """(V, k, 3) at the start, middle and end, from one, two or three numbers."""
         written = [getattr(load, key) for load in self.loads]
+        if list not in set(map(type, written)):
+            return np.repeat(self.column(key, need, default=0.0)[..., None], 3, axis=-1)
         lists = [value if isinstance(value, list) else [value] for value in written]
         counts = indices([len(values) for values in lists])
         first = np.cumsum(counts) - counts

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kingpost_engine.algebra.sparse import Sparse
-from kingpost_engine.arrays import Floats, Ints, join, scatter, transposed
+from kingpost_engine.arrays import Floats, Ints, join, product, scatter, transposed
 from kingpost_engine.solver.members import MemberLoading, MemberStiffness
 from kingpost_engine.structure import Structure
 
@@ -26,7 +26,7 @@ class Elements(NamedTuple):
 
     def nodal_forces(self, q: Floats, dof_count: int) -> Floats:
         """(V, n·d, C): what the nodes exert on the elements."""
-        return gather_at_nodes(self.dofs, transposed(self.B) @ q, dof_count)
+        return gather_at_nodes(self.dofs, product(transposed(self.B), q), dof_count)
 
 
 def gather_at_nodes(dofs: Ints, forces: Floats, dof_count: int) -> Floats:
@@ -77,10 +77,16 @@ def assemble(groups: Sequence[Elements], dof_count: int) -> Sparse:
     rows, columns, values = [], [], []
     for group in groups:
         i, j = _triangle(group.dofs.shape[1])
-        K = transposed(group.B) @ (group.k @ group.B)
-        rows.append(group.dofs[:, i].ravel())
-        columns.append(group.dofs[:, j].ravel())
-        values.append(K[:, :, i, j].reshape(len(K), -1))
+        if group.B.shape[2] == 1:
+            K = group.k[..., 0] * (group.B[:, :, 0, i] * group.B[:, :, 0, j])
+        else:
+            whole = transposed(group.B) @ (group.k @ group.B)
+            K = whole.reshape(*whole.shape[:2], group.dofs.shape[1] ** 2).take(i * group.dofs.shape[1] + j, axis=2)
+        rows.append(group.dofs.take(i, axis=1).ravel())
+        columns.append(group.dofs.take(j, axis=1).ravel())
+        values.append(K.reshape(len(K), -1))
+    if len(groups) == 1:
+        return Sparse(rows[0], columns[0], values[0], (dof_count, dof_count))
     return Sparse(np.concatenate(rows), np.concatenate(columns), join(values), (dof_count, dof_count))
 
 

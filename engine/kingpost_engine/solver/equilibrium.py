@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kingpost_engine.arrays import Floats, transposed, writable
+from kingpost_engine.arrays import Floats, product, transposed, writable
 from kingpost_engine.solver.elements import Elements, gather_at_nodes
 from kingpost_engine.solver.reactions import Holding
 from kingpost_engine.structure import Structure
@@ -19,7 +19,7 @@ def equilibrium_residual(
     count among those.
     """
     freedoms, N = structure.freedoms, structure.dof_count
-    on_ends = transposed(members.B) @ q
+    on_ends = product(transposed(members.B), q)
     outside = writable(loads + holding.from_equations, holding.reactions)
     outside[:, freedoms.of_nodes(structure.supports.nodes)] += holding.reactions
     at_joints = outside + holding.from_links - gather_at_nodes(members.dofs, on_ends, N)

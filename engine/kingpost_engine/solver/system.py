@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kingpost_engine.algebra.factors import Factor
-from kingpost_engine.arrays import Floats
+from kingpost_engine.arrays import Floats, product
 from kingpost_engine.solver.constraints import Constraints
 from kingpost_engine.solver.elements import Elements
 
@@ -30,7 +30,7 @@ class System:
         deformations = [group.deformations(u) for group in self.groups]
         if v0 is not None:
             deformations = [v - free for v, free in zip(deformations, v0, strict=True)]
-        return State(u, [group.k @ v for group, v in zip(self.groups, deformations, strict=True)])
+        return State(u, [product(group.k, v) for group, v in zip(self.groups, deformations, strict=True)])
 
     def resisted(self, state: State) -> Floats:
         """(V, n·d, C): the nodal forces that the elements take."""
