@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import kingpost
 import kingpost_engine
 from benchmarks.measuring import disagreement, displacements, duration, race
 from benchmarks.models import space_frame
@@ -22,7 +23,7 @@ def compare(size, rounds):
         f"OpenSeesPy ({setting[0]})": partial(opensees.solve_space_frame, model, setting),
         "PyNite": partial(pynite.solve_space_frame, model, sparse),
     }
-    seconds, answers = race({"Kingpost": partial(kingpost_engine.solve, model)} | peers, rounds)
+    seconds, answers = race({"Kingpost": partial(kingpost.solve, model)} | peers, rounds)
     print(f"{unknowns:,} unknowns: Kingpost {duration(seconds['Kingpost'])}")
     for peer in peers:
         difference = disagreement(displacements(answers["Kingpost"]), answers[peer]["displacements"], 1e-8)

@@ -1,5 +1,7 @@
 """OpenSeesPy. Its licence rules it out as a dependency, so install it by hand, with OpenBLAS as the system's BLAS."""
 
+from math import tau
+
 import openseespy.opensees as ops
 
 from benchmarks.models import BEAM, COLUMN, STEEL, TEN_BAR_NODES, TEN_BARS
@@ -52,6 +54,25 @@ def solve_space_frame(model, setting):
     return read_space_frame(model, nodes, members)
 
 
+def p_delta(model, setting, algorithm):
+    """Displacements."""
+    nodes, members = build_space_frame(model, "PDelta")
+    ops.test("RelativeNormDispIncr", 1e-8, 50)
+    analyse(setting, algorithm)
+    return read_space_frame(model, nodes, members)["displacements"]
+
+
+def frequencies(model, setting, gravity):
+    """The lowest ten, with their shapes read as Kingpost reports them."""
+    nodes, _ = build_space_frame(model, gravity=gravity)
+    _choose(setting, "Linear")
+    squares = ops.eigen(10)
+    for mode in range(1, 11):
+        for tag in nodes.values():
+            ops.nodeEigenvector(tag, mode)
+    return [square**0.5 / tau for square in squares]
+
+
 def ten_bar_truss(areas):
     """Tip deflection, largest stress and weight."""
     ops.wipe()
@@ -96,14 +117,18 @@ def plane_frame(parameters):
 
 
 def analyse(setting, algorithm="Linear"):
+    _choose(setting, algorithm)
+    if ops.analyze(1):
+        raise RuntimeError(f"OpenSees failed with {setting}")
+
+
+def _choose(setting, algorithm):
     ops.system(setting[0])
     ops.numberer(setting[1])
     ops.constraints("Plain")
     ops.integrator("LoadControl", 1.0)
     ops.algorithm(algorithm)
     ops.analysis("Static")
-    if ops.analyze(1):
-        raise RuntimeError(f"OpenSees failed with {setting}")
 
 
 def _begin_loads():

@@ -7,9 +7,9 @@ from benchmarks.models import STEEL
 COMBINATION = "Combo 1"
 
 
-def build_space_frame(model, gravity=9.80665):
+def build_space_frame(model):
     frame = FEModel3D()
-    frame.add_material("steel", STEEL["E"], STEEL["G"], 0.3, STEEL["unit_weight"] / gravity)
+    frame.add_material("steel", STEEL["E"], STEEL["G"], 0.3, STEEL["unit_weight"])
     for name, s in model["sections"].items():
         frame.add_section(name, s["A"], s["Iy"], s["Iz"], s["J"])
     for name, place in model["nodes"].items():
@@ -37,3 +37,18 @@ def solve_space_frame(model, sparse):
     frame = build_space_frame(model)
     frame.analyze_linear(check_stability=False, sparse=sparse)
     return read_space_frame(frame)
+
+
+def p_delta(model):
+    """Displacements."""
+    frame = build_space_frame(model)
+    frame.analyze_PDelta(check_stability=False)
+    return read_space_frame(frame)["displacements"]
+
+
+def frequencies(model, gravity):
+    """The lowest ten. PyNite takes its mass from loads, so the members' weight is made one."""
+    frame = build_space_frame(model)
+    frame.add_member_self_weight("FY", -1)
+    frame.analyze_modal(10, mass_direction="Y", gravity=gravity, check_stability=False)
+    return frame.frequencies
