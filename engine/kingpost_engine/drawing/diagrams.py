@@ -1,0 +1,197 @@
+"""Diagrams of section forces, standing on their members."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kingpost_engine.along import polynomials
+from kingpost_engine.along.curves import SECTION_FORCES
+from kingpost_engine.along.integration import Along
+from kingpost_engine.arrays import Bools, Floats, Ints
+from kingpost_engine.drawing.canvas import BLUE, GREY, RED, Canvas, Pen
+from kingpost_engine.drawing.curves import along_members, points_on_each
+from kingpost_engine.drawing.labels import Points
+from kingpost_engine.drawing.sheet import Sheet
+from kingpost_engine.drawing.skeleton import MEMBERS, draw_skeleton, draw_springs, label_member, name_nodes
+from kingpost_engine.drawing.supports import draw_supports
+from kingpost_engine.drawing.text import rounded
+
+
+class Diagram(NamedTuple):
+    name: str
+    force: str
+    axis: int
+    """The local axis that it is drawn along."""
+    side: int
+    """Of a positive value."""
+    convention: str
+
+
+DIAGRAMS = {
+    "axial": Diagram("Axial force", "fx", 1, 1, "Tension is positive (blue), compression negative (red)."),
+    "shear": Diagram("Shear force", "fy", 1, 1, "Positive (blue) towards each member's local y."),
+    "moment": Diagram("Bending moment", "mz", 1, -1, "Drawn on the tension side; positive is blue."),
+    "shear_z": Diagram("Shear force", "fz", 2, 1, "Positive (blue) towards each member's local z."),
+    "moment_y": Diagram("Bending moment", "my", 2, 1, "Drawn on the tension side; positive is blue."),
+    "torsion": Diagram("Torque", "mx", 1, 1, "Positive (blue) points out of the cut."),
+}
+_MOST_PEAKS = 14
+"""Labelled in a crowded picture."""
+
+
+class _Ordinates(NamedTuple):
+    """On P pieces, at k places that include every peak."""
+
+    member: Ints
+    x: Floats
+    value: Floats
+
+
+def draw_diagram(sheet: Sheet, kind: str, case: str) -> str:
+    diagram, subject, members = DIAGRAMS[kind], sheet.subject, sheet.structure.members
+    quantity, unit_kind = SECTION_FORCES[diagram.force][0], "moment" if diagram.force[0] == "m" else "force"
+    member, x, value = _ordinates(sheet, along_members(subject, case), diagram.force)
+    if kind == "axial":
+        member, x, value = _with_springs(sheet, case, _Ordinates(member, x, value))
+    round_off = subject.round_off(case) * (subject.length if unit_kind == "moment" else 1)
+    value = np.where(np.abs(value) > max(round_off, 1e-9 * np.abs(value).max(initial=0)), value, 0)
+
+    is_bar = ~members.is_frame[member] & (kind == "axial")
+    coloured = _colour_bars(sheet, member[is_bar], value[is_bar])
+    draw_skeleton(sheet, MEMBERS._replace(width=1.8), ~coloured)
+    draw_supports(sheet)
+    if value[~is_bar].any():
+        _stand_on_members(sheet, diagram, _Ordinates(member[~is_bar], x[~is_bar], value[~is_bar]))
+    name_nodes(sheet, rank=3)
+    if value.any():
+        extremes = (
+            f"{sheet.letter(float(value.flat[i]), unit_kind)} in {members.ids[member[i // value.shape[1]]][:40]}"
+            for i in (value.argmax(), value.argmin())
+        )
+        sheet.canvas.notes += [diagram.convention, "Max {}; min {}.".format(*extremes)]
+    else:
+        sheet.canvas.notes.append(f"{quantity} is zero everywhere.")
+    return sheet.letter.heading(f"{diagram.name} {quantity}", unit_kind)
+
+
+def _ordinates(sheet: Sheet, along: Along | None, force: str) -> _Ordinates:
+    if along is None:
+        return _Ordinates(np.zeros(0, dtype=int), np.zeros((0, 2)), np.zeros((0, 2)))
+    pieces = along.pieces
+    values = SECTION_FORCES[force][1] * along.forces[0, :, sheet.structure.freedoms.forces.index(force)]
+    bulge = values - values[:, :1] - (values[:, -1:] - values[:, :1]) * polynomials.basis(values.shape[1]).t
+    t = np.tile([0.0, 1.0], (len(values), 1))
+    if np.abs(bulge).max() > 1e-10 * np.abs(values).max():
+        even = np.tile(np.linspace(0, 1, points_on_each(len(values), most=25))[1:-1], (len(values), 1))
+        t = np.sort(np.concatenate([even, polynomials.turning_points(values)], axis=1))
+    x = pieces.start[0, :, None] + pieces.length[0, :, None] * t
+    return _Ordinates(pieces.member, x, polynomials.evaluate(values, t))
+
+
+def _with_springs(sheet: Sheet, case: str, others: _Ordinates) -> _Ordinates:
+    """A rotational spring is left out, since what it carries is a moment."""
+    solved, parts = sheet.subject.result["cases"][case]["members"], sheet.subject.model.members.items()
+    found = [
+        (i, solved[name]["axial"])
+        for i, (name, p) in enumerate(parts)
+        if p.kind == "spring" and (p.dof or "u")[0] == "u"
+    ]
+    value = np.outer([axial for _, axial in found], np.ones(others.x.shape[1]))
+    member = np.concatenate([others.member, np.array([i for i, _ in found], dtype=int)])
+    return _Ordinates(member, np.concatenate([others.x, 0 * value]), np.concatenate([others.value, value]))
+
+
+def _colour_bars(sheet: Sheet, member: Ints, value: Floats) -> Bools:
+    """Bars and springs show their force by colour and weight."""
+    members = sheet.structure.members
+    low, high = np.full(len(members.ids), np.inf), np.full(len(members.ids), -np.inf)
+    np.minimum.at(low, member, value.min(axis=1))
+    np.maximum.at(high, member, value.max(axis=1))
+    is_bar: Bools = np.isfinite(low)
+    N = np.where(is_bar, np.where(high > -low, high, low), 0)
+    weight = np.ceil(4 * np.abs(N) / (np.abs(N).max(initial=0) or 1)) * np.sign(N)
+    for step in np.unique(weight[is_bar]):
+        name, colour = ("tension", BLUE) if step > 0 else ("compression", RED) if step < 0 else ("unloaded", GREY)
+        pen, chosen = Pen(name, 3, colour, 1 + 0.8 * abs(step)), is_bar & (weight == step)
+        sheet.canvas.draw(pen, sheet.tips[chosen & ~members.is_spring])
+        draw_springs(sheet, pen._replace(width=1.6), sheet.tips[chosen & members.is_spring])
+    order = np.flatnonzero(is_bar)[np.argsort(-np.abs(N[is_bar]), kind="stable")]
+    for place, i in enumerate(order[: 3 * _MOST_PEAKS] if sheet.is_crowded else order):
+        text = " to ".join(dict.fromkeys([rounded(low[i]), rounded(high[i])]))
+        label_member(sheet, i, text, BLUE if N[i] > 0 else RED if N[i] < 0 else GREY, int(place > 1), side=1j)
+    return is_bar
+
+
+def _stand_on_members(sheet: Sheet, diagram: Diagram, ordinates: _Ordinates) -> None:
+    member, x, value = ordinates
+    run, across = sheet.member_axes[member, 0], sheet.member_axes[member, diagram.axis]
+    # A diagram whose plane is seen on edge is turned to face the reader.
+    is_on_edge = np.abs((across * np.exp(-1j * np.angle(run))).imag) < 0.2
+    across = diagram.side * np.exp(1j * np.angle(np.where(is_on_edge, 1j * run, across)))
+    height = min(70.0, (0.24 if sheet.is_space else 0.3) * sheet.room) / np.abs(value).max()
+    base = sheet.along(member[:, None], x)
+    fill_between(sheet.canvas, base, across[:, None] * height, value, member)
+
+    peaks = _peaks(ordinates, sheet.is_crowded)
+    written: list[tuple[str, complex]] = []
+    for piece, k in peaks:
+        size, foot = value[piece, k], base[piece, k]
+        text, way = rounded(size), across[piece] * np.sign(size)
+        tip = foot + way * height * abs(size)
+        is_level = np.ptp(value[piece]) <= 1e-6 * abs(size)
+        ends = [tip + base[piece, end] - foot for end in (0, -1)]
+        if any(text == other and abs(tip - place) < 6 for other, place in written):
+            written += [(text, end) for end in ends if is_level]
+            continue
+        written += [(text, place) for place in (ends if is_level else [tip])]
+        anchors = [ends[0] + (ends[1] - ends[0]) * t for t in (0.5, 0.3, 0.7)] if is_level else [tip]
+        is_extreme = text in (rounded(value.max()), rounded(value.min())) and sum(t == text for t, _ in written) <= 2
+        sheet.canvas.label(text, anchors, way, BLUE if size > 0 else RED, int(not is_extreme))
+
+
+def fill_between(canvas: Canvas, base: Points, across: Points, value: Floats, owner: Ints) -> None:
+    """Shades (P, k) ordinates by sign. Pieces that follow one another with one owner share an outline."""
+    a, b = value[:, :-1], value[:, 1:]
+    crosses = a * b < 0
+    if crosses.any():
+        # Each piece gains a point at each change of sign, and repeats its last to stay as long as the others.
+        place = np.where(crosses, np.arange(a.shape[1]) + a / np.where(crosses, a - b, 1), a.shape[1])
+        place = np.sort(place, axis=1)[:, : crosses.sum(axis=1).max()]
+        place = np.sort(np.concatenate([place, np.indices(value.shape)[1]], axis=1))
+        before = np.minimum(place.astype(int), a.shape[1] - 1)
+        base, value = (
+            np.take_along_axis(v, before, 1) + np.take_along_axis(np.diff(v), before, 1) * (place - before)
+            for v in (base, value)
+        )
+    for name, colour, part in (("positive", BLUE, np.maximum(value, 0)), ("negative", RED, np.minimum(value, 0))):
+        outline = np.concatenate([base[:, :1], base + across * part, base[:, -1:]], axis=1)
+        canvas.draw(Pen(name, 0, "none", fill=colour, opacity=0.2), outline[np.abs(across * part).max(axis=1) > 0.2])
+    curve, goes_on = base + across * value, np.append(owner[1:] == owner[:-1], False)
+    first = np.where(np.roll(goes_on, 1), np.roll(curve[:, -1], 1), base[:, 0])
+    outline = np.column_stack([first, curve, np.where(goes_on, curve[:, -1], base[:, -1])])
+    canvas.draw(
+        Pen("diagram", 2, "#3a4656", 1.1),
+        outline[np.abs(outline - base[:, [0, *range(base.shape[1]), -1]]).max(axis=1) > 0.2],
+    )
+
+
+def _peaks(ordinates: _Ordinates, is_crowded: bool) -> list[tuple[int, int]]:
+    """The pieces and places to label, largest first: ends, peaks and both sides of jumps, or else only the largest."""
+    member, _, value = ordinates
+    flat, k = value.ravel(), value.shape[1]
+    if is_crowded:
+        best = np.arange(len(value)) * k + np.abs(value).argmax(axis=1)
+        best = best[np.argsort(-np.abs(flat[best]), kind="stable")]
+        by_text = {rounded(flat[i], 2): i for i in [*best[200::-1], flat.argmin(), flat.argmax()]}
+        chosen = sorted(by_text.values(), key=lambda i: (i not in (flat.argmin(), flat.argmax()), -abs(flat[i])))
+        return [divmod(int(i), k) for i in chosen[:_MOST_PEAKS] if flat[i]]
+    found, tolerance = [], 1e-11 * np.abs(flat).max()
+    for i in np.unique(member):
+        places = np.flatnonzero(np.repeat(member == i, k))
+        steps = np.diff(flat[places])
+        moving = np.flatnonzero(np.abs(steps) > tolerance)
+        turns = moving[:-1][np.diff(np.sign(steps[moving])) != 0] + 1
+        jumps = moving[(moving % k == k - 1) & (np.abs(steps[moving]) > 1e6 * tolerance)]
+        found += places[np.unique([0, len(places) - 1, *turns, *jumps, *(jumps + 1)])].tolist()
+    shown = [i for i in found if abs(flat[i]) > 1e-4 * np.abs(flat).max()]
+    return [divmod(i, k) for i in sorted(shown, key=lambda i: -abs(flat[i]))[:200]]
