@@ -1,7 +1,6 @@
 """A model's way through the engine: read it, solve it, report it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any, cast
 
 from kingpost_engine.analyses import analyse_further
@@ -11,28 +10,16 @@ from kingpost_engine.reading import read_structure
 from kingpost_engine.reading.document import read_document
 from kingpost_engine.results import report
 from kingpost_engine.results.leaves import Leaves, plain_leaves
+from kingpost_engine.size import ModelSize, size_of
 from kingpost_engine.slips import warn_of_large_displacements, warn_of_layout
 from kingpost_engine.solver.linear import formulate, solve_linear
 from kingpost_engine.solver.solution import Solution, Solved
 from kingpost_engine.structure import Structure
 from kingpost_schemas.errors import Fault
-from kingpost_schemas.model import Model, Output
+from kingpost_schemas.model import Model
 from kingpost_schemas.result import Result, ResultWarning
 
 _MOST_WARNINGS_OF_A_KIND = 20
-
-
-@dataclass(frozen=True)
-class ModelSize:
-    nodes: int
-    members: int
-    cases: int
-    """Combinations included."""
-    loads: int
-    unknowns: int
-    """At most."""
-    result_values: int
-    """Roughly."""
 
 
 def check(model: object, faults: Sequence[Fault] = ()) -> ModelSize:
@@ -43,15 +30,7 @@ def check(model: object, faults: Sequence[Fault] = ()) -> ModelSize:
         if structure.equations or structure.members.is_rigid.any():
             # Constraints that contradict one another are a fault of the model.
             formulate(structure, Findings())
-    held = int(structure.supports.fixed.sum()) + len(structure.free_rotations.held)
-    return ModelSize(
-        nodes=len(structure.nodes.ids),
-        members=len(structure.members.ids),
-        cases=len(structure.loads.cases),
-        loads=sum(map(len, document.model.load_cases.values())),
-        unknowns=structure.dof_count - held,
-        result_values=_result_values(structure, document.model.output),
-    )
+    return size_of(structure, document.model)
 
 
 def solve(model: object, faults: Sequence[Fault] = ()) -> Result:
@@ -83,14 +62,3 @@ def analyse(model: Model, structure: Structure, warnings: Findings, leaves: Leav
 
         result["steps"] = show_work(solution, leaves)
     return result
-
-
-def _result_values(structure: Structure, output: Output) -> int:
-    d, members = structure.freedoms.count, structure.members
-    quantities, frames = d + structure.freedoms.dimension + 2, int(members.is_frame.sum())
-    along = (quantities + 1) * (output.stations or 0) + 4 * quantities * output.extremes
-    of_a_case = structure.dof_count + structure.supports.fixed.size + 2 * d * frames + len(members.ids) * (2 + along)
-    jumps = 2 * (quantities + 1) * len(structure.loads.points.member) * bool(output.stations)
-    return of_a_case * (len(structure.loads.cases) + 4 * len(output.envelopes)) + jumps * (
-        1 + 4 * len(output.envelopes)
-    )

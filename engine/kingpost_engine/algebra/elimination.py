@@ -17,7 +17,7 @@ from kingpost_engine.batch import shared
 REDUNDANT = 1e-9
 """An equation of unit size says nothing new if earlier ones cancel it down to this."""
 
-MOST_ENTRIES = 5_000_000
+MOST_ENTRIES = 2_000_000
 
 _ROUND_OFF = 1e-13
 _GOOD_PIVOT = 0.3

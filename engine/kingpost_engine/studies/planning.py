@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from kingpost_engine.analysis import ModelSize, analyse, check
+from kingpost_engine.analysis import analyse, check
 from kingpost_engine.arrays import Floats
 from kingpost_engine.batch import computing, one_variant
 from kingpost_engine.findings import Findings
@@ -18,6 +18,7 @@ from kingpost_engine.reading import read_structure
 from kingpost_engine.reading.document import Document, read_document
 from kingpost_engine.reading.shape_errors import validated
 from kingpost_engine.results.leaves import plain_leaves
+from kingpost_engine.size import ModelSize
 from kingpost_engine.slips import warn_of_layout
 from kingpost_engine.studies.chunks import Chunk, variants_of
 from kingpost_engine.studies.definition import Definition, stored_need

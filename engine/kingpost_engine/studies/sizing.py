@@ -1,7 +1,7 @@
 """How many variants go into a batch and into a chunk."""
 
-from kingpost_engine.analysis import ModelSize
 from kingpost_engine.reading.analysis import solves_in_batches
+from kingpost_engine.size import ModelSize
 from kingpost_schemas.model import Model
 
 _NUMBERS_IN_A_BATCH = 1_500_000
@@ -10,7 +10,7 @@ _NUMBERS_IN_A_BATCH = 1_500_000
 _BATCHES_IN_A_CHUNK = 8
 """Makes a chunk a fraction of a second: long beside the queue's overhead, and short enough not to keep jobs waiting."""
 
-_UNKNOWNS_IN_A_CHUNK = 2000
+_UNKNOWNS_IN_A_CHUNK = 15_000
 """Of variants that are solved one by one."""
 
 _FEWEST_CHUNKS = 4
@@ -19,7 +19,7 @@ _FEWEST_CHUNKS = 4
 def sizes(size: ModelSize, model: Model, variants: int) -> tuple[int, int]:
     """Batch size and chunk size."""
     if not solves_in_batches(model):
-        one_by_one = _UNKNOWNS_IN_A_CHUNK // ((100 + size.unknowns) * max(size.cases, 1))
+        one_by_one = _UNKNOWNS_IN_A_CHUNK // ((100 + size.unknowns) * size.effort)
         return 1, max(1, min(one_by_one, -(-variants // _FEWEST_CHUNKS)))
     dimension, output = len(next(iter(model.nodes.values()))), model.output
     frames = any(member.kind == "frame" for member in model.members.values())
