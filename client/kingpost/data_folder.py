@@ -1,5 +1,6 @@
 """The embedded stack's folder, and opening the database in it or elsewhere."""
 
+from contextlib import closing
 from pathlib import Path
 
 from sqlalchemy import URL
@@ -30,7 +31,8 @@ def open_database(url: str, *, migrate: bool) -> Database:
         if not database.read(schema_is_current) and migrate:
             import kingpost_migrations  # Alembic is slow to load, and seldom needed
 
-            database.write(kingpost_migrations.upgrade)
+            with closing(Database(url, patient=True)) as unhurried:
+                unhurried.write(kingpost_migrations.upgrade)
         require_schema(database)
     except UnavailableError as error:
         raise SetupError(f"Cannot reach the database: {cause_of(error)}") from None

@@ -16,6 +16,7 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 POOL_SIZE = 8
+_TIMEOUT_SECONDS = 10
 # SQLSTATE classes that say "not now" rather than "not this": connection, transaction state, authorisation,
 # no such database, deadlock, resources, lock timeout, shutdown, I/O.
 _PASSING_STATES = ("08", "25", "28", "3D", "40", "53", "55", "57", "58")
@@ -26,50 +27,60 @@ class Database:
     """Runs store functions, which take a connection first. Raises UnavailableError while the database is down.
 
     With `durable` off, SQLite skips the flush after each commit. A power cut may then undo the last commits, which
-    suits a worker: its work is simply done again.
+    suits a worker: its work is simply done again. `patient` lets a statement take as long as it needs, as a
+    migration may.
     """
 
-    def __init__(self, url: str, *, durable: bool = True) -> None:
+    def __init__(self, url: str, *, durable: bool = True, patient: bool = False) -> None:
         parsed = _parse(url)
-        if parsed.get_backend_name() == "sqlite":
-            self.engine = self._reader = _sqlite_engine(parsed, durable)
-        else:
-            self.engine = _postgres_engine(parsed)
-            self._reader = self.engine.execution_options(isolation_level="AUTOCOMMIT")
+        self._is_sqlite = parsed.get_backend_name() == "sqlite"
+        timeout = None if patient else _TIMEOUT_SECONDS
+        self._engine = _sqlite_engine(parsed, durable) if self._is_sqlite else _postgres_engine(parsed, timeout)
+        driver = self._engine.dialect.loaded_dbapi
+        self._outages = (OSError, exc.TimeoutError, driver.InterfaceError, driver.OperationalError)
 
     def read(self, query: Callable[Concatenate[Connection, P], T], /, *args: P.args, **kwargs: P.kwargs) -> T:
-        return self._run(self._reader, lambda connection: query(connection, *args, **kwargs))
+        return self._run(lambda connection: query(connection, *args, **kwargs), writing=False)
 
     def write(self, change: Callable[Concatenate[Connection, P], T], /, *args: P.args, **kwargs: P.kwargs) -> T:
         """Runs `change` in one transaction."""
-        return self._run(self.engine, lambda connection: change(connection, *args, **kwargs))
+        return self._run(lambda connection: change(connection, *args, **kwargs), writing=True)
 
     def close(self) -> None:
-        self.engine.dispose()
+        self._engine.dispose()
 
-    def _run(self, engine: Engine, action: Callable[[Connection], T]) -> T:
+    def _run(self, action: Callable[[Connection], T], writing: bool) -> T:
+        def attempt(connection: Connection) -> T:
+            if not self._is_sqlite:  # saves a read two round trips; SQLAlchemy's own switch would add as many
+                driver_connection: Any = connection.connection.dbapi_connection
+                driver_connection.autocommit = not writing
+            return action(connection)
+
         try:
-            with engine.connect() as connection:
+            with self._engine.connect() as connection:
                 try:
-                    answer = action(connection)
-                except (exc.DBAPIError, OSError) as error:
+                    answer = attempt(connection)
+                except Exception as error:
                     if not _is_dropped_connection(error):
                         raise
                     # A pooled connection from before a restart. Nothing was committed, so one more try is safe.
                     connection.invalidate()
                     connection.rollback()
-                    answer = action(connection)
-                connection.commit()
+                    answer = attempt(connection)
+                if writing:
+                    connection.commit()
                 return answer
-        except (exc.DBAPIError, exc.TimeoutError, OSError) as error:
-            if not _is_outage(error):
-                raise
-            raise UnavailableError("The database is not answering; try again shortly.") from error
+        except Exception as error:
+            # SQLAlchemy wraps a driver's error in one of several classes, or in none, according to where it arose.
+            cause = _unwrapped(error)
+            if isinstance(cause, self._outages) or _sqlstate(cause).startswith(_PASSING_STATES):
+                raise UnavailableError("The database is not answering; try again shortly.") from cause
+            raise
 
 
 def cause_of(error: UnavailableError) -> str:
     """The driver's own words for an outage, for logs and operators."""
-    cause = getattr(error.__cause__, "orig", error.__cause__) or error
+    cause = error.__cause__ or error
     return str(_server_report(cause).get("M", cause))
 
 
@@ -89,21 +100,22 @@ def require_schema(database: Database) -> None:
         logger.warning("starting without the database", extra={"cause": cause_of(error)})
 
 
-def _server_report(error: BaseException | None) -> dict[str, str]:
-    return error.args[0] if error and error.args and isinstance(error.args[0], dict) else {}
+def _unwrapped(error: BaseException) -> BaseException:
+    return error.orig if isinstance(error, exc.StatementError) and error.orig else error
+
+
+def _server_report(error: BaseException) -> dict[str, str]:
+    return error.args[0] if error.args and isinstance(error.args[0], dict) else {}
+
+
+def _sqlstate(error: BaseException) -> str:
+    return _server_report(error).get("C", "")
 
 
 def _is_dropped_connection(error: Exception) -> bool:
-    if not isinstance(error, exc.DBAPIError):
-        return isinstance(error, ConnectionError)
-    timed_out = isinstance(error.orig and error.orig.__cause__, TimeoutError)
-    return not timed_out and (error.connection_invalidated or _server_report(error.orig).get("C", "")[:3] == "57P")
-
-
-def _is_outage(error: Exception) -> bool:
-    if not isinstance(error, exc.DBAPIError) or isinstance(error, exc.OperationalError | exc.InterfaceError):
-        return True
-    return _server_report(error.orig).get("C", "").startswith(_PASSING_STATES)
+    cause = _unwrapped(error)
+    dropped = isinstance(error, exc.DBAPIError) and error.connection_invalidated
+    return (dropped and not isinstance(cause.__cause__, TimeoutError)) or _sqlstate(cause).startswith("57P")
 
 
 def _parse(url: str) -> URL:
@@ -119,7 +131,7 @@ def _parse(url: str) -> URL:
 
 
 def _sqlite_engine(url: URL, durable: bool) -> Engine:
-    arguments = {"timeout": 10, "isolation_level": "IMMEDIATE"}
+    arguments = {"timeout": _TIMEOUT_SECONDS, "isolation_level": "IMMEDIATE"}
     engine = create_engine(url, connect_args=arguments, pool_size=POOL_SIZE, hide_parameters=True)
 
     @event.listens_for(engine, "connect")
@@ -131,10 +143,10 @@ def _sqlite_engine(url: URL, durable: bool) -> Engine:
     return engine
 
 
-def _postgres_engine(url: URL) -> Engine:
+def _postgres_engine(url: URL, timeout: float | None) -> Engine:
     options = {name: str(value) for name, value in url.query.items()}
     arguments: dict[str, Any] = {
-        "timeout": 10,
+        "timeout": timeout,
         "application_name": options.pop("application_name", "kingpost"),
         "unix_sock": options.pop("unix_sock", None),
         "ssl_context": _tls(options.pop("sslmode", "prefer"), options.pop("sslrootcert", None)),

@@ -10,6 +10,7 @@ import shutil
 import signal
 import subprocess
 import tempfile
+import warnings
 from contextlib import closing, suppress
 from functools import cache
 from importlib.util import find_spec
@@ -106,6 +107,7 @@ def _local_postgres(port, password):
         [installed / "bin/initdb", *setup, "-N"], cwd=folder, check=True, stdout=subprocess.DEVNULL, **options
     )
     command = [installed / "bin/postgres", "-D", "data", "-h", "127.0.0.1", "-p", str(port), "-k", ""]
+    command += ["-c", "fsync=off"]  # only the server is ever crashed, not the machine
     # SIGQUIT stops every backend at once with no checkpoint, so the next start is a crash recovery.
     return _Process(command, folder, signal.SIGQUIT, **options)
 
@@ -133,7 +135,8 @@ class Postgres(_Server):
         eventually(self._answers)
 
     def execute(self, statement, database="postgres"):
-        with pg8000.native.Connection("postgres", self.host, database, self.port, self.password) as connection:
+        login = "postgres", self.host, database, self.port, self.password
+        with pg8000.native.Connection(*login, ssl_context=False) as connection:
             return connection.run(statement)
 
     def new_database(self):
@@ -142,7 +145,11 @@ class Postgres(_Server):
         return f"postgresql://postgres:{self.password}@{self.host}:{self.port}/{name}"
 
     def _answers(self):
-        with suppress(pg8000.exceptions.Error, OSError):
+        # pg8000 drops, without closing it, a socket that is reset as it connects.
+        with (
+            warnings.catch_warnings(action="ignore", category=ResourceWarning),
+            suppress(pg8000.exceptions.Error, OSError),
+        ):
             return self.execute("SELECT 1")
 
 

@@ -1,15 +1,17 @@
 """The store's transitions and migrations, straight against both databases."""
 
+import gc
 import json
+import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, suppress
 from datetime import timedelta
 
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import text
+from sqlalchemy import literal, select, text
 
 import kingpost_migrations
 from kingpost_schemas.refusals import UnavailableError
@@ -100,6 +102,30 @@ def test_a_delivery_outlives_its_courier_and_a_stale_verdict_is_only_logged(data
     assert len(database.read(deliveries.describe, [current])[0]["attempts"]) == 2
     assert database.write(sweeping.expire_deliveries, now() - timedelta(hours=1)) == 0
     assert database.write(sweeping.expire_deliveries, now()) == 1
+
+
+@pytest.mark.filterwarnings("ignore::ResourceWarning")  # pg8000 drops a socket that is reset as it connects
+def test_connections_cut_at_any_moment_only_ever_look_like_an_outage(postgres):
+    url, stop = postgres.new_database(), threading.Event()
+    name = url.rpartition("/")[2]
+
+    def keep_busy(call):
+        while not stop.wait(0.002):
+            with suppress(UnavailableError):
+                assert call(lambda connection: connection.scalar(select(literal(7)))) == 7
+
+    with closing(Database(f"{url}?sslmode=disable")) as database, ThreadPoolExecutor(4) as threads:
+        busy = [threads.submit(keep_busy, call) for call in (database.read, database.write) * 2]
+        try:
+            for _ in range(25):
+                postgres.execute(f"SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = '{name}'")
+            postgres.crash()
+        finally:
+            stop.set()
+            postgres.start()
+        assert [future.result() for future in busy] == [None] * 4
+        assert database.read(lambda connection: connection.scalar(select(literal(7)))) == 7
+    gc.collect()
 
 
 def test_a_later_version_is_not_misread(database):
