@@ -17,7 +17,7 @@ from kingpost_store.settings import Settings
 from kingpost_store.transitions import NewWork
 
 _TITLE_LENGTH = 200
-# A small job holds a solver for about a tenth of a second at most.
+# A small job holds a solver for a fraction of a second.
 _SMALL = {"unknowns": 3_000, "members": 3_000, "loads": 10_000, "result_values": 100_000}
 
 

@@ -15,7 +15,10 @@ _SHOWN = 8
 
 
 def part_of(document: Document, pointer: str) -> bytes:
-    value, keys = orjson.loads(documents.unpack(document)), keys_of(pointer)
+    try:
+        value, keys = orjson.loads(documents.unpack(document)), keys_of(pointer)
+    except orjson.JSONDecodeError as error:  # what is stored is valid, so this is orjson running out of memory
+        raise MemoryError from error
     for depth, key in enumerate(keys):
         if isinstance(value, dict) and key in value:
             value = value[key]

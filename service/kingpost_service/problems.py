@@ -53,7 +53,7 @@ async def _answer(request: Request, error: Exception) -> Response:
         error = InvalidRequestError(" ".join(faults))
     if isinstance(error, ClientDisconnect):
         error = MalformedDocumentError("The connection closed before the body was complete.")
-    if isinstance(error, UnavailableError):
+    if isinstance(error, UnavailableError) and error.__cause__:
         logger.warning("answered 503", extra={"cause": cause_of(error)})
     if isinstance(error, RefusalError):
         return problem(error.status, error.to_dict())

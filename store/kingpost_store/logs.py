@@ -1,6 +1,7 @@
 """Logs as one JSON object a line. Fields passed as `extra` become keys."""
 
 import logging
+import sys
 from datetime import UTC, datetime
 
 import orjson
@@ -28,5 +29,6 @@ def configure_logging(level: str) -> None:
     handler.setFormatter(JsonFormatter())
     logging.basicConfig(level=logging.ERROR if level == "error" else logging.WARNING, handlers=[handler], force=True)
     logging.captureWarnings(True)
+    sys.unraisablehook = lambda event: logging.warning("ignored while cleaning up: %r", event.exc_value)
     for package in ("kingpost", "kingpost_service", "kingpost_worker", "kingpost_store"):
         logging.getLogger(package).setLevel(level.upper())

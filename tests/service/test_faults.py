@@ -13,7 +13,7 @@ from tests.harness.polling import eventually
 from tests.harness.processes import is_gone
 
 LEASE = 2
-BRIEF, ENDLESS = tangle(800), tangle(3000)
+BRIEF, ENDLESS = tangle(800), tangle(5000)
 
 
 @pytest.fixture(scope="module")
@@ -60,6 +60,7 @@ def test_a_solver_is_killed(service, api, receiver):
     job_id, solver = caught_mid_solve(service, webhook=receiver.hook("/"))
     solver.kill()
     assert assert_solved_once(api, job_id, receiver)["attempts"] == 2
+    assert ("a solver died", job_id) in [(line["message"], line.get("id")) for line in service.log("worker")]
 
 
 def test_a_job_that_always_kills_its_solver_fails_alone(service, api):
@@ -73,19 +74,16 @@ def test_a_job_that_always_kills_its_solver_fails_alone(service, api):
     assert (api.ended(behind)["status"], api.job(behind)["attempts"]) == ("succeeded", 1)
 
 
-def test_the_worker_the_api_and_redis_are_all_killed(service, api, receiver):
-    job_id, _ = caught_mid_solve(service, webhook=receiver.hook("/"))
-    queued = api.submit(BRIEF)
-    service.worker.kill()
-    service.api_process.kill()
+def test_redis_restarts_empty_under_a_running_job_and_a_backlog(service, api, receiver):
+    job_id, queued = api.submit(BRIEF, webhook=receiver.hook("/")), api.submit(BRIEF)
+    api.running(job_id)
     service.redis.crash()
     service.redis.start()
-    service.start()
-    assert assert_solved_once(api, job_id, receiver)["attempts"] == 2
+    assert assert_solved_once(api, job_id, receiver)["attempts"] == 1
     assert is_tangle_result(api.ended(queued)["result"])
 
 
-def test_only_the_worker_is_killed(service, api, receiver):
+def test_the_worker_is_killed(service, api, receiver):
     job_id, _ = caught_mid_solve(service, webhook=receiver.hook("/"))
     service.worker.kill()
     eventually(lambda: "No worker" in api.get("/readyz").text)
@@ -93,7 +91,7 @@ def test_only_the_worker_is_killed(service, api, receiver):
     assert assert_solved_once(api, job_id, receiver)["attempts"] == 2
 
 
-def test_only_the_api_is_killed(service, api, receiver):
+def test_the_api_is_killed(service, api, receiver):
     job_id = api.submit(BRIEF, webhook=receiver.hook("/"))
     service.api_process.kill()
     receiver.received("/")
@@ -101,7 +99,7 @@ def test_only_the_api_is_killed(service, api, receiver):
     assert_solved_once(api, job_id, receiver)
 
 
-def test_redis_is_down_while_jobs_are_submitted_and_comes_back_empty(service, api):
+def test_redis_is_down_while_jobs_are_submitted(service, api):
     service.redis.crash()
     jobs = {load: api.submit(cantilever(load)) for load in range(1, 11)}
     assert "Redis" in api.get("/readyz").json()["detail"]
@@ -138,7 +136,13 @@ def test_a_solver_paused_past_its_lease_is_fenced_off(service, api, receiver):
 def test_a_worker_paused_past_its_lease_wakes_to_a_finished_job(service, api, receiver):
     job_id = api.submit(BRIEF, webhook=receiver.hook("/"))
     api.running(job_id)
-    service.worker.signal_all(signal.SIGSTOP)
+
+    def pause_outside_a_write(connection):
+        """SQLite has one write lock, and a process paused while holding it would stop every other."""
+        connection.exec_driver_sql("UPDATE tenants SET id = id")
+        service.worker.signal_all(signal.SIGSTOP)
+
+    service.database.write(pause_outside_a_write)
     relief = service.spawn("worker")
     job = assert_solved_once(api, job_id, receiver)
     relief.kill()

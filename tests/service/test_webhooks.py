@@ -29,7 +29,7 @@ def statuses(delivery):
 
 
 def test_every_final_state_sends_a_signed_event(api, receiver):
-    models = {"succeeded": cantilever(), "failed": mechanism(), "cancelled": tangle(3000)}
+    models = {"succeeded": cantilever(), "failed": mechanism(), "cancelled": tangle(5000)}
     for status, model in models.items():
         job_id = api.submit(model, webhook=receiver.hook(f"/{status}?a=1"), metadata={"order": "é7"})
         if status == "cancelled":

@@ -5,9 +5,12 @@ import logging
 import os
 import socket
 import sys
+import warnings
 from typing import Any
 
 from celery import Celery, bootsteps, signals
+from celery.exceptions import CPendingDeprecationWarning
+from celery.utils.log import get_multiprocessing_logger
 from celery.worker.consumer import Consumer
 from celery.worker.state import maybe_shutdown
 
@@ -47,13 +50,14 @@ def build_app(settings: Settings, lane: Lane, report_pipe: int) -> Celery:
         broker_connection_max_retries=None,
         broker_transport_options={"ack_emulation": False, "socket_timeout": 5, "socket_connect_timeout": 5},
     )
+    app.steps["worker"].add(_PromptReplacement)
     runner = Runner(settings, HANDLERS, report_pipe)
 
     @app.task(name=TASK_NAME)
     def run(work_id: str) -> None:
         runner.run(work_id)
 
-    app.steps["consumer"].add(_presence_step(Doorbell(settings.redis_url), lane))
+    app.steps["consumer"].update([_presence_step(Doorbell(settings.redis_url), lane), _NoRestoring])
     return app
 
 
@@ -81,6 +85,24 @@ def _presence_step(doorbell: Doorbell, lane: Lane) -> type[bootsteps.StartStopSt
     return Presence
 
 
+class _NoRestoring(bootsteps.StartStopStep):
+    """Celery would push prefetched messages back on disconnecting, or dump them to a file. The sweeper suffices."""
+
+    requires = ("celery.worker.consumer.tasks:Tasks",)
+
+    def start(self, parent: Any) -> None:
+        parent.task_consumer.channel.do_restore = False
+
+
+class _PromptReplacement(bootsteps.StartStopStep):
+    """A dead solver's task takes up a place until the pool next looks, which Celery has it do only every 5 s."""
+
+    requires = ("celery.worker.components:Pool",)
+
+    def start(self, parent: Any) -> None:
+        parent.timer.call_repeatedly(0.25, parent.pool.maintain_pool)
+
+
 class PromptConsumer(Consumer):
     """Celery's pause between tries to reach Redis grows to 30 s, and has no setting. Here it stays at one second."""
 
@@ -91,10 +113,17 @@ class PromptConsumer(Consumer):
         return conn.ensure_connection(log, interval_start=1, interval_step=0, interval_max=1, callback=maybe_shutdown)
 
 
+def _keep_our_logging(**_: Any) -> None:
+    """Any receiver stops Celery from replacing our handler. The pool's own logger would still bypass it."""
+    if pool_logger := get_multiprocessing_logger():
+        pool_logger.propagate = True
+
+
 def main(lane: Lane, report_pipe: int) -> None:
     settings = Settings.from_environment()
     configure_logging(settings.log_level)
-    signals.setup_logging.connect(lambda **_: None, weak=False)  # any receiver keeps Celery from replacing ours
+    signals.setup_logging.connect(_keep_our_logging)
+    warnings.filterwarnings("ignore", category=CPendingDeprecationWarning)  # of a default that is set above
     if lane == "large":
         os.nice(_LARGE_LANE_NICENESS)
     app = build_app(settings, lane, report_pipe)
