@@ -40,6 +40,10 @@ def format_result(result: Values, title: str | None = None) -> str:
         blocks += [_heading(f"Case {name}", "-"), *tables.of_case(case)]
     for name, envelope in result.get("envelopes", {}).items():
         blocks += [_heading(f"Envelope {name}", "-"), *tables.of_envelope(envelope)]
+    if "weight" in result:
+        blocks.append(f"{tables.named('Total weight', 'force')}: {_number(result['weight'])}")
+    if "steps" in result:
+        blocks.append("The shown work is under `steps` in the output of --json.")
     # Last, where the eye lands when the output has scrolled by.
     blocks += [printable(f"warning: {warning['detail']}") for warning in result["warnings"]]
     return "\n\n".join(filter(None, blocks))
@@ -110,10 +114,10 @@ class _Tables:
         stations: list[Row] = [
             ((name, _number(values["x"])), values) for name, values in _stations(envelope["members"])
         ]
-        yield self._ranges("Along members (local axes)", ["member", self._named("x")], stations)
+        yield self._ranges("Along members (local axes)", ["member", self.named("x")], stations)
         yield self._ranges("Extremes along members", ["member"], _by_id(_part(envelope["members"], "extremes")))
 
-    def _named(self, quantity: str, kind: str | None = None) -> str:
+    def named(self, quantity: str, kind: str | None = None) -> str:
         unit = self._units.get(kind or _KINDS[quantity])
         return f"{quantity} [{unit}]" if unit else quantity
 
@@ -124,7 +128,7 @@ class _Tables:
         cells = [
             [*names, *(_number(values.get(key), scales[_KINDS[key]]) for key in columns)] for names, values in rows
         ]
-        return f"{title}\n{grid([*labels, *map(self._named, columns)], cells, len(labels))}" if rows else ""
+        return f"{title}\n{grid([*labels, *map(self.named, columns)], cells, len(labels))}" if rows else ""
 
     def _ranges(self, title: str, labels: Sequence[str], rows: Sequence[Row]) -> str:
         """A row for each quantity, with its largest and smallest value, and where and in which case each is."""
@@ -138,8 +142,8 @@ class _Tables:
             where = [peak[fact] if fact == "case" else _number(peak[fact]) for fact in facts]
             return [_number(peak["value"], scales[_KINDS[key]]), *where]
 
-        about = [f"at {self._named('x')}" if fact == "x" else "in case" for fact in facts]
-        body = [[*names, self._named(k), *cells(k, both["max"]), *cells(k, both["min"])] for names, k, both in ranges]
+        about = [f"at {self.named('x')}" if fact == "x" else "in case" for fact in facts]
+        body = [[*names, self.named(k), *cells(k, both["max"]), *cells(k, both["min"])] for names, k, both in ranges]
         return f"{title}\n{grid([*labels, 'quantity', 'max', *about, 'min', *about], body, len(labels) + 1)}"
 
     def _summary(self, summary: Values) -> str:
@@ -148,7 +152,7 @@ class _Tables:
             return f"node {largest['node']}" if "node" in largest else f"member {largest['member']}{along}"
 
         rows = [
-            [name, self._named(top["quantity"], _SUMMARY_KINDS.get(name, "moment")), place(top), _number(top["value"])]
+            [name, self.named(top["quantity"], _SUMMARY_KINDS.get(name, "moment")), place(top), _number(top["value"])]
             for name, top in summary.items()
         ]
         return f"Largest values\n{grid(['largest', 'quantity', 'where', 'value'], rows, 3)}" if rows else ""
