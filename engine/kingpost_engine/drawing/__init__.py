@@ -61,6 +61,6 @@ def variant_figure(variant: Variant, *, case: str | None = None, view: str | Non
         check_view(subject, view)
         case = find(subject, "model", case, None, None).get("case")
         subject.title, subject.letter = None, as_stated(subject, assignment(variant)["parameters"])
-        sheet = Sheet(subject, view)
+        sheet = Sheet(subject, view, labels_all=True)
         draw_dimensioned(sheet, case)
         return finish(sheet, variant.problem.title + f": {case}" * (len(subject.cases) > 1))

@@ -27,6 +27,8 @@ class Pen(NamedTuple):
     dashes: str = ""
     opacity: float = 1.0
     """Of the fill."""
+    strength: float = 1.0
+    """The opacity of the stroke."""
 
 
 class Canvas:
@@ -55,7 +57,11 @@ class Canvas:
 
     def svg(self, caption: str, title: str | None) -> str:
         placed = list(place(self._labels, self._all_lines(), *self.bounds(), self._is_crowded))
-        self.draw(Pen("leaders", 0, GREY, 0.6), [label.leader for label in placed if label.leader])
+        self.draw(Pen("leaders", 8, GREY, 0.6 / self._weight), [label.leader for label in placed if label.leader])
+        for label in placed:
+            if label.is_on_ink and self._is_crowded:
+                corners = np.array([label.half, label.half.conjugate(), -label.half, -label.half.conjugate()])
+                self.draw(Pen("backing", 9, "none", fill="#fff"), label.centre + corners)
         boxes = [label.centre + side * label.half for label in placed for side in (-1, 1)]
         low, high = _corners(np.array([*self.bounds(), *boxes]))
         if len(placed) < len(self._labels) and not self._is_crowded:
@@ -93,6 +99,7 @@ class Canvas:
         look = f'stroke="{pen.stroke}" stroke-width="{max(pen.width * self._weight, 0.4):.2g}" fill="{pen.fill}"'
         look += f' stroke-dasharray="{pen.dashes}"' * bool(pen.dashes)
         look += f' fill-opacity="{pen.opacity:g}"' * (pen.opacity < 1)
+        look += f' stroke-opacity="{pen.strength:g}"' * (pen.strength < 1)
         return f'<path class="{pen.name}" {look} d="{"".join(data)}"/>'
 
 

@@ -9,7 +9,7 @@ from kingpost_engine.drawing.influence import influence_picture
 from kingpost_engine.drawing.loads import draw_loads, draw_reactions
 from kingpost_engine.drawing.motions import draw_deflected, draw_mechanism, draw_mode
 from kingpost_engine.drawing.sheet import VIEWS, Sheet
-from kingpost_engine.drawing.skeleton import draw_masses, draw_skeleton, name_members, name_nodes
+from kingpost_engine.drawing.skeleton import GHOST, MEMBERS, draw_masses, draw_skeleton, name_members, name_nodes
 from kingpost_engine.drawing.subject import InvalidPictureError, Subject, choose
 from kingpost_engine.drawing.supports import draw_supports
 from kingpost_engine.drawing.symbols import triad
@@ -98,7 +98,7 @@ def _draw_statics(sheet: Sheet, kind: str, case: str) -> str:
         caption = draw_deflected(sheet, case)
     elif kind == "reactions":
         caption = "Reactions"
-        draw_skeleton(sheet)
+        draw_skeleton(sheet, GHOST if sheet.is_dense else MEMBERS)
         draw_reactions(sheet, case)
         if not sheet.is_crowded and not sheet.is_space:
             draw_loads(sheet, case)

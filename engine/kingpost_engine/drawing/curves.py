@@ -89,7 +89,7 @@ def mode_shape(subject: Subject, case: str | None, mode: int) -> Shape:
     """Of buckling in a case, or of vibration. Modes count from 1."""
     structure, model = subject.structure, subject.model
     members = np.flatnonzero(~structure.members.is_spring)
-    stations = points_on_each(len(members), most=max(21, 12 * (model.analysis.modes or 3) // max(len(members), 1), 41))
+    stations = points_on_each(len(members), most=max(41, 12 * (model.analysis.modes or 3)))
     if ("modes", case) not in subject.kept:
         if (model.output.stations or 0) >= min(stations, 21) or not len(members):
             found = subject.result["modal"] if case is None else subject.result["cases"][case]["buckling"]

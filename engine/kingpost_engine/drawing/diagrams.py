@@ -12,7 +12,7 @@ from kingpost_engine.drawing.canvas import BLUE, GREY, RED, Canvas, Pen
 from kingpost_engine.drawing.curves import along_members, points_on_each
 from kingpost_engine.drawing.labels import Points
 from kingpost_engine.drawing.sheet import Sheet
-from kingpost_engine.drawing.skeleton import MEMBERS, draw_skeleton, draw_springs, label_member, name_nodes
+from kingpost_engine.drawing.skeleton import GHOST, MEMBERS, draw_skeleton, draw_springs, label_member, name_nodes
 from kingpost_engine.drawing.supports import draw_supports
 from kingpost_engine.drawing.text import rounded
 
@@ -37,6 +37,7 @@ DIAGRAMS = {
 }
 _MOST_PEAKS = 14
 """Labelled in a crowded picture."""
+_MOST_IN_DENSE = 300
 
 
 class _Ordinates(NamedTuple):
@@ -58,7 +59,7 @@ def draw_diagram(sheet: Sheet, kind: str, case: str) -> str:
 
     is_bar = ~members.is_frame[member] & (kind == "axial")
     coloured = _colour_bars(sheet, member[is_bar], value[is_bar])
-    draw_skeleton(sheet, MEMBERS._replace(width=1.8), ~coloured)
+    draw_skeleton(sheet, GHOST if sheet.is_dense else MEMBERS._replace(width=1.8), ~coloured)
     draw_supports(sheet)
     if value[~is_bar].any():
         _stand_on_members(sheet, diagram, _Ordinates(member[~is_bar], x[~is_bar], value[~is_bar]))
@@ -113,7 +114,7 @@ def _colour_bars(sheet: Sheet, member: Ints, value: Floats) -> Bools:
     for step in np.unique(weight[is_bar]):
         name, colour = ("tension", BLUE) if step > 0 else ("compression", RED) if step < 0 else ("unloaded", GREY)
         pen, chosen = Pen(name, 3, colour, 1 + 0.8 * abs(step)), is_bar & (weight == step)
-        sheet.canvas.draw(pen, sheet.tips[chosen & ~members.is_spring])
+        sheet.draw_members(pen, chosen & ~members.is_spring, sheet.tips[chosen & ~members.is_spring])
         draw_springs(sheet, pen._replace(width=1.6), sheet.tips[chosen & members.is_spring])
     order = np.flatnonzero(is_bar)[np.argsort(-np.abs(N[is_bar]), kind="stable")]
     for place, i in enumerate(order[: 3 * _MOST_PEAKS] if sheet.is_crowded else order):
@@ -123,6 +124,13 @@ def _colour_bars(sheet: Sheet, member: Ints, value: Floats) -> Bools:
 
 
 def _stand_on_members(sheet: Sheet, diagram: Diagram, ordinates: _Ordinates) -> None:
+    sizes = np.zeros(len(sheet.tips))
+    np.maximum.at(sizes, ordinates.member, np.abs(ordinates.value).max(axis=1))
+    if sheet.is_dense and np.count_nonzero(sizes) > _MOST_IN_DENSE:
+        kept = np.isin(ordinates.member, np.argsort(-sizes, kind="stable")[:_MOST_IN_DENSE])
+        kept[[i // ordinates.value.shape[1] for i in (ordinates.value.argmax(), ordinates.value.argmin())]] = True
+        ordinates = _Ordinates(ordinates.member[kept], ordinates.x[kept], ordinates.value[kept])
+        sheet.canvas.notes.append(f"Drawn on the {_MOST_IN_DENSE} members with the largest values.")
     member, x, value = ordinates
     run, across = sheet.member_axes[member, 0], sheet.member_axes[member, diagram.axis]
     # A diagram whose plane is seen on edge is turned to face the reader.
@@ -130,7 +138,7 @@ def _stand_on_members(sheet: Sheet, diagram: Diagram, ordinates: _Ordinates) -> 
     across = diagram.side * np.exp(1j * np.angle(np.where(is_on_edge, 1j * run, across)))
     height = min(70.0, (0.24 if sheet.is_space else 0.3) * sheet.room) / np.abs(value).max()
     base = sheet.along(member[:, None], x)
-    fill_between(sheet.canvas, base, across[:, None] * height, value, member)
+    fill_between(sheet.canvas, base, across[:, None] * height, value, member, 0.45 if sheet.is_crowded else 0.2)
 
     peaks = _peaks(ordinates, sheet.is_crowded)
     written: list[tuple[str, complex]] = []
@@ -149,7 +157,9 @@ def _stand_on_members(sheet: Sheet, diagram: Diagram, ordinates: _Ordinates) -> 
         sheet.canvas.label(text, anchors, way, BLUE if size > 0 else RED, int(not is_extreme))
 
 
-def fill_between(canvas: Canvas, base: Points, across: Points, value: Floats, owner: Ints) -> None:
+def fill_between(
+    canvas: Canvas, base: Points, across: Points, value: Floats, owner: Ints, opacity: float = 0.2
+) -> None:
     """Shades (P, k) ordinates by sign. Pieces that follow one another with one owner share an outline."""
     a, b = value[:, :-1], value[:, 1:]
     crosses = a * b < 0
@@ -165,7 +175,9 @@ def fill_between(canvas: Canvas, base: Points, across: Points, value: Floats, ow
         )
     for name, colour, part in (("positive", BLUE, np.maximum(value, 0)), ("negative", RED, np.minimum(value, 0))):
         outline = np.concatenate([base[:, :1], base + across * part, base[:, -1:]], axis=1)
-        canvas.draw(Pen(name, 0, "none", fill=colour, opacity=0.2), outline[np.abs(across * part).max(axis=1) > 0.2])
+        canvas.draw(
+            Pen(name, 0, "none", fill=colour, opacity=opacity), outline[np.abs(across * part).max(axis=1) > 0.2]
+        )
     curve, goes_on = base + across * value, np.append(owner[1:] == owner[:-1], False)
     first = np.where(np.roll(goes_on, 1), np.roll(curve[:, -1], 1), base[:, 0])
     outline = np.column_stack([first, curve, np.where(goes_on, curve[:, -1], base[:, -1])])

@@ -5,6 +5,7 @@ import numpy as np
 from kingpost_engine.drawing.canvas import BLUE, INK, RED, Canvas
 from kingpost_engine.drawing.curves import influence_ordinates
 from kingpost_engine.drawing.diagrams import fill_between
+from kingpost_engine.drawing.report_tables import as_written
 from kingpost_engine.drawing.skeleton import MEMBERS
 from kingpost_engine.drawing.subject import Subject
 from kingpost_engine.drawing.symbols import HOLLOW, THIN
@@ -39,7 +40,7 @@ def influence_picture(subject: Subject, name: str) -> str:
             canvas.label(text, along * peak["x"] + up * peak["value"], sign * 1j, colour, 0)
 
     asked = subject.model.output.influence_lines[name]
-    section = "" if asked.at is None else f" at {asked.at}"
+    section = "" if asked.at is None else f" at {as_written(asked.at)}"
     load = f"in {asked.direction}" if asked.direction else "downward"
     canvas.notes.append(f"{asked.of}{section}, for a unit load {load} along {subject.letter(x[-1], 'length')}.")
     for key, worst in line.get("train", {}).items():

@@ -13,10 +13,10 @@ Points = NDArray[Any]
 
 MOST_LABELS = 240
 _CELL = 2
-_MARGIN = 320
+_MARGIN = 8
 _MOST_SAMPLES = 600_000
 _TURNS = np.exp(1j * np.pi / 8 * np.arange(16))
-_ALONG_LEADER = np.array([0.3, 0.55, 0.8])
+_LEADER = 15
 _NEAR, _FAR = np.array([4.0, 8, 13]), np.array([22.0, 32, 46, 64, 90])
 
 
@@ -35,6 +35,7 @@ class Placed(NamedTuple):
     centre: complex
     half: complex
     leader: tuple[complex, complex] | None
+    is_on_ink: bool
 
 
 class _Ink:
@@ -69,23 +70,32 @@ def place(
     ink = _Ink(strokes, low, high)
     centres, halves = np.zeros(0, dtype=complex), np.zeros(0, dtype=complex)
     for label in sorted(labels, key=lambda label: label.rank)[:MOST_LABELS]:
-        half = complex(width(label.text) / 2 + 1, FONT_SIZE / 2 + 1)
-        gaps = _NEAR if is_crowded and label.rank else np.concatenate([_NEAR, _FAR])
-        grid = np.meshgrid(np.arange(len(label.anchors)), np.arange(len(_TURNS)), gaps)
-        choice, turn, gap = (axis.ravel() for axis in grid)
-        anchor, way = np.asarray(label.anchors)[choice], _TURNS[turn] * np.exp(1j * np.angle(label.towards))
-        edge = anchor + way * gap
-        centre = edge + half.real * np.clip(2 * way.real, -1, 1) + 1j * half.imag * np.clip(2 * way.imag, -1, 1)
-        apart, needed = centre[:, None] - centres, halves + half + 3
-        is_taken = ((np.abs(apart.real) < needed.real) & (np.abs(apart.imag) < needed.imag)).any(axis=1)
-        crossed = ink.within(centre, half)
-        cost = gap + 7 * np.abs(np.angle(_TURNS[turn])) + 3 * choice + 15 * (gap >= _FAR[0])
-        on_leader = (anchor + way * gap * _ALONG_LEADER[:, None])[..., None] - centres
-        cuts = ((np.abs(on_leader.real) < halves.real) & (np.abs(on_leader.imag) < halves.imag)).any(axis=(0, 2))
-        cost += 60 * (cuts & (gap >= _FAR[0]))
-        cost = np.where(is_taken, np.inf, cost + 90 * (crossed > 0) + crossed / 4)
-        best = int(cost.argmin())
-        if is_taken[best] or (crossed[best] and is_crowded and label.rank):
-            continue
-        centres, halves = np.append(centres, centre[best]), np.append(halves, half)
-        yield Placed(label, centre[best], half, (anchor[best], edge[best]) if gap[best] >= _FAR[0] else None)
+        is_optional = is_crowded and label.rank > 0
+        cost, best = _best(label, _NEAR, ink, centres, halves)
+        if cost > _FAR[0] + _LEADER and not is_optional:
+            cost, best = min((cost, best), _best(label, _FAR, ink, centres, halves), key=lambda found: found[0])
+        if np.isfinite(cost) and not (best.is_on_ink and is_optional):
+            centres, halves = np.append(centres, best.centre), np.append(halves, best.half)
+            yield best
+
+
+def _best(label: Label, gaps: Points, ink: _Ink, centres: Points, halves: Points) -> tuple[float, Placed]:
+    """The cheapest place at these distances, given the boxes already taken. Costs are in pixels of distance."""
+    half, has_leader = complex(width(label.text) / 2 + 1, FONT_SIZE / 2 + 1), gaps[0] >= _FAR[0]
+    choice, turn, ring = np.indices((len(label.anchors), len(_TURNS), len(gaps))).reshape(3, -1)
+    anchor, way = np.asarray(label.anchors)[choice], _TURNS[turn] * np.exp(1j * np.angle(label.towards))
+    edge = anchor + way * gaps[ring]
+    centre = edge + half.real * np.clip(2 * way.real, -1, 1) + 1j * half.imag * np.clip(2 * way.imag, -1, 1)
+
+    def inside(points: Points, reach: Points) -> Points:
+        apart = points[:, None] - centres
+        found: Points = ((np.abs(apart.real) < reach.real) & (np.abs(apart.imag) < reach.imag)).any(axis=1)
+        return found
+
+    crossed = ink.within(centre, half)
+    cost = gaps[ring] + 7 * np.abs(np.angle(_TURNS))[turn] + 3 * choice + 90 * (crossed > 0) + crossed / 4
+    if has_leader:
+        cost += _LEADER + 60 * np.any([inside(anchor + (edge - anchor) * t, halves) for t in (0.3, 0.55, 0.8)], axis=0)
+    cost[inside(centre, halves + half + 3)] = np.inf
+    i = int(cost.argmin())
+    return cost[i], Placed(label, centre[i], half, (anchor[i], edge[i]) if has_leader else None, bool(crossed[i]))

@@ -16,7 +16,7 @@ from kingpost_engine.drawing.text import rounded
 LOADS = Pen("loads", 7, RED, 1.7)
 LINE_LOADS = Pen("line-loads", 2, RED, 1.0)
 REACTIONS = Pen("reactions", 7, GREEN, 2.0)
-_MOST_ARROWS = 1200
+_MOST_ARROWS = 500
 _MOST_LINE_LOADS = 600
 _MOST_VALUES = 8
 """Labelled in a crowded picture, of each kind of load."""
@@ -85,7 +85,8 @@ def _concentrated(sheet: Sheet, pen: Pen, places: Sequence[tuple[Spot, Floats, F
     sizes = np.abs([values for *_, values in places]).reshape(-1, freedoms.count)
     sizes /= freedoms.levers(sheet.structure.typical_length)
     found = np.argwhere(sizes > np.maximum(round_off, 1e-12 * sizes.max(axis=1, keepdims=True)))
-    found = found[np.lexsort((-sizes[tuple(found.T)], freedoms.is_rotation[found[:, 1]]))]
+    # Ties are scattered, so that leaving some out does not leave one part of the structure bare.
+    found = found[np.lexsort((found[:, 0] * 0.618034 % 1, -sizes[tuple(found.T)], freedoms.is_rotation[found[:, 1]]))]
     if len(found) > _MOST_ARROWS:
         sheet.canvas.notes.append(f"Only {_MOST_ARROWS:,} of {len(found):,} arrows are drawn, largest forces first.")
     for i, k in found[:_MOST_ARROWS].tolist():
@@ -106,7 +107,7 @@ def _line_loads(sheet: Sheet, c: int) -> None:
     if is_plain := len(rows) > _MOST_LINE_LOADS:
         loaded = lines.member[[row for row, _ in rows], None]
         extents = lines.extent[0, [row for row, _ in rows]]
-        sheet.canvas.draw(LOADS._replace(name="loaded", width=2.4), sheet.along(loaded, extents))
+        sheet.draw_members(LOADS._replace(name="loaded", width=2.4), loaded[:, 0], sheet.along(loaded, extents))
         sheet.canvas.notes.append("Members in red carry line loads.")
     stacks: dict[int, list[tuple[float, float, complex, float]]] = defaultdict(list)
     for row, load in rows[:_MOST_LINE_LOADS]:

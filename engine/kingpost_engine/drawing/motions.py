@@ -115,11 +115,13 @@ def _draw_shape(
         nodes, curves = nodes - drop, curves - drop
         canvas.draw(Pen("guides", 0, GHOST.stroke, 0.7), sheet.nodes[:, None] - np.array([0, drop + 12j]))
     pen, tips = Pen("moved", 5, colour, 2.2), nodes[members.nodes] + sheet.lanes[:, None]
-    canvas.draw(pen, curves)
+    sheet.draw_members(pen, shape.member, curves)
     solid, first, counts = np.unique(shape.member, return_index=True, return_counts=True)
     tips[solid] = np.stack([curves[first, 0], curves[first + counts - 1, -1]], axis=1)
     arms = np.stack([nodes[members.nodes], tips], axis=-1).reshape(-1, 2)
-    canvas.draw(pen._replace(name="moved-arms"), arms[np.abs(arms[:, 0] - arms[:, 1]) > 0.1])
+    canvas.draw(
+        pen._replace(name="moved-arms", width=1.4 if n == 1 else pen.width), arms[np.abs(arms[:, 0] - arms[:, 1]) > 0.1]
+    )
     draw_springs(sheet, pen._replace(name="moved-springs", width=1.4), tips[members.is_spring])
     draw_constraints(sheet, nodes, pen._replace(width=1.5))
     draw_hinges(sheet, nodes, tips, HINGES._replace(stroke=colour))

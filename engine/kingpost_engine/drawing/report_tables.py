@@ -64,4 +64,10 @@ def table(
     body = [tag("tr", tag("td", name), *(cell(column, row.get(column)) for column in columns)) for name, row in shown]
     whole = tag("table", tag("thead", tag("tr", tag("th", first), *map(head, columns))), tag("tbody", *body))
     cut = f"The first {len(shown):,} of {len(rows):,} rows; the JSON has them all."
-    return tag("div", tag("h3", title), tag("p", cut, class_="note") if len(rows) > len(shown) else "", whole)
+    return tag(
+        "div",
+        tag("h3", title),
+        tag("p", cut, class_="note") if len(rows) > len(shown) else "",
+        whole,
+        class_="table" + " long" * (len(shown) > 16),
+    )

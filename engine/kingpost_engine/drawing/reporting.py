@@ -26,6 +26,8 @@ h3{margin:1.2em 0 .3em;font-size:1em}
 h2,h3,.note{break-after:avoid}
 .report table{border-collapse:collapse;font:13px/1.4 Helvetica,Arial,sans-serif;font-variant-numeric:tabular-nums}
 .report th,.report td{padding:.2em .7em;text-align:left;vertical-align:top;border-bottom:1px solid #e1e4e8}
+.table{display:inline-block;vertical-align:top;margin-right:2.5em;max-width:100%}
+.table.long{display:block}
 .report th{border-color:#1b1f24}
 .report td{overflow-wrap:break-word;max-width:28em}
 .report .number{text-align:right}
@@ -37,6 +39,7 @@ figure{margin:1em 0;text-align:center}
 figure svg{max-width:100%;height:auto}
 @page{margin:16mm}
 @media print{body{margin:0;padding:0;font-size:10.5pt}.report table{font-size:8pt}
+body .kingpost-steps{font-size:10.5pt;break-before:page}body .kingpost-steps table{font-size:9pt}
 figure{margin:.6em 0}figure svg{max-height:108mm;zoom:.8}}
 """
 _MOST_CASES = 30
@@ -48,13 +51,12 @@ _PARTS |= {"supports": "kind", "masses": "mass", "combinations": "factors"}
 
 
 def report_page(subject: Subject, view: str | None, metadata: Mapping[str, Any]) -> str:
-    writer = _Report(subject, view)
+    writer, title = _Report(subject, view), subject.title or "Structural analysis"
+    subject.title = None  # The page has it, so its pictures need not.
     about = table("About", "Key", {str(key): {"value": value} for key, value in metadata.items()})
     body = tag("main", about, *writer.sections(), class_="report")
     result: Any = subject.result
-    return printable(
-        page(subject.title or "Structural analysis", tag("style", Html(_STYLE)), body, worked_fragment(result))
-    )
+    return printable(page(title, tag("style", Html(_STYLE)), body, worked_fragment(result)))
 
 
 class _Report:

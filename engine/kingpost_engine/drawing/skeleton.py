@@ -23,9 +23,9 @@ def draw_skeleton(sheet: Sheet, pen: Pen = MEMBERS, shown: Bools | None = None) 
     shown = np.ones(len(members.ids), dtype=bool) if shown is None else shown
     if pen is GHOST and sheet.is_crowded:
         pen = pen._replace(dashes="")
-    canvas.draw(pen, sheet.tips[shown & members.is_frame])
-    bars = pen._replace(name="bars", width=min(pen.width, 1.7))
-    canvas.draw(bars, sheet.tips[shown & ~members.is_frame & ~members.is_spring])
+    frames, bars = shown & members.is_frame, shown & ~members.is_frame & ~members.is_spring
+    sheet.draw_members(pen, frames, sheet.tips[frames])
+    sheet.draw_members(pen._replace(name="bars", width=min(pen.width, 1.7)), bars, sheet.tips[bars])
     draw_springs(sheet, pen._replace(name="springs", width=1.2, dashes=""), sheet.tips[shown & members.is_spring])
     arms = np.stack([sheet.nodes[members.nodes], sheet.tips], axis=-1).reshape(-1, 2)
     canvas.draw(

@@ -74,17 +74,18 @@ class Subject:
         return float(self.structure.typical_length[0])
 
     def round_off(self, case: str) -> float:
-        """A force that is nothing in this case. Heat or settlement may leave no other force to compare it with."""
-        members, solved = self.structure.members, self.result["cases"][case]
-        E, L = members.moduli[0, :, 0], members.L[0]
-        axial = np.where(members.deforms[:, 0], E * members.section["A"][0] / L, 0)
+        """A force that is nothing in this case."""
+        structure, solved, c = self.structure, self.result["cases"][case], self.cases.index(case)
+        levers = structure.freedoms.levers(structure.typical_length)[0]
+        lever_of = dict(zip(structure.freedoms.forces, levers.tolist(), strict=True)) | {"axial": 1.0}
+        records = [*solved["reactions"].values(), *(m.get("start", m) for m in solved["members"].values())]
+        forces = (abs(record[key]) / lever for record in records for key, lever in lever_of.items() if key in record)
+        least: float = 1e-10 * max(forces, default=0.0)
+        if not (structure.loads.settlements[..., c].any() or (structure.loads.strains.case == c).any()):
+            return least
+        # Heat or settlement may leave no force to compare with, only the round-off of stiffness times movement.
+        members, L = structure.members, structure.members.L[0]
+        axial = np.where(members.deforms[:, 0], members.moduli[0, :, 0] * members.section["A"][0] / L, 0)
         bending = np.where(members.is_frame, members.moduli[0, :, -1] * members.section["Iz"][0] / L**3, 0)
-        levers = self.structure.freedoms.levers(self.structure.typical_length)[0]
-        moved = np.abs(self.by_node(solved["displacements"]) * levers).max()
-        held = [
-            abs(reaction[force]) / lever
-            for reaction in solved["reactions"].values()
-            for force, lever in zip(self.structure.freedoms.forces, levers, strict=True)
-        ]
         stiffest = np.nan_to_num([axial, bending], posinf=0).max(initial=0)
-        return float(max(1e-14 * stiffest * moved, 1e-10 * max(held, default=0)))
+        return max(least, float(1e-14 * stiffest * np.abs(self.by_node(solved["displacements"]) * levers).max()))
