@@ -2,33 +2,34 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from kingpost_schemas.errors import MalformedDocumentError
 
 ROWS_SEARCHED = 30
 """The header is among this many rows from the top, not counting empty ones."""
 
-_SPACES = re.compile(r"[\s_\-\u200b\ufeff]+")
+_SPACES = re.compile(r"[\s_.\-\u200b\ufeff]+")
 _NUMBER = re.compile(r"[-+]?[0-9][0-9.,]*(?:[eE][-+]?[0-9]+)?")
 
 
 def fold(name: str) -> str:
-    """What is left of a name without its letter case, spaces, hyphens and underscores."""
+    """What is left of a name without its letter case, spaces, dots, hyphens and underscores."""
     return _SPACES.sub("", name).casefold()
 
 
 class Names:
     """The names that a table's columns may have."""
 
-    def __init__(self, expected: Collection[str]) -> None:
+    def __init__(self, expected: Collection[str], fold: Callable[[str], str] = fold) -> None:
+        self._fold = fold
         self._by_fold: dict[str, list[str]] = defaultdict(list)
         for name in dict.fromkeys(expected):
             self._by_fold[fold(name)].append(name)
 
     def fit(self, row: Sequence[str]) -> tuple[int, int]:
         """How much a row looks like the header: the expected names that it has, then its filled cells."""
-        return len({cell for cell in row if cell and fold(cell) in self._by_fold}), sum(map(bool, row))
+        return len({cell for cell in row if cell and self._fold(cell) in self._by_fold}), sum(map(bool, row))
 
     def find_header(self, rows: Sequence[Sequence[str]], places: Sequence[str]) -> int:
         """Which of the first rows is the header. Those above it are a title, unless they look like data."""
@@ -46,7 +47,7 @@ class Names:
         matched: dict[str, str] = {}
         names = []
         for cell in header:
-            candidates = self._by_fold.get(fold(cell), [cell]) if cell else [cell]
+            candidates = self._by_fold.get(self._fold(cell), [cell]) if cell else [cell]
             if cell not in candidates and len(candidates) > 1:
                 options = " or ".join(f"'{name}'" for name in candidates)
                 raise MalformedDocumentError(f"Column '{cell}' on {place} could be {options}; spell it as one of them.")

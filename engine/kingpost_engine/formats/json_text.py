@@ -76,3 +76,18 @@ def _faults(value: Any, pointer: str) -> Iterator[Fault]:
             yield from _faults(item, pointer + pointer_to(place))
     elif isinstance(value, float) and not math.isfinite(value):
         yield Fault(pointer=pointer, detail=f"{value} is not a finite number")
+
+
+def write_json(document: Any) -> bytes:
+    """A line for each node, member and load."""
+    return (_laid_out(document, 0) + "\n").encode()
+
+
+def _laid_out(value: Any, depth: int) -> str:
+    items = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    if not any(isinstance(item, dict | list) for item in items) or (depth > 1 and isinstance(value, dict)):
+        return json.dumps(value, ensure_ascii=False)
+    labels = [f"{_laid_out(key, 0)}: " for key in value] if isinstance(value, dict) else [""] * len(value)
+    indent, brackets = "  " * depth, "{}" if isinstance(value, dict) else "[]"
+    lines = (f"{indent}  {label}{_laid_out(item, depth + 1)}" for label, item in zip(labels, items, strict=True))
+    return brackets[0] + "\n" + ",\n".join(lines) + "\n" + indent + brackets[1]

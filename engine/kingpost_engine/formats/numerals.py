@@ -17,7 +17,12 @@ _GROUPED = {
     for mark, decimal in (",.", ".,")
 }
 _UNGROUPED = re.compile(r"[-+]?[0-9]*[.,]?[0-9]*")
+_TYPOGRAPHY = str.maketrans("−－＋．，０１２３４５６７８９", "--+.,0123456789")
 _NOT_PLAIN = re.compile(r"[^-+0-9.eE]")
+
+
+class StoredNumber(str):
+    """The text of a cell that a workbook holds as a number, so that its point is beyond doubt."""
 
 
 class AmbiguousNumberError(ValueError):
@@ -50,13 +55,13 @@ class Numerals:
                     return list(numbers)
         known: dict[str, float | str | None] = {"": None}
         for row, cell in enumerate(cells):
-            if cell not in known:
+            if cell not in known and not isinstance(cell, StoredNumber):
                 known[cell] = self.value(cell, row)
-        return [known[cell] for cell in cells]
+        return [float(cell) if isinstance(cell, StoredNumber) else known[cell] for cell in cells]
 
     def value(self, text: str, row: int = 0) -> float | str:
         """A float; a quantity, respelled with a decimal point; or any other text, as it is."""
-        parts = _NUMERAL.fullmatch(text.replace("−", "-"))
+        parts = _NUMERAL.fullmatch(text.translate(_TYPOGRAPHY))
         if parts is None:
             return text
         digits = re.sub(_SPACING, "", parts["digits"])
@@ -81,7 +86,8 @@ class Numerals:
     def _is_decimal(self, mark: str) -> bool | None:
         decimal, grouping = self._habits()
         if mark in grouping:
-            return None if mark in decimal else False
+            # 1.200.000 alone might be someone's id, but 1.200,5 is a number.
+            return False if grouping[mark] and mark not in decimal else None
         if mark in decimal:
             return True if mark == "." or "." not in decimal else None
         return True if mark == "." and self._expects_point and not decimal else None
@@ -91,14 +97,16 @@ def _group_mark(digits: str) -> str | None:
     return next((mark for mark, pattern in _GROUPED.items() if pattern.fullmatch(digits)), None)
 
 
-def _habits(cells: Iterable[str]) -> tuple[set[str], set[str]]:
-    """The marks that these cells use, beyond doubt, before decimals and between thousands."""
+def _habits(cells: Iterable[str]) -> tuple[set[str], dict[str, bool]]:
+    """The marks that these cells have before decimals, and those between thousands: True if in a number with both."""
     decimal: set[str] = set()
-    grouping: set[str] = set()
+    grouping: dict[str, bool] = {}
     for cell in cells:
+        if isinstance(cell, StoredNumber):
+            continue
         if not ("," in cell or ("." in cell and ("." not in decimal or cell.count(".") > 1))):
             continue
-        parts = _NUMERAL.fullmatch(cell.replace("−", "-"))
+        parts = _NUMERAL.fullmatch(cell.translate(_TYPOGRAPHY))
         if parts is None or (
             _EITHER_WAY.fullmatch(digits := re.sub(_SPACING, "", parts["digits"])) and not parts["exponent"]
         ):
@@ -107,6 +115,6 @@ def _habits(cells: Iterable[str]) -> tuple[set[str], set[str]]:
         if _UNGROUPED.fullmatch(digits):
             decimal |= marks if digits[-1].isdigit() else set()
         elif mark := _group_mark(digits):
-            grouping.add(mark)
+            grouping[mark] = len(marks) > 1 or grouping.get(mark, False)
             decimal |= marks - {mark}
     return decimal, grouping

@@ -11,6 +11,7 @@ from itertools import chain, compress, islice, zip_longest
 from kingpost_engine.formats.decoding import decode
 from kingpost_engine.formats.headers import ROWS_SEARCHED, Names
 from kingpost_engine.formats.numerals import AmbiguousNumberError, Numerals
+from kingpost_engine.formats.xlsx import is_workbook
 from kingpost_schemas.errors import MalformedDocumentError
 
 # The comma is last, so that "1,5" under a single name is one number.
@@ -37,7 +38,7 @@ class Table:
         self.unexpected = [name for name in columns if name not in expected]
         """The columns that are for the caller to refuse."""
         self.lines = lines
-        """The line of the file on which each row starts, from 1."""
+        """The line of the file on which each row starts, from 1; in a workbook, the row's number."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -47,6 +48,8 @@ class Table:
 
     def text(self, column: str) -> list[str]:
         """The cells as they were typed; an empty one is ""."""
+        if column not in self._columns:
+            raise MalformedDocumentError(f"The table has no column '{column}'; add it to the header.")
         return self._columns[column]
 
     def numbers(self, column: str) -> list[float | str | None]:
@@ -55,14 +58,18 @@ class Table:
         Anything else stays text for the caller to read or refuse; in a quantity, "1,5 m" becomes "1.5 m".
         """
         try:
-            return self._numerals.column(self._columns[column])
+            return self._numerals.column(self.text(column))
         except AmbiguousNumberError as error:
             raise MalformedDocumentError(f"Line {self.lines[error.row]}, column '{column}': {error}.") from None
 
 
 def read_table(data: bytes, expected: Collection[str]) -> Table:
-    """Reads CSV or TSV. Raises `MalformedDocumentError` for what is unreadable or ambiguous."""
+    """Reads CSV, TSV or xlsx. Raises `MalformedDocumentError` for what is unreadable or ambiguous."""
     names = Names(expected)
+    if is_workbook(data):
+        from kingpost_engine.formats.xlsx.columns import read_columns
+
+        return Table(*read_columns(data, names), expected, expects_point=True)
     text = decode(data)
     if declared := _DECLARED_SEPARATOR.match(text):
         text = text[declared.end() :]
@@ -89,7 +96,11 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
         for row in reader:
             yield line, row
             line = reader.line_num + 1
-    except csv.Error:
+    except csv.Error as error:
+        if "limit" in str(error):
+            raise MalformedDocumentError(
+                f"A cell on line {line} has over {csv.field_size_limit():,} characters; look for a quote left open."
+            ) from None
         raise MalformedDocumentError(
             f'A cell that starts with a quote on line {line} does not end with one; close it, and write "" for a '
             "quote inside it."

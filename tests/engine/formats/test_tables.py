@@ -54,6 +54,11 @@ def test_unexpected_columns_keep_their_names():
     assert read_table(b"Title\na,b\n1,2", EXPECTED).unexpected == ["a", "b"]
 
 
+def test_a_missing_column_is_named():
+    with pytest.raises(MalformedDocumentError, match="no column 'load'"):
+        read_table(b"span\n1", EXPECTED).numbers("load")
+
+
 def test_names_that_differ_only_in_case_stay_apart():
     table = read_table(b"B,b\n1,2", ["b", "B"])
     assert (table.numbers("B"), table.numbers("b")) == ([1], [2])
@@ -73,7 +78,7 @@ def test_a_single_column_may_have_decimal_commas():
         (["1.200", "1.200,5", "1.200.000"], [1200, 1200.5, 1.2e6]),
         (["1'200.5", "1 200,5 mm"], [1200.5, "1200.5 mm"]),
         (["1", "", "nan", "inf", "1_0", "1,2,3", "=2*a"], [1, None, "nan", "inf", "1_0", "1,2,3", "=2*a"]),
-        (["1e999"], ["1e999"]),
+        (["1e999", "－４．５"], ["1e999", -4.5]),
     ],
 )
 def test_numbers(cells, read):
@@ -81,7 +86,14 @@ def test_numbers(cells, read):
 
 
 @pytest.mark.parametrize(
-    ("cells", "separator"), [(["1,200"], ","), (["1,200", "2.5"], "\t"), (["1.200", "2,5"], "\t"), (["1.200"], ";")]
+    ("cells", "separator"),
+    [
+        (["1,200"], ","),
+        (["1,200", "2.5"], "\t"),
+        (["1.200", "2,5"], "\t"),
+        (["1.200"], ";"),
+        (["1.200", "12.345.678-9"], ","),
+    ],
 )
 def test_a_number_that_reads_two_ways_is_refused(cells, separator):
     with pytest.raises(MalformedDocumentError, match=r"Line 2, column 'span': '1.200' could mean 1\.2 or 1200"):

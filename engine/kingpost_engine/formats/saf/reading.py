@@ -1,0 +1,128 @@
+"""From a SAF file to a model document."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from kingpost_engine.arrays import Floats
+from kingpost_engine.findings import listing
+from kingpost_engine.formats.headers import Names
+from kingpost_engine.formats.model_file import ModelFile
+from kingpost_engine.formats.saf import vocabulary as saf
+from kingpost_engine.formats.saf.frame import Frame
+from kingpost_engine.formats.saf.loads import Loading
+from kingpost_engine.formats.saf.source import Source, fold
+from kingpost_engine.formats.xlsx.reading import Sheet
+from kingpost_engine.formats.xlsx.records import head_of, text_of
+from kingpost_schemas.errors import InvalidModelError
+
+_VERTICALS = [f"{sign}{axis} vertical" for sign in ("", "minus ") for axis in "XYZ"]
+_SECTION_AXES = (
+    *("ZYX", "MinusYZX", "MinusZMinusYX", "YMinusZX"),
+    *("YZMinusX", "MinusZYMinusX", "MinusYMinusZMinusX", "ZMinusYMinusX"),
+)
+_WITHOUT_EFFECT = (
+    *(saf.MODEL, "Project", saf.GROUPS, "StructuralStorey", "StructuralProxyElement", "Result"),
+    # These act only through a row that refers to them, and that row is refused.
+    *("CompositeShapeDef", "NonlinearFunction", "StructuralCurveMemberVarying"),
+)
+_UNSUPPORTED = {
+    "StructuralSurfaceMember": "slabs, walls or their openings",
+    "StructuralSurfaceAction": "loads on surfaces",
+    "StructuralCurveMemberRib": "ribs of slabs",
+    "StructuralCurveConnection": "supports along members",
+    "StructuralCurveMoment": "line moments",
+    "StructuralCurveActionFree": "line loads that are on no member",
+    "StructuralPointActionFree": "point loads that are on no member",
+    "RelConnectsRigidCross": "joints between crossing members",
+}
+_OF_SAF = ("structural", "relconnects")
+
+
+def is_saf(sheets: Sequence[Sheet]) -> bool:
+    return any(fold(sheet.name).startswith(_OF_SAF) for sheet in sheets)
+
+
+def read_saf(sheets: Sequence[Sheet]) -> ModelFile:
+    """Raises `InvalidModelError` with every row that cannot be translated, rather than give part of a structure."""
+    source = Source(sheets)
+    _check_sheets(source, sheets)
+    labelled = _labelled(source)
+    system = _setting(source, labelled, "System of units", list(saf.UNITS))
+    vertical = _setting(source, labelled, "Global coordinate system", _VERTICALS)
+    section_axes = _setting(source, labelled, "LCS of cross-section", _SECTION_AXES)
+    source.is_imperial = system == "Imperial"
+    up = _direction(vertical)
+    if up[1:].sum() <= 0:
+        source.warn(
+            "assumed",
+            f"The file has {vertical}, and Kingpost's up is +y or +z: coordinates are kept, self-weight becomes line "
+            "loads, and pictures are not upright",
+        )
+    if section_axes != "ZYX":
+        source.warn(
+            "assumed",
+            f"The LCS of cross-section is {section_axes}: a section's height is taken along its first axis, and Iy "
+            "and Iz about the member's own local y and z",
+        )
+    x, y = np.eye(3)[0], _direction(section_axes)
+    with np.errstate(all="ignore"):
+        frame = Frame(source, up, turn=np.array([x, y, np.cross(x, y)]))
+        loading = Loading(frame)
+        document: dict[str, Any] = {"title": labelled["name"]} if labelled.get("name") else {}
+        document |= {"units": dict(saf.UNITS[system]), "up": "y" if up[1] else "z"} | frame.cut() | loading.read()
+    if source.faults:
+        raise InvalidModelError.from_faults(source.faults)
+    return ModelFile("saf", document, warnings=source.warnings, places=source.places)
+
+
+def _check_sheets(source: Source, sheets: Sequence[Sheet]) -> None:
+    read = set(map(fold, saf.COLUMNS))
+    for sheet in sheets:
+        name = fold(sheet.name)
+        if source.sheets[name] is not sheet:
+            source.fault(f"Sheets '{sheet.name}' and '{source.sheets[name].name}' are the same table; keep one")
+        elif name.startswith(fold(saf.SETTLEMENTS)) and fold(saf.SETTLEMENTS) not in source.sheets:
+            # Its full name is too long for a sheet, and programs shorten it differently.
+            source.sheets[fold(saf.SETTLEMENTS)] = sheet
+        elif name in read or name.startswith(tuple(map(fold, _WITHOUT_EFFECT))):
+            continue
+        elif not name.startswith(_OF_SAF):
+            source.warn("left_out", f"Sheet '{sheet.name}' is not one of SAF's")
+        elif objects := _objects_on(sheet):
+            kind = next((kind for start, kind in _UNSUPPORTED.items() if name.startswith(fold(start))), "objects")
+            source.fault(
+                f"Sheet '{sheet.name}' has {kind} ({listing(objects)}), which Kingpost cannot represent and which "
+                "would change the answer; remove them, or replace them with members and the loads on those"
+            )
+
+
+def _objects_on(sheet: Sheet) -> list[str]:
+    head = head_of(sheet)
+    header = max(head, key=lambda number: Names(["Name"], fold).fit(head[number]))
+    column = next((place for place, cell in enumerate(head[header]) if fold(cell) == "name"), 0)
+    rows = ((number, row[column : column + 1]) for number, row in sheet.rows.items() if number > header)
+    return [f"'{text_of(name[0])}'" if name and name[0] != "" else f"row {number}" for number, name in rows]
+
+
+def _labelled(source: Source) -> dict[str, str]:
+    sheet = source.sheets.get(fold(saf.MODEL))
+    filled = ([text_of(cell) for cell in row if cell != ""] for row in (sheet.rows.values() if sheet else ()))
+    return {fold(row[0]): row[1] for row in filled if len(row) > 1}
+
+
+def _setting(source: Source, labelled: dict[str, str], label: str, options: Sequence[str]) -> str:
+    given = labelled.get(fold(label), "")
+    for option in options:
+        if fold(option) == fold(given):
+            return option
+    found = f"has '{given}' for" if given else "does not give the"
+    source.fault(f"Sheet '{saf.MODEL}' {found} {label}; it must be {listing(options, conjunction='or')}")
+    return options[0]
+
+
+def _direction(name: str) -> Floats:
+    """The axis that a name such as "minus Z vertical" or "YMinusZX" begins with."""
+    axis = fold(name).removeprefix("minus")
+    return np.asarray(np.eye(3)["xyz".index(axis[0])] * (1 if axis == fold(name) else -1))

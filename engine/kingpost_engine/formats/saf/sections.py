@@ -1,0 +1,129 @@
+"""SAF's materials and cross-sections, as Kingpost's."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kingpost_engine.findings import listing
+from kingpost_engine.formats.saf import vocabulary as saf
+from kingpost_engine.formats.saf.source import Row, RowError, fold
+from kingpost_engine.shapes import SHAPES
+
+_PARAMETERS = {
+    "circle": ("diameter",),
+    "rectangle": ("depth", "width"),
+    "pipe": ("diameter", "thickness"),
+    "tube": ("depth", "width", "thickness", "outer_radius", "inner_radius"),
+    "irolled": ("depth", "width", "flange_thickness", "web_thickness", "root_radius"),
+    "isection": ("depth", "width", "other_width", "flange_thickness", "other_thickness", "web_thickness"),
+}
+_SHAPES = {"tube": "box", "irolled": "i", "isection": "i"}
+_WITH_SKEW_AXES = {"angle", "lsection", "lsectionopposite", "zsection", "zzee", "coldformedzee"}
+_ANGLE_FORM_CODE = "4"
+
+
+class Section(NamedTuple):
+    document: dict[str, Any]
+    material: str
+    properties: dict[str, float]
+    """Those that are known, depth and width among them, whether the document states them or has a shape."""
+
+
+def read_material(row: Row) -> dict[str, float]:
+    columns = {
+        "E": ("E modulus", saf.MODULUS),
+        "G": ("G modulus", saf.MODULUS),
+        "nu": ("Poisson Coefficient", None),
+        "alpha": ("Thermal expansion", saf.EXPANSION),
+        "unit_weight": ("Unit mass", saf.WEIGHT_BY_MASS),
+    }
+    material = {key: row.number(column, measure) for key, (column, measure) in columns.items() if column in row.cells}
+    # Timber's G does not follow from its Poisson's ratio, so a stated G stands alone.
+    material.pop("nu" if material.get("G") else "G", None)
+    return material
+
+
+def read_section(row: Row, stands_along_z: bool, bends: bool) -> Section:
+    strong, weak = ("Iy", "Iz") if stands_along_z else ("Iz", "Iy")
+    columns = {"A": "A", "Iz": strong, "Iy": weak, "J": "It"}
+    # Programs write 0 for what they have not worked out.
+    stated = {
+        key: value
+        for key, column in columns.items()
+        if (value := row.number(column, saf.AREA if key == "A" else saf.INERTIA, 0))
+    }
+    shape, derived = _from_parameters(row)
+    properties = derived | stated
+    if missing := [column for key, column in columns.items() if key not in properties and (bends or key == "A")]:
+        named = row.text("Profile", "") or row.text("Shape", "")
+        raise RowError(
+            f"{f'({named}) ' if named else ''}has no {listing(missing, conjunction='or')}, and Kingpost cannot work "
+            "out or look up this section; export it with its properties, or fill them in"
+        )
+    if bends and (fold(row.text("Shape", "")) in _WITH_SKEW_AXES or row.text("Form code", "") == _ANGLE_FORM_CODE):
+        row.warn(
+            "assumed",
+            "is an angle or a Z, whose principal axes are skew; it bends as if Iy and Iz were principal",
+            *("sections", row.name),
+        )
+    is_its_shape = shape and all(math.isclose(stated[key], derived[key], rel_tol=1e-9) for key in stated)
+    return Section(shape if is_its_shape else properties, row.text("Material"), properties)
+
+
+def _from_parameters(row: Row) -> tuple[dict[str, Any], dict[str, float]]:
+    """The section as one of Kingpost's shapes if it is one, and its properties if it is symmetric about both axes."""
+    name = fold(row.text("Shape", ""))
+    if name not in _PARAMETERS or fold(row.text("Cross-section type", "Parametric")) != "parametric":
+        return {}, {}
+    values = row.numbers("Parameters", saf.SMALL_LENGTH)
+    if len(values) != len(_PARAMETERS[name]):
+        raise RowError(f"has {len(values)} Parameters, where {row.text('Shape')} takes {len(_PARAMETERS[name])}")
+    given = dict(zip(_PARAMETERS[name], values, strict=True))
+    if name == "isection" and (values[1] != values[2] or values[3] != values[4]):
+        return {}, {}
+    shape = SHAPES[kind := _SHAPES.get(name, name)]
+    dimensions = {key: given[key] for key in shape.dimensions}
+    arrays = {key: np.array(value) for key, value in dimensions.items()}
+    radii = [value for key, value in given.items() if key.endswith("radius")]
+    if (
+        min(dimensions.values()) <= 0
+        or any(wall.too_thick(arrays) for wall in shape.walls)
+        or not all(0 <= 2 * radius <= min(values[:2]) for radius in radii)
+    ):
+        raise RowError(f"has Parameters that make no {row.text('Shape')}")
+    sharp = shape.properties(*arrays.values())
+    properties = {key: float(sharp[key]) for key in ("A", "Iz", "Iy", "J", "depth", "width")}
+    if not any(radii):
+        return {"shape": kind, **dimensions}, properties
+    (_round_tube if name == "tube" else _add_fillets)(properties, *values)
+    return {}, properties
+
+
+def _add_fillets(properties: dict[str, float], h: float, b: float, tf: float, tw: float, r: float) -> None:
+    area, reach, own = _four_corners(r)
+    properties["A"] += area
+    properties["Iz"] += own + area * (h / 2 - tf - reach) ** 2
+    properties["Iy"] += own + area * (tw / 2 + reach) ** 2
+    # El Darwish and Johnston's formula, which the steel tables use. D is the circle that fits in a junction.
+    D = ((tf + r) ** 2 + tw * (r + tw / 4)) / (2 * r + tf)
+    alpha = -0.042 + (0.2204 * tw + 0.1355 * r) / tf - (0.0865 * r * tw + 0.0725 * tw**2) / tf**2
+    properties["J"] += 2 * alpha * D**4 - 0.42 * tf**4
+
+
+def _round_tube(properties: dict[str, float], h: float, b: float, t: float, outer: float, inner: float) -> None:
+    for sign, radius, inset in ((-1, outer, 0.0), (1, inner, t)):
+        area, reach, own = _four_corners(radius)
+        properties["A"] += sign * area
+        properties["Iz"] += sign * (own + area * (h / 2 - inset - reach) ** 2)
+        properties["Iy"] += sign * (own + area * (b / 2 - inset - reach) ** 2)
+    mean = (outer + inner) / 2
+    enclosed = (b - t) * (h - t) - (4 - math.pi) * mean**2
+    perimeter = 2 * (b + h - 2 * t) - 2 * (4 - math.pi) * mean
+    properties["J"] = 4 * enclosed**2 * t / perimeter + perimeter * t**3 / 3
+
+
+def _four_corners(r: float) -> tuple[float, float, float]:
+    """Of what lies between square corners and arcs: the area, each centroid's distance from a side, and the own I."""
+    area, reach = (4 - math.pi) * r**2, (10 - 3 * math.pi) / (12 - 3 * math.pi) * r
+    return area, reach, (4 - 5 * math.pi / 4) * r**4 - area * reach**2

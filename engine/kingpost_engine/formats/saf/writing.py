@@ -1,0 +1,55 @@
+"""From a model to a SAF file."""
+
+from kingpost_engine.analysis import one_variant
+from kingpost_engine.findings import Findings
+from kingpost_engine.formats.model_file import InexpressibleError, Written
+from kingpost_engine.formats.saf import vocabulary as saf
+from kingpost_engine.formats.saf.target import Target
+from kingpost_engine.formats.saf.writing_frame import write_frame
+from kingpost_engine.formats.saf.writing_loads import write_loads
+from kingpost_engine.formats.xlsx.writing import Page, write_pages
+from kingpost_engine.reading import read_structure
+from kingpost_engine.reading.document import Document
+
+_WRITTEN = (
+    *("schema_", "title", "units", "up", "materials", "sections", "nodes", "members", "supports", "constraints"),
+    *("load_cases", "combinations"),
+)
+_LEFT_OUT = {
+    "parameters": "expressions are written as their values",
+    "analysis": "choose it again in the program that reads the file",
+    "output": "ask for it again in the program that reads the file",
+    "masses": "they matter only to a modal analysis",
+    "gravity": "it matters only to a modal analysis",
+}
+
+
+def write_saf(document: Document) -> Written:
+    model = document.model
+    with one_variant():
+        target = Target(model, read_structure(document, Findings()))
+    target.refuse_others(model, [*_WRITTEN, *_LEFT_OUT], "the model")
+    for key in model.model_dump(include=set(_LEFT_OUT), exclude_defaults=True):
+        target.warn("left_out", f"SAF has no place for '{key}'; {_LEFT_OUT[key]}", key)
+    for collection in ("materials", "sections", "nodes", "members", "load_cases", "combinations"):
+        for name in getattr(model, collection):
+            if name != name.strip() or not name.isprintable() or (";" in name and collection == "nodes"):
+                target.refuse(
+                    f"the id '{name}'", "has outer spaces, a semicolon or a control character", collection, name
+                )
+    write_frame(target)
+    write_loads(target)
+    if target.faults:
+        raise InexpressibleError.from_faults(target.faults)
+    about = {
+        "Name": model.title,
+        "Source application": "Kingpost",
+        "SAF Version": "2.2.0",
+        "Global coordinate system": f"{model.up.upper()} vertical",
+        "LCS of cross-section": "ZYX",
+        "System of units": target.system,
+        "National code": "IBC" if target.system == "Imperial" else "EC-Standard-EN",
+    }
+    pages = [Page("Project", (), [("Name", model.title)]), Page(saf.MODEL, (), list(about.items()))]
+    pages += [Page.of_records(sheet, rows) for sheet, rows in target.rows.items() if rows]
+    return Written(write_pages(pages), target.warnings)

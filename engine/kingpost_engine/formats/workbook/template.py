@@ -1,0 +1,65 @@
+"""The workbook to start from."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from kingpost_engine.findings import listing
+from kingpost_engine.formats.outline import Outline, model_outline
+from kingpost_engine.formats.workbook import layout as plan
+from kingpost_engine.formats.workbook.layout import NOTE, SETTINGS, Path
+from kingpost_engine.formats.workbook.writing import pages_of
+from kingpost_engine.formats.xlsx.writing import Page, write_pages
+
+_PORTAL_FRAME: dict[str, Any] = {
+    "title": "Portal frame",
+    "units": {"force": "kN", "length": "m"},
+    "parameters": {"span": 6},
+    "materials": {"steel": {"E": "200 GPa"}},
+    "sections": {"beam": {"A": 0.01, "Iz": 2e-4}},
+    "nodes": {"A": [0, 0], "B": [0, 4], "C": ["=span", 4], "D": ["=span", 0]},
+    "members": {ends: {"nodes": list(ends), "material": "steel", "section": "beam"} for ends in ("AB", "BC", "CD")},
+    "supports": {"A": "pinned", "D": {"fix": ["ux", "uy"]}},
+    "load_cases": {
+        "dead": [{"kind": "distributed", "member": "BC", "direction": "y", "w": -12}],
+        "wind": [{"kind": "nodal", "node": "B", "fx": 10}],
+    },
+    "combinations": {"uls": {"dead": 1.35, "wind": 1.5}},
+}
+_RULES = [
+    "Overwrite the portal frame with your own model. Leave empty, or delete, what you do not need.",
+    "A number may be a quantity (200 GPa) or, after an apostrophe, an expression of the parameters ('=2*span).",
+    "Semicolons part a list in one cell: ux; uy",
+    "A setting may go deeper, with dots: output.envelopes.design, or output.steps.freedoms.1.node",
+    "Fill x for a model on a line, x and y for one in a plane, and x, y and z for one in space.",
+    f"A sheet or column whose name begins with {NOTE} is a note, and is not read.",
+]
+
+
+def write_template() -> bytes:
+    help_page = Page(f"{NOTE} Help", ("sheet", "column", "holds"), [*((None, None, rule) for rule in _RULES), *_help()])
+    return write_pages([*pages_of(_PORTAL_FRAME, every_column=True), help_page])
+
+
+def _help() -> Iterator[tuple[str, str, str]]:
+    for path in plan.settings():
+        yield SETTINGS, plan.name_of(path), _described(model_outline(), path)
+    for layout in plan.layouts().values():
+        for name, path in layout.columns.items():
+            yield layout.sheet, name, _described(layout.outline, path)
+
+
+def _described(outline: Outline, path: Path) -> str:
+    meaning = ""
+    for key in path:
+        outline = outline.at(key)
+        meaning = outline.description or meaning
+    form = _form(outline) if outline.is_scalar else f"a list, each {_form(outline.item)}" if outline.item.types else ""
+    if meaning.startswith("A number"):
+        meaning = ""
+    return " ".join(filter(None, [form and f"{form[0].upper()}{form[1:]}.", *meaning.replace("`", "").split()]))
+
+
+def _form(outline: Outline) -> str:
+    if outline.choices:
+        return "one of: " + listing(list(map(str, outline.choices)), 20, "or")
+    return "text" if outline.is_text else "TRUE or FALSE" if "boolean" in outline.types else "a number"

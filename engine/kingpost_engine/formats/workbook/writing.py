@@ -1,0 +1,73 @@
+"""From a model document to the sheets of a workbook."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from typing import Any
+
+from kingpost_engine.formats.outline import Outline, model_outline
+from kingpost_engine.formats.workbook import layout as plan
+from kingpost_engine.formats.workbook.layout import SETTINGS, SETTINGS_HEADER, Layout, Path
+from kingpost_engine.formats.workbook.values import ID, write_value
+from kingpost_engine.formats.xlsx.writing import Page, Value, write_pages
+
+
+def write_workbook(document: dict[str, Any]) -> bytes:
+    return write_pages(pages_of(document, every_column=False))
+
+
+def pages_of(document: dict[str, Any], every_column: bool) -> list[Page]:
+    layouts = plan.layouts()
+    rest = {key: value for key, value in document.items() if key not in layouts}
+    values: dict[Path, Value] = dict.fromkeys(plan.settings()) if every_column else {}
+    values.update(_cells(rest, model_outline(), (), ()) if rest else ())
+    pages = [Page(SETTINGS, SETTINGS_HEADER, [(plan.name_of(path), value) for path, value in values.items()])]
+    for key, layout in layouts.items():
+        if every_column or document.get(key):
+            pages.append(_table(layout, document.get(key, {}), every_column))
+    return pages
+
+
+def _table(layout: Layout, table: Any, every_column: bool) -> Page:
+    records: list[dict[str, Value]] = []
+    for ids, row in _rows(table, len(layout.ids), layout.is_list):
+        record = {name: write_value(key, ID) for name, key in zip(layout.ids, ids, strict=False)}
+        if row != {}:
+            record |= {layout.name_of(path): cell for path, cell in _cells(row, layout.outline, (), layout.spread)}
+        records.append(record)
+    used = {name for record in records for name in record}
+    outlines = {
+        name: plan.outline_at(layout.outline, path)
+        for name, path in layout.columns.items()
+        if every_column or name in used
+    }
+    return replace(
+        Page.of_records(layout.sheet, records, [*layout.ids, *outlines]),
+        choices={name: list(map(str, outline.choices)) for name, outline in outlines.items() if outline.choices},
+        text_columns=[*layout.ids, *(name for name, outline in outlines.items() if outline.is_text)],
+    )
+
+
+def _rows(value: Any, depth: int, is_list: bool) -> Iterator[tuple[tuple[str, ...], Any]]:
+    if depth:
+        for key, item in value.items():
+            # A load case without loads still has its row.
+            for ids, row in list(_rows(item, depth - 1, is_list)) or [((), {})]:
+                yield (key, *ids), row
+    else:
+        yield from (((), row) for row in (value if is_list else [value]))
+
+
+def _cells(value: Any, outline: Outline, path: Path, spread: Collection[Path]) -> Iterator[tuple[Path, Value]]:
+    parts: Any = ()
+    if isinstance(value, dict) and all(key in outline.fields or _can_name_a_column(key, outline) for key in value):
+        parts = value.items()
+    elif isinstance(value, list) and (path in spread or any(isinstance(item, dict | list) for item in value)):
+        parts = list(enumerate(value))
+    if not parts:
+        yield path, write_value(value, outline)
+    for key, item in parts:
+        yield from _cells(item, outline.at(key), (*path, key), spread)
+
+
+def _can_name_a_column(key: str, outline: Outline) -> bool:
+    return plan.path_named(key, outline) == (key,) and write_value(key, ID) == key

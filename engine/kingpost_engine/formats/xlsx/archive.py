@@ -1,0 +1,79 @@
+"""Checks the archive that a workbook is, before anything in it is parsed."""
+
+import io
+import re
+from contextlib import suppress
+from typing import IO
+from xml.parsers import expat
+from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
+
+from kingpost_schemas.errors import MalformedDocumentError
+
+MOST_EXPANDED = 512 * 2**20
+MOST_EXPANSION = 100
+"""Times its own size. Real workbooks expand 5 to 30 times."""
+MOST_PARTS = 2_000
+MOST_AT_ONCE = 8 * 2**20
+
+_ALWAYS_ALLOWED = 4 * 2**20
+_BLOCK = 2**16
+_NEXT_ITEM = re.compile(rb"<(?:\w+:)?(?:row|si)[ >/]")
+_NEVER_PARSED = ("calcChain.xml", ".svg")
+_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+
+
+def check_archive(data: bytes) -> bool:
+    """Refuses what would expand past the limits. Returns whether any cell may hold a formula."""
+    with ZipFile(io.BytesIO(data)) as archive:
+        parts = archive.infolist()
+        if len(parts) > MOST_PARTS:
+            raise MalformedDocumentError(f"The workbook has {len(parts):,} parts; the limit is {MOST_PARTS:,}.")
+        # ZipFile never gives more of a part than its stated size, so that can be trusted.
+        size, limit = sum(part.file_size for part in parts), min(MOST_EXPANDED, MOST_EXPANSION * len(data))
+        if size > max(limit, _ALWAYS_ALLOWED):
+            raise MalformedDocumentError(
+                f"The workbook expands to {size / 2**20:,.0f} MB; the limit is {MOST_EXPANSION} times its size, and "
+                f"{MOST_EXPANDED // 2**20} MB. Delete unused rows and sheets, or send the model as JSON."
+            )
+        if "[Content_Types].xml" not in archive.namelist() or "xl/workbook.bin" in archive.namelist():
+            raise MalformedDocumentError("This archive is not an .xlsx workbook; unpack it, or save it as .xlsx.")
+        has_formulas = False
+        for part in parts:
+            if part.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
+                raise MalformedDocumentError("The workbook is compressed in a way that .xlsx does not allow.")
+            with archive.open(part) as stream:
+                if _is_xml(stream):
+                    stream.seek(0)
+                    has_formulas |= _scan(stream, part.filename)
+        return has_formulas
+
+
+def _is_xml(stream: IO[bytes]) -> bool:
+    """Refuses a document type, whose entities could expand without bound."""
+
+    def refuse(*_: object) -> None:
+        raise MalformedDocumentError("The workbook's XML declares a document type, which no spreadsheet writes.")
+
+    started: list[str] = []
+    parser = expat.ParserCreate()
+    parser.StartDoctypeDeclHandler = refuse
+    parser.StartElementHandler = lambda name, _: started.append(name)
+    with suppress(expat.ExpatError):
+        while not started and (block := stream.read(_BLOCK)):
+            parser.Parse(block)
+    return bool(started)
+
+
+def _scan(stream: IO[bytes], name: str) -> bool:
+    """Whether a part has a formula. Rows and shared strings are parsed one by one, but all else is held at once."""
+    tail, has_formula, held = b"", False, 0
+    while block := stream.read(_BLOCK):
+        has_formula = has_formula or bool(_FORMULA.search(tail + block))
+        held = 0 if _NEXT_ITEM.search(block) else held + len(block)
+        if held > MOST_AT_ONCE and not name.endswith(_NEVER_PARSED):
+            raise MalformedDocumentError(
+                f"The workbook's part {name} has over {MOST_AT_ONCE // 2**20} MB in one row or outside its rows; "
+                "copy the tables into a new workbook."
+            )
+        tail = block[-32:]
+    return has_formula

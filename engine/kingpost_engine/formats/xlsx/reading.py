@@ -1,0 +1,117 @@
+"""The cells of a workbook's sheets."""
+
+import io
+import math
+import warnings
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
+from typing import Any
+
+from openpyxl import load_workbook
+
+from kingpost_engine.formats.xlsx import MOST_ROWS, OLD_OR_ENCRYPTED
+from kingpost_engine.formats.xlsx.archive import check_archive
+from kingpost_schemas.errors import MalformedDocumentError
+
+MOST_CELLS = 10_000_000
+"""Counting the empty ones to the left of a filled one, and an empty row as one."""
+
+
+@dataclass(frozen=True)
+class Unusable:
+    """A cell that is not empty, but has no value to use."""
+
+    reason: str
+    formula: str | None = None
+
+
+Cell = str | float | bool | Unusable
+"""Text has no spaces around it, and an empty cell is ""."""
+
+
+@dataclass
+class Sheet:
+    name: str
+    rows: dict[int, list[Cell]] = field(default_factory=dict)
+    """Those that are not empty, by their number."""
+    formulas: list[tuple[int, str]] = field(default_factory=list)
+    """The row and text of each formula whose value stands in `rows`."""
+
+
+def read_sheets(data: bytes) -> list[Sheet]:
+    if data.startswith(OLD_OR_ENCRYPTED):
+        raise MalformedDocumentError("This is an .xls file, or one with a password; save it as .xlsx, without one.")
+    try:
+        has_formulas = check_archive(data)
+        with warnings.catch_warnings():
+            # openpyxl warns of the styles and extensions that it would drop on saving.
+            warnings.simplefilter("ignore", UserWarning)
+            sheets: dict[str, Sheet] = {}
+            for name, number, row in _rows(data, values=True):
+                if any(cell.value is not None or cell.data_type == "str" for cell in row):
+                    sheets.setdefault(name, Sheet(name)).rows[number] = [_cell(cell) for cell in row]
+            if has_formulas:
+                _note_formulas(data, sheets)
+    except (MalformedDocumentError, MemoryError):
+        raise
+    except Exception as error:  # A damaged file fails in the zip, XML or cell parser, each in ways of its own.
+        cause = str(error).partition("\n")[0][:200] or type(error).__name__
+        raise MalformedDocumentError(f"The workbook is damaged ({cause}); save it again as .xlsx.") from None
+    for sheet in sheets.values():
+        tidy = {
+            number: ["" if cell is _NOTHING else cell for cell in row] for number, row in sorted(sheet.rows.items())
+        }
+        sheet.rows = {number: row for number, row in tidy.items() if any(cell != "" for cell in row)}
+    return [sheet for sheet in sheets.values() if sheet.rows]
+
+
+_NOTHING = Unusable("has no value")
+"""Unlike "", which a formula may well give."""
+
+
+def _rows(data: bytes, values: bool) -> Iterator[tuple[str, int, Any]]:
+    cells = 0
+    with closing(load_workbook(io.BytesIO(data), read_only=True, data_only=values, keep_links=False)) as book:
+        sheet: Any
+        for sheet in book.worksheets:
+            # Some programs state a sheet's extent wrongly, and openpyxl would stop there.
+            sheet.reset_dimensions()
+            for number, row in enumerate(sheet.iter_rows(), 1):
+                cells += len(row) or 1
+                if cells > MOST_CELLS or number > MOST_ROWS:
+                    raise MalformedDocumentError(
+                        f"Sheet '{sheet.title}' takes the workbook past the limit of {MOST_CELLS:,} cells, or "
+                        f"{MOST_ROWS:,} rows a sheet; delete unused rows and columns."
+                    )
+                yield sheet.title, number, row
+
+
+def _cell(cell: Any) -> Cell:
+    value = cell.value
+    if value is None:
+        return "" if cell.data_type == "str" else _NOTHING
+    if cell.data_type == "e":
+        return Unusable(f"shows the error {value}")
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, int | float):
+        return value if abs(value) < 1e308 and math.isfinite(value) else Unusable("is not a finite number")
+    return Unusable(f"has been turned into a date or time ({value}); format the cell as text and type it again")
+
+
+def _note_formulas(data: bytes, sheets: dict[str, Sheet]) -> None:
+    for name, number, row in _rows(data, values=False):
+        for column, cell in enumerate(row):
+            if cell.data_type != "f":
+                continue
+            formula = str(getattr(cell.value, "text", cell.value))
+            sheet = sheets.setdefault(name, Sheet(name))
+            cells = sheet.rows.setdefault(number, [_NOTHING] * len(row))
+            if (value := cells[column]) is _NOTHING:
+                mend = "open the file in a spreadsheet program and save it"
+                cells[column] = Unusable(f"has a formula that was never calculated; {mend}", formula)
+            elif isinstance(value, Unusable):
+                cells[column] = Unusable(value.reason, formula if "#NAME?" in value.reason else None)
+            else:
+                sheet.formulas.append((number, formula))
