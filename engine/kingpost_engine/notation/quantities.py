@@ -21,12 +21,15 @@ _FACTOR = re.compile(
     r"\s*(?P<operator>[*/·⋅.×-]?)\s*(?P<open>\(?)\s*(?P<name>°?[^\W\d]+|[°'\"])"
     r"(?:\s*(?:\^|\*\*)\s*(?P<power>-?[1-9])|(?P<suffix>-?[1-9]))?(?![0-9])\s*(?P<close>\)?)"
 )
+_FEET_AND_INCHES = re.compile(r"([-+]?)([0-9]+)\s*(?:'|ft)\s*-?\s*([0-9]+\.?[0-9]*)\s*(?:\"|in)")
+_RUN_TOGETHER = re.compile(r"\b([kM]?N)([cm]?m)(?![^\W\d])")
 _TYPOGRAPHY = str.maketrans("−⁻¹²³⁴⁶º′″", "--12346°'\"")
 
 # What these mean to a structural engineer. Temperatures are always differences.
 _MEANINGS = {
     **dict.fromkeys(["k", "kips"], "kip"),
     **dict.fromkeys(["lb", "lbs", "pound", "pounds"], "lbf"),
+    "lbm": "pound",
     **dict.fromkeys(["C", "°C", "℃", "degC", "celsius"], "delta_degC"),
     **dict.fromkeys(["F", "°F", "℉", "degF", "fahrenheit"], "delta_degF"),
     "°": "degree",
@@ -58,8 +61,11 @@ def check_base_unit(text: str, dimension: Dimension) -> None:
 
 
 def read_quantity(text: str, base_units: tuple[str, str, str] | None) -> Value:
-    """Converts to the base units of force, length and temperature."""
-    parts = _QUANTITY.fullmatch(text.strip().translate(_TYPOGRAPHY)) if len(text) <= _LONGEST else None
+    """Converts to the base units of force, length and temperature, and to seconds."""
+    text = text.strip().translate(_TYPOGRAPHY)
+    if len(text) <= _LONGEST and (mixed := _FEET_AND_INCHES.fullmatch(text)):
+        text = f"{mixed[1]}{12 * int(mixed[2]) + float(mixed[3])} in"
+    parts = _QUANTITY.fullmatch(text) if len(text) <= _LONGEST else None
     if parts is None:
         raise NumberError('write a number, a quantity such as "2.5 m", or an expression that starts with "="')
     magnitude, unit_text = np.array([float(parts[1])]), parts[2]
@@ -73,7 +79,7 @@ def read_quantity(text: str, base_units: tuple[str, str, str] | None) -> Value:
     if unit.dimension == PLAIN and not unit.angle:
         raise NumberError("its units cancel; write it as a plain number")
     scale = unit.in_si
-    for base, power in zip(base_units, unit.dimension, strict=True):
+    for base, power in zip((*base_units, "s"), unit.dimension, strict=True):
         scale /= _parse_unit(base).in_si ** power
     # Rounding off the trip through SI makes "12 ft" exactly 144 inches.
     return Value(magnitude * float(f"{scale:.15g}"), unit.dimension, unit.angle)
@@ -83,6 +89,7 @@ def read_quantity(text: str, base_units: tuple[str, str, str] | None) -> Value:
 def _parse_unit(text: str) -> _Unit:
     unreadable = NumberError(f"'{text}' cannot be read as a unit; write it like kN/m, kN*m, in^4 or /degF")
     rest = re.sub(r"^1\s*/", "/", text.strip().translate(_TYPOGRAPHY))
+    rest = rest if "/" in _RUN_TOGETHER.split(rest)[0] else _RUN_TOGETHER.sub(r"\1*\2", rest, count=1)
     if not 0 < len(rest) <= _LONGEST or rest[0] in "-.":
         raise unreadable
     powers: list[tuple[str, int]] = []
@@ -118,10 +125,9 @@ def _multiply_out(powers: list[tuple[str, int]]) -> _Unit:
     mass, length, time, temperature, angle = (
         float(base.pop(name, 0)) for name in ("kilogram", "meter", "second", "kelvin", "radian")
     )
-    if base or time != -2 * mass or not 1e-100 < product.magnitude < 1e100:
-        hint = "; a mass is not a force: use N, kgf, tf or lb" if mass and not time else ""
-        raise NumberError(f"its unit is not made of force, length and temperature{hint}")
-    return _Unit(float(product.magnitude), Dimension(mass, length - mass, temperature), angle)
+    if base or not 1e-100 < product.magnitude < 1e100:
+        raise NumberError("its unit is not made of force, length, temperature and time")
+    return _Unit(float(product.magnitude), Dimension(mass, length - mass, temperature, time + 2 * mass), angle)
 
 
 @cache

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from kingpost_engine.arrays import Floats, writable
-from kingpost_engine.solver.solution import Solution
-from kingpost_engine.structure import Members
+from kingpost_engine.arrays import Bools, Floats, writable
+from kingpost_engine.batch import shared
+from kingpost_engine.solver.solution import Solved
+from kingpost_engine.structure import Members, Structure
 
 Pick = Callable[[Floats], Any]
 """Takes an array (V, ..., C) to leaves: those of one case, or of an envelope."""
@@ -16,15 +17,15 @@ Pick = Callable[[Floats], Any]
 Tree = dict[str, Any]
 
 
-def tables(solution: Solution, pick: Pick) -> Tree:
+def tables(solution: Solved, pick: Pick) -> Tree:
     return {
-        "displacements": _displacements(solution, pick),
+        "displacements": displacements(solution.structure, solution.u, pick),
         "reactions": _reactions(solution, pick),
         "members": _members(solution, pick),
     }
 
 
-def constraint_forces(solution: Solution, pick: Pick) -> Tree:
+def constraint_forces(solution: Solved, pick: Pick) -> Tree:
     structure = solution.structure
     nodes = np.unique(np.concatenate([group.dofs.ravel() for group in structure.equations]) // structure.freedoms.count)
     forces = (solution.holding.from_equations + solution.holding.from_links)[:, structure.freedoms.of_nodes(nodes)]
@@ -41,8 +42,7 @@ def _records(keys: tuple[str, ...], rows: Any) -> list[Tree]:
     return [dict(zip(keys, row, strict=True)) for row in rows]
 
 
-def _displacements(solution: Solution, pick: Pick) -> Tree:
-    structure, u = solution.structure, solution.u
+def displacements(structure: Structure, u: Floats, pick: Pick) -> Tree:
     names, undefined = structure.freedoms.names, structure.free_rotations.undefined
     records = _records(names, pick(u.reshape(len(u), *undefined.shape, u.shape[-1])))
     for node, dof in np.argwhere(undefined).tolist():
@@ -50,7 +50,7 @@ def _displacements(solution: Solution, pick: Pick) -> Tree:
     return dict(zip(structure.nodes.ids, records, strict=True))
 
 
-def _reactions(solution: Solution, pick: Pick) -> Tree:
+def _reactions(solution: Solved, pick: Pick) -> Tree:
     structure, holding = solution.structure, solution.holding
     supports, forces = structure.supports, structure.freedoms.forces
     records = _records(forces, pick(holding.reactions))
@@ -61,7 +61,7 @@ def _reactions(solution: Solution, pick: Pick) -> Tree:
     return {structure.nodes.ids[node]: record for node, record in zip(supports.nodes.tolist(), records, strict=True)}
 
 
-def _members(solution: Solution, pick: Pick) -> Tree:
+def _members(solution: Solved, pick: Pick) -> Tree:
     members, freedoms = solution.structure.members, solution.structure.freedoms
     d, first_rotation = freedoms.count, freedoms.dimension
     result: Tree = dict.fromkeys(members.ids)
@@ -75,6 +75,9 @@ def _members(solution: Solution, pick: Pick) -> Tree:
         start, end = (_records(keys, pick(own[:, hinged, k + first_rotation : k + d])) for k in (0, d))
         for name, a, b in zip(compress(members.ids, hinged.tolist()), start, end, strict=True):
             result[name]["rotations"] = {"start": a, "end": b}
+        for name in compress(members.ids, _spin_freely(solution.structure) if d == 6 else ()):
+            for rotations in result[name]["rotations"].values():
+                del rotations["rx"]
     if (bars := ~frames).any():
         axial = solution.q[:, :, 0]
         names = compress(members.ids, bars.tolist())
@@ -84,6 +87,14 @@ def _members(solution: Solution, pick: Pick) -> Tree:
         for name, value in zip(compress(members.ids, stressed.tolist()), pick(stress), strict=True):
             result[name]["stress"] = value
     return result
+
+
+def _spin_freely(structure: Structure) -> Bools:
+    """Members whose twist follows a node that nothing holds about their axis."""
+    members = structure.members
+    is_open = structure.free_rotations.undefined[members.nodes][..., 3:] & ~members.released[:, 3::6, None]
+    follows = is_open.any(axis=1) & (members.is_frame & ~members.deforms[:, 3])[:, None]
+    return shared(np.asarray((follows & (np.abs(members.axes[:, :, 0]) > 1e-9)).any(axis=-1)))
 
 
 def _least_area(members: Members) -> Floats:
