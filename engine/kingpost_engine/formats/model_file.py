@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from kingpost_engine import analysis
-from kingpost_schemas.errors import Fault, KingpostError
+from kingpost_schemas.errors import Fault, InvalidModelError, KingpostError
 from kingpost_schemas.result import Result, ResultWarning
 
 Format = Literal["json", "yaml", "workbook", "saf"]
@@ -53,7 +53,7 @@ class ModelFile:
             yield
         except KingpostError as error:
             if self.places and error.errors:
-                first, own = error.errors[0]["detail"], {fault["pointer"] for fault in self.faults} - {""}
+                own = {fault["pointer"] for fault in self.faults} - {""}
                 details = {fault["detail"] for fault in self.faults}
                 # A cell that could not be read is missing from the document, which is no second fault.
                 error.errors = [
@@ -61,7 +61,7 @@ class ModelFile:
                     for fault in error.errors
                     if fault["detail"] in details or fault["pointer"] not in own
                 ]
-                if error.detail.startswith(first):
+                if isinstance(error, InvalidModelError):
                     error.detail = KingpostError.from_faults(error.errors).detail
                     error.args = (error.detail,)
             raise

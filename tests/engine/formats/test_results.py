@@ -45,6 +45,11 @@ def test_one_table_as_csv_keeps_text_as_text_and_numbers_as_numbers():
     assert [float(moment[key]) for key in ("min.value", "min.x")] == pytest.approx([-12, 0])
 
 
+def test_what_has_no_table_is_listed_by_its_pointer():
+    result = {"cases": {}, "modal": {"frequencies": [1.5, 4.0]}, "warnings": []}
+    assert records(write_results_xlsx(result), "Other")[1] == {"pointer": "/modal/frequencies/1", "value": 4}
+
+
 def test_the_whole_result_as_csv_has_every_value():
     values = {(row["case"], row["part"], row["id"], row["quantity"]): row["value"] for row in rows()}
     assert len(values) == len(list(leaves(RESULT)))

@@ -219,6 +219,12 @@ def test_one_way_members_and_supports():
     assert document["supports"]["N2"] == {"fix": ["ux"], "springs": {"uz": 1000}, "only": only}
 
 
+@pytest.mark.parametrize(("way", "held"), [("Compression only", 10), ("Tension only", 0)])
+def test_a_compression_support_holds_a_downward_load(way, held):
+    case = solved(StructuralPointSupport=[FIXED, PROP | {"uz": way}], StructuralPointAction=[TIP])
+    assert [case["reactions"][node]["fz"] for node in ("N2", "N1")] == pytest.approx([held, 10 - held])
+
+
 def test_explicit_combinations_are_kept_and_what_is_left_out_is_named():
     term = {"Load Factor 1": 1.5, "Multiplier 1": 0.8, "Load Case name 1": "LC"}
     combinations = [
@@ -229,6 +235,7 @@ def test_explicit_combinations_are_kept_and_what_is_left_out_is_named():
     result = saf(
         nodes=[("Stray", 9, 9, 9)],
         member={"Eccentricty": 5},
+        model={"Ignored groups": "Loads"},
         StructuralPointAction=[TIP],
         StructuralLoadCombination=combinations,
         StructuralSurfaceMember=[["Name", "Thickness"]],
@@ -237,7 +244,9 @@ def test_explicit_combinations_are_kept_and_what_is_left_out_is_named():
     assert list(result["cases"]) == ["LC", "ULS"]
     assert result["cases"]["ULS"]["reactions"]["N1"]["fz"] == pytest.approx(12)
     left_out = " ".join(warning["detail"] for warning in result["warnings"] if warning["code"] == "left_out")
-    assert [name for name in ("Code", "Worst", "Stray", "Eccentricty", "Sums") if f"'{name}'" not in left_out] == []
+    assert [
+        name for name in ("Code", "Worst", "Stray", "Eccentricty", "Sums", "Loads") if f"'{name}'" not in left_out
+    ] == []
 
 
 def test_a_header_in_another_unit_is_pointed_out():

@@ -64,7 +64,7 @@ def test_a_workbook_as_people_type_it(changes):
     assert deflection(workbook(**SHEETS | changes)) == pytest.approx(DEFLECTION)
 
 
-@pytest.mark.parametrize(("formula", "value"), [("2*2+B2", "4"), ("span", "#NAME?")])
+@pytest.mark.parametrize(("formula", "value"), [("2*2+B2", "4"), ("span", "#NAME?"), ("span", "0")])
 def test_a_formula_is_its_value_or_else_an_expression(formula, value):
     assert deflection(with_formula(formula, value)) == pytest.approx(DEFLECTION)
 

@@ -66,6 +66,9 @@ def read_saf(sheets: Sequence[Sheet]) -> ModelFile:
             f"The LCS of cross-section is {section_axes}: a section's height is taken along its first axis, and Iy "
             "and Iz about the member's own local y and z",
         )
+    for label in ("Ignored objects", "Ignored groups"):
+        if ignored := labelled.get(fold(label)):
+            source.warn("left_out", f"The file lists '{ignored}' under {label}; its source may have more than it holds")
     x, y = np.eye(3)[0], _direction(section_axes)
     with np.errstate(all="ignore"):
         frame = Frame(source, up, turn=np.array([x, y, np.cross(x, y)]))

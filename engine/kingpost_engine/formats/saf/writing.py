@@ -1,6 +1,6 @@
 """From a model to a SAF file."""
 
-from kingpost_engine.analysis import one_variant
+from kingpost_engine.batch import one_variant
 from kingpost_engine.findings import Findings
 from kingpost_engine.formats.model_file import InexpressibleError, Written
 from kingpost_engine.formats.saf import vocabulary as saf

@@ -127,8 +127,8 @@ def _section(target: Target, name: str, member: int, bends: bool) -> Cells:
 def _write_member(target: Target, i: int, name: str, member: Member, section: str, nodes: Mapping[str, int]) -> None:
     subject, members = f"member '{name}'", target.structure.members
     target.refuse_others(member, _MEMBER_KEYS, subject, "members", name)
-    if (only := getattr(member, "only", None)) and member.kind == "frame":
-        target.refuse(subject, "bends, and yet acts only one way", "members", name, "only")
+    if member.only and member.kind == "frame":
+        target.refuse(subject, "is a frame member that acts only one way", "members", name, "only")
     points = target.structure.nodes.coordinates[0, [nodes[node] for node in member.nodes]]
     (along, up, _), L = members.axes[0, i], members.L[0, i]
     x = (points[1] - points[0]) / (math.dist(*points) or math.nan)
@@ -146,7 +146,7 @@ def _write_member(target: Target, i: int, name: str, member: Member, section: st
     for arm, columns in zip(arms, saf.ECCENTRICITIES, strict=True):
         for column, axis in zip(columns, (np.cross(z, x), z) if member.offsets else (x, x), strict=True):
             row[column] = Amount(target.converted(float(arm @ axis), units.LENGTH), saf.SMALL_LENGTH)
-    behaviour = "Standard" if member.kind == "frame" else f"{only or 'axial force'} only".capitalize()
+    behaviour = "Standard" if member.kind == "frame" else f"{member.only or 'axial force'} only".capitalize()
     target.add(saf.MEMBERS, row | {"Behaviour in analysis": behaviour})
     for end, position in (("start", "Begin"), ("end", "End")):
         states = {_IN_SAF_AXES[dof]: "Free" for dof in getattr(member.releases, end, ())}
@@ -170,7 +170,7 @@ def _write_supports(target: Target) -> None:
             subject = f"the support at node '{node}'"
             target.refuse_others(support, ("fix", "springs", "only"), subject, "supports", node)
             joint = _joint(target, states, {str(dof): k for dof, k in support.springs.items()})
-            for dof, sign in (getattr(support, "only", None) or {}).items():
+            for dof, sign in support.only.items():
                 if dof.startswith("r"):
                     target.refuse(subject, "resists a rotation only one way", "supports", node, "only", dof)
                 joint[dof] = ("flexible " * (dof in support.springs) + saf.ONE_WAY[sign]).capitalize()

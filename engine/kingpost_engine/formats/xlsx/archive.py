@@ -19,6 +19,8 @@ _ALWAYS_ALLOWED = 4 * 2**20
 _BLOCK = 2**16
 _NEXT_ITEM = re.compile(rb"<(?:\w+:)?(?:row|si)[ >/]")
 _NEVER_PARSED = ("calcChain.xml", ".svg")
+_BOOK = "xl/workbook.xml"
+_CALCULATE_ON_OPENING = re.compile(rb"fullCalcOnLoad=.(?:1|true)")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 
 
@@ -46,6 +48,12 @@ def check_archive(data: bytes) -> bool:
                     stream.seek(0)
                     has_formulas |= _scan(stream, part.filename)
         return has_formulas
+
+
+def awaits_calculation(data: bytes) -> bool:
+    """Scripts that write formulas leave 0 as each one's value, and ask the spreadsheet to work them out on opening."""
+    with ZipFile(io.BytesIO(data)) as archive:
+        return _BOOK in archive.namelist() and bool(_CALCULATE_ON_OPENING.search(archive.read(_BOOK)))
 
 
 def _is_xml(stream: IO[bytes]) -> bool:

@@ -11,7 +11,7 @@ from typing import Any
 from openpyxl import load_workbook
 
 from kingpost_engine.formats.xlsx import MOST_ROWS, OLD_OR_ENCRYPTED
-from kingpost_engine.formats.xlsx.archive import check_archive
+from kingpost_engine.formats.xlsx.archive import awaits_calculation, check_archive
 from kingpost_schemas.errors import MalformedDocumentError
 
 MOST_CELLS = 10_000_000
@@ -101,6 +101,7 @@ def _cell(cell: Any) -> Cell:
 
 
 def _note_formulas(data: bytes, sheets: dict[str, Sheet]) -> None:
+    placeholders = (_NOTHING, 0) if awaits_calculation(data) else (_NOTHING,)
     for name, number, row in _rows(data, values=False):
         for column, cell in enumerate(row):
             if cell.data_type != "f":
@@ -108,7 +109,7 @@ def _note_formulas(data: bytes, sheets: dict[str, Sheet]) -> None:
             formula = str(getattr(cell.value, "text", cell.value))
             sheet = sheets.setdefault(name, Sheet(name))
             cells = sheet.rows.setdefault(number, [_NOTHING] * len(row))
-            if (value := cells[column]) is _NOTHING:
+            if (value := cells[column]) in placeholders:
                 mend = "open the file in a spreadsheet program and save it"
                 cells[column] = Unusable(f"has a formula that was never calculated; {mend}", formula)
             elif isinstance(value, Unusable):

@@ -68,7 +68,10 @@ def _check_size(page: Page) -> None:
 
 def _lay_out(sheet: Any, page: Page) -> None:
     sample = [page.header, *page.rows[:200]]
-    for column in range(max(map(len, sample))):
+    width = max(map(len, sample))
+    # A sheet that does not state its extent has to be read twice.
+    sheet.calculate_dimension = lambda: f"A1:{get_column_letter(width)}{len(page.rows) + bool(page.header)}"
+    for column in range(width):
         letter = get_column_letter(column + 1)
         texts = [value for row in sample for value in row[column : column + 1] if isinstance(value, str)]
         sheet.column_dimensions[letter].width = min(max(12, 2 + max(map(len, texts), default=0)), 100)
