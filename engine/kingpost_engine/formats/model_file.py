@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from kingpost_engine import analysis
+from kingpost_engine.size import ModelSize
 from kingpost_schemas.errors import Fault, InvalidModelError, KingpostError
 from kingpost_schemas.result import Result, ResultWarning
 
@@ -35,7 +36,7 @@ class ModelFile:
     places: Mapping[str, str] = field(default_factory=dict)
     """Where parts of the document stand in the file, by JSON Pointer: "Sheet 'Nodes', row 5"."""
 
-    def check(self) -> analysis.ModelSize:
+    def check(self) -> ModelSize:
         with self.locating():
             return analysis.check(self.document, self.faults)
 

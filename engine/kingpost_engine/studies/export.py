@@ -3,8 +3,10 @@
 A writer gives its `head()`, then `rows(block)` for each block in order, then its `tail()`.
 """
 
+import io
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import orjson
@@ -55,7 +57,64 @@ class JsonLinesWriter(Writer):
         return b"".join([line % (variant, *numbers.split(b","), verdict) for variant, numbers, verdict in rows])
 
 
-WRITERS: dict[str, type[Writer]] = {"csv": CsvWriter, "jsonl": JsonLinesWriter}
+class ParquetWriter(Writer):
+    """A row group for each block."""
+
+    media_type = "application/vnd.apache.parquet"
+
+    def __init__(self, definition: Definition) -> None:
+        import pyarrow as pa
+        from pyarrow import parquet
+
+        super().__init__(definition)
+        types: list[pa.DataType] = [
+            pa.int64(),
+            *[pa.float64()] * len(self._numeric),
+            pa.bool_(),
+            pa.string(),
+            pa.string(),
+        ]
+        self._schema = pa.schema(list(zip(self._columns, types, strict=True)))
+        self._sink = _Sink()
+        self._writer = parquet.ParquetWriter(pa.PythonFile(self._sink), self._schema, use_dictionary=False)
+
+    def rows(self, block: Block) -> bytes:
+        import pyarrow as pa
+
+        texts = pa.array([text or None for text in block.texts], pa.string())
+        numbers = [pa.array(column, mask=np.isnan(column)) for column in block.values.T.copy()]
+        columns = [
+            np.array(_variants(block)),
+            *numbers,
+            block.feasible,
+            texts.take(block.warnings),
+            texts.take(block.errors),
+        ]
+        self._writer.write_table(pa.table(columns, schema=self._schema))
+        return self._sink.drain()
+
+    def tail(self) -> bytes:
+        self._writer.close()
+        return self._sink.drain()
+
+
+WRITERS: dict[str, type[Writer]] = {"csv": CsvWriter, "jsonl": JsonLinesWriter, "parquet": ParquetWriter}
+
+
+class _Sink(io.RawIOBase):
+    def __init__(self) -> None:
+        self._parts: list[bytes] = []
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        self._parts.append(bytes(data))
+        return len(self._parts[-1])
+
+    def drain(self) -> bytes:
+        data, self._parts = b"".join(self._parts), []
+        return data
 
 
 def _digits(block: Block) -> bytes:

@@ -1,5 +1,8 @@
+import io
+
 import numpy as np
 import pytest
+from pyarrow import parquet
 
 from kingpost_engine.studies import sizing
 from tests.engine.studies.running import TIP, Study, cantilever
@@ -50,6 +53,7 @@ def test_the_three_formats_hold_the_same_rows():
     name = '=tip, "%s" null'
     study = Study(cantilever(), {"grid": {"L": [1, 0, 2, 3, 4, 5, 60]}}, {name: TIP})
     rows = study.rows
+    assert parquet.read_table(io.BytesIO(study.export("parquet"))).to_pylist() == rows
 
     header, *lines = study.csv_rows
     assert header == ["variant", "L", "'" + name, "feasible", "warnings", "error"]
