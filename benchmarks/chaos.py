@@ -7,6 +7,7 @@ result or goes undelivered.
 """
 
 import argparse
+import logging
 import random
 import signal
 import sys
@@ -177,6 +178,7 @@ if __name__ == "__main__":
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it still stops what it started
+    logging.getLogger("sqlalchemy.pool").setLevel(logging.CRITICAL)  # it reports each connection that a kill broke
     databases = [arguments.database] if arguments.database else ["sqlite", "postgresql"]
     passed = [run(database, arguments.jobs, arguments.seed) for database in databases]
     sys.exit(not all(passed))
