@@ -20,6 +20,13 @@ _KINDS = {
 _SUMMARY_KINDS = {"displacement": "length", "axial": "force", "shear": "force", "stress": "stress"}
 _UNITS = {"position": "{length}", "length": "{length}", "rotation": "rad", "force": "{force}"}
 _UNITS |= {"moment": "{force}·{length}", "stress": "{force}/{length}²"}
+_ONLY_IN_JSON = {
+    "modal": "the mode shapes",
+    "buckling": "the buckled shapes and effective lengths",
+    "second_order": "the amplification over first order",
+    "influence_lines": "the influence lines",
+    "steps": "the shown work",
+}
 # A value this far below the largest of its kind in its table is rounding error, and is shown as 0.
 _NOISE = 1e-11
 
@@ -42,8 +49,10 @@ def format_result(result: Values, title: str | None = None) -> str:
         blocks += [_heading(f"Envelope {name}", "-"), *tables.of_envelope(envelope)]
     if "weight" in result:
         blocks.append(f"{tables.named('Total weight', 'force')}: {_number(result['weight'])}")
-    if "steps" in result:
-        blocks.append("The shown work is under `steps` in the output of --json.")
+    if "modal" in result:
+        blocks.append(_modes(result["modal"]))
+    present = {*result, *(key for case in result["cases"].values() for key in case)}
+    blocks += [f"--json also has {what}, under `{key}`." for key, what in _ONLY_IN_JSON.items() if key in present]
     # Last, where the eye lands when the output has scrolled by.
     blocks += [printable(f"warning: {warning['detail']}") for warning in result["warnings"]]
     return "\n\n".join(filter(None, blocks))
@@ -95,6 +104,22 @@ def _stations(members: Values) -> Iterator[tuple[str, Values]]:
             yield name, dict(zip(diagram, station, strict=True))
 
 
+def _modes(modal: Values) -> str:
+    columns = {"frequency [Hz]": modal["frequencies"], "period [s]": modal["periods"]}
+    columns |= {f"mass in {dof}": [round(part, 6) for part in parts] for dof, parts in modal["participation"].items()}
+    rows = [[str(mode), *map(_number, values)] for mode, values in enumerate(zip(*columns.values(), strict=True), 1)]
+    return f"Natural modes\n{grid(['mode', *columns], rows)}"
+
+
+def _beyond_first_order(case: Values) -> Iterator[str]:
+    if "second_order" in case:
+        yield f"Second order (P-Delta), iterations: {case['second_order']['iterations']}"
+    for kind, names in case.get("slack", {}).items():
+        yield printable(f"Slack {kind}: {', '.join(names)}") if names else ""
+    if buckling := case.get("buckling"):
+        yield printable(f"Buckling load factors: {', '.join(map(_number, buckling['factors'])) or buckling['note']}")
+
+
 class _Tables:
     def __init__(self, units: Values | None) -> None:
         self._units = {kind: unit.format_map(units) for kind, unit in _UNITS.items()} if units else {"rotation": "rad"}
@@ -106,6 +131,7 @@ class _Tables:
         yield self._values("Along members (local axes)", ["member"], stations)
         yield self._ranges("Extremes along members", ["member"], _by_id(_part(case["members"], "extremes")))
         yield self._summary(case.get("summary", {}))
+        yield from _beyond_first_order(case)
         yield f"Equilibrium residual: {case['equilibrium']['residual']:.1e}"
 
     def of_envelope(self, envelope: Values) -> Iterator[str]:
