@@ -7,12 +7,17 @@ from kingpost_engine.along.pieces import Pieces
 from kingpost_engine.arrays import Floats, transposed
 from kingpost_engine.structure import Structure
 
+_SAMPLES = 129
+_SEARCHED = 32
+
 
 def largest(curves: Floats) -> float:
-    """With its sign, of polynomials (..., points). Only those that come close at their points are searched between."""
+    """With its sign, of polynomials (..., points). A fine sampling picks the few whose turning points are found."""
     curves = curves.reshape(-1, curves.shape[-1])
     sizes = np.abs(curves).max(axis=1)
     close = curves[sizes >= 0.9 * sizes.max(initial=0)]
+    sampled = np.abs(polynomials.resampled(close, _SAMPLES)).max(axis=1, initial=0)
+    close = close[np.sort(np.argsort(-sampled, kind="stable")[:_SEARCHED])]
     values = polynomials.evaluate(close, polynomials.turning_points(close)).ravel()
     return float(values[np.argmax(np.abs(values) >= (1 - 1e-9) * np.abs(values).max())]) if values.size else 0.0
 

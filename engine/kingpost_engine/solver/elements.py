@@ -74,20 +74,29 @@ def equivalent_loads(structure: Structure, loading: MemberLoading) -> Floats:
 
 def assemble(groups: Sequence[Elements], dof_count: int) -> Sparse:
     """The stiffness matrix K = Σ Bᵀ·k·B of the structure without its supports."""
-    rows, columns, values = [], [], []
+    blocks: list[tuple[Ints, Floats]] = []
     for group in groups:
-        i, j = _triangle(group.dofs.shape[1])
-        if group.B.shape[2] == 1:
-            K = group.k[..., 0] * (group.B[:, :, 0, i] * group.B[:, :, 0, j])
-        else:
-            whole = transposed(group.B) @ (group.k @ group.B)
-            K = whole.reshape(*whole.shape[:2], group.dofs.shape[1] ** 2).take(i * group.dofs.shape[1] + j, axis=2)
-        rows.append(group.dofs.take(i, axis=1).ravel())
-        columns.append(group.dofs.take(j, axis=1).ravel())
-        values.append(K.reshape(len(K), -1))
-    if len(groups) == 1:
+        K = _triangles(group)
+        # A member's geometric stiffness goes where its elastic stiffness does, which halves the work from here on.
+        if blocks and np.array_equal(group.dofs, blocks[0][0]):
+            blocks[0] = group.dofs, blocks[0][1] + K
+        elif len(group.dofs) or not blocks:
+            blocks.append((group.dofs, K))
+    rows, columns = ([dofs.take(_triangle(dofs.shape[1])[k], axis=1).ravel() for dofs, _ in blocks] for k in (0, 1))
+    values = [K.reshape(len(K), -1) for _, K in blocks]
+    if len(blocks) == 1:
         return Sparse(rows[0], columns[0], values[0], (dof_count, dof_count))
     return Sparse(np.concatenate(rows), np.concatenate(columns), join(values), (dof_count, dof_count))
+
+
+def _triangles(group: Elements) -> Floats:
+    """(V, m, entries): the lower triangle of each element's Bᵀ·k·B."""
+    e = group.dofs.shape[1]
+    i, j = _triangle(e)
+    if group.B.shape[2] == 1:
+        return group.k[..., 0] * (group.B[:, :, 0, i] * group.B[:, :, 0, j])
+    whole = transposed(group.B) @ (group.k @ group.B)
+    return whole.reshape(*whole.shape[:2], e * e).take(i * e + j, axis=2)
 
 
 @cache
