@@ -12,6 +12,7 @@ from kingpost_schemas.result import Result
 from kingpost_schemas.values import Part
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+MOST_JOBS_IN_BULK = 1000
 
 
 class Webhook(Part):
@@ -32,6 +33,12 @@ class JobRequest(Submission):
     """A model to solve."""
 
     model: Model
+
+
+class BulkRequest(Part):
+    """Unrelated models to solve, each as a job of its own."""
+
+    jobs: list[JobRequest] = Field(min_length=1, max_length=MOST_JOBS_IN_BULK)
 
 
 class Progress(TypedDict):
@@ -63,6 +70,12 @@ class Job(Progress):
     title: str | None
     size: JobSize
     result: NotRequired[Result]
+
+
+class JobList(TypedDict):
+    """Jobs, in the order of the request."""
+
+    items: list[Job]
 
 
 class JobPage(TypedDict):

@@ -6,6 +6,7 @@ from typing import Literal
 from typing_extensions import TypedDict
 
 from kingpost_schemas.jobs import Job
+from kingpost_schemas.study_api import Study
 
 DeliveryStatus = Literal["pending", "delivered", "failed"]
 
@@ -13,9 +14,9 @@ DeliveryStatus = Literal["pending", "delivered", "failed"]
 class Event(TypedDict):
     """The body of a webhook. `data` has no result, and of an error only the code and the detail."""
 
-    type: Literal["job.succeeded", "job.failed", "job.cancelled"]
+    type: Literal["job.succeeded", "job.failed", "job.cancelled", "study.succeeded", "study.failed", "study.cancelled"]
     timestamp: datetime
-    data: Job
+    data: Job | Study
 
 
 class DeliveryAttempt(TypedDict):

@@ -11,10 +11,10 @@ from starlette.middleware.cors import CORSMiddleware
 from kingpost_service import problems
 from kingpost_service.openapi import DocumentedApp
 from kingpost_service.resources import Resources
-from kingpost_service.routes import docs, health, jobs, metrics, webhooks
+from kingpost_service.routes import docs, health, jobs, metrics, studies, webhooks
 
 # The busiest first: routes are tried in order.
-ROUTERS = (jobs.router, webhooks.router, health.router, metrics.router, docs.router)
+ROUTERS = (jobs.router, studies.router, webhooks.router, health.router, metrics.router, docs.router)
 
 
 def create_app(resources: Resources) -> FastAPI:
@@ -42,7 +42,7 @@ def create_app(resources: Resources) -> FastAPI:
     for router in ROUTERS:
         app.include_router(router)
     if origins := resources.settings.cors_origins:
-        exposed = ["Location", "Retry-After", "Idempotent-Replayed"]
+        exposed = ["Location", "Retry-After", "Idempotent-Replayed", "Results-Complete", "Content-Disposition"]
         app.add_middleware(
             CORSMiddleware, allow_origins=origins, allow_methods=["*"], allow_headers=["*"], expose_headers=exposed
         )

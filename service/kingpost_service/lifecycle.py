@@ -1,16 +1,18 @@
 """Submitting, polling, cancelling and deleting, which are the same for every kind of work."""
 
 from contextlib import suppress
+from datetime import datetime
 from functools import partial
 from typing import NamedTuple
 
 from fastapi import Response
 from sqlalchemy import Connection
 
+from kingpost_schemas.jobs import Status
 from kingpost_schemas.refusals import AlreadyFinishedError, NotFinishedError, UnavailableError
 from kingpost_service.access import Caller
 from kingpost_service.answers import document_answer, json_answer
-from kingpost_store import documents, sweeping, transitions
+from kingpost_store import documents, sweeping, tables, transitions
 from kingpost_store.documents import Piece
 from kingpost_store.records import Work, to_json
 from kingpost_store.tenancy import Owned
@@ -31,12 +33,12 @@ def snapshot(connection: Connection, owned: Owned[Work], tenant: str, work_id: s
     )
 
 
-async def submit(caller: Caller, owned: Owned[Work], new: NewWork, wait: float | None) -> Response:
-    """202 once the work is committed; with `wait`, 200 if it ends in time."""
+async def submit(caller: Caller, owned: Owned[Work], new: NewWork, wait: float | None, collection: str) -> Response:
+    """202 once the work is committed, with its address under `collection`; with `wait`, 200 if it ends in time."""
     service = caller.service
     with service.waiting.watch(new.work.id) as bell:
-        work, replayed = await service.intake.accept(new)
-        state, headers = Snapshot(work), {"Location": f"{caller.request.scope['path']}/{work.id}"}
+        [(work, replayed)] = await service.intake.accept([new])
+        state, headers = Snapshot(work), {"Location": f"{collection}/{work.id}"}
         if wait and not replayed:
             state = await service.waiting.until(bell, wait, state, _has_ended, partial(_read, caller, owned, work.id))
     if replayed:
@@ -44,7 +46,8 @@ async def submit(caller: Caller, owned: Owned[Work], new: NewWork, wait: float |
         if wait is not None:
             with suppress(UnavailableError):
                 state = await _watch(caller, owned, work.id, wait)
-    complete = state.result if state.work.status == "succeeded" else _has_ended(state)
+    # A replayed row that could not be read again has ended, but lacks the result that a job would carry.
+    complete = state.result if (work.kind, state.work.status) == ("job", "succeeded") else _has_ended(state)
     if wait is not None and complete:
         return _with_result(caller, state, headers)
     return json_answer(state.work.describe(), 202, headers)
@@ -56,11 +59,27 @@ async def poll(caller: Caller, owned: Owned[Work], work_id: str, wait: float | N
     return _with_result(caller, await _watch(caller, owned, work_id, wait), {})
 
 
+async def page(
+    caller: Caller,
+    owned: Owned[Work],
+    status: Status | None,
+    created_between: tuple[datetime | None, datetime | None],
+    cursor: str | None,
+    limit: int,
+) -> Response:
+    row, (after, before) = tables.work.c, created_between
+    filters = [row.status == status] if status else []
+    filters += [row.created_at > after] if after else []
+    filters += [row.created_at < before] if before else []
+    found = await caller.page(owned, filters, cursor, limit)
+    return json_answer({"items": [work.describe() for work in found.items], "next_cursor": found.next_cursor})
+
+
 async def cancel(caller: Caller, owned: Owned[Work], work_id: str) -> Response:
     service, work = caller.service, await caller.find(owned, work_id)
     if cancelled := await service.write(transitions.cancel, work.id):
-        await service.in_thread(partial(service.doorbell.tell, [cancelled]))
-    work = cancelled or await caller.find(owned, work_id)
+        await service.in_thread(partial(service.doorbell.tell, cancelled))
+    work = cancelled[0] if cancelled else await caller.find(owned, work_id)
     if work.status != "cancelled":
         raise AlreadyFinishedError(f"The {work.kind} has already {work.status}, so there is nothing to cancel.")
     return json_answer(work.describe())

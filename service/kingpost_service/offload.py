@@ -35,8 +35,10 @@ class Offload:
 
     async def run(self, size: int, action: Callable[[], T]) -> T:
         """`action` works on about `size` bytes. It must be picklable, and safe to run twice."""
-        if size <= _INLINE_BYTES:
-            return action()
+        return action() if size <= _INLINE_BYTES else await self.in_helper(size, action)
+
+    async def in_helper(self, size: int, action: Callable[[], T]) -> T:
+        """As `run`, for work that can be slow however small it is."""
         large = size > _LARGE_BYTES
         for _ in range(2):
             pool = self._pools.get(large) or self._start(large)

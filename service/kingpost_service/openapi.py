@@ -5,7 +5,7 @@ from typing import Any
 from fastapi import FastAPI
 from pydantic import BaseModel
 
-from kingpost_service.problems import MEDIA_TYPE
+from kingpost_service.problems import MEDIA_TYPE, documented
 
 _REFERENCE = "#/components/schemas/{model}"
 _BODY_SCHEMAS = "x-body-schemas"
@@ -15,13 +15,25 @@ def reference(schema: type | str) -> dict[str, str]:
     return {"$ref": _REFERENCE.format(model=schema if isinstance(schema, str) else schema.__name__)}
 
 
-def request_body(schema: type[BaseModel], example: object) -> dict[str, Any]:
+def request_body(schema: type[BaseModel], example: object, required: bool = True) -> dict[str, Any]:
     """A route's `openapi_extra` for a JSON body. Declared to FastAPI, the body would be parsed on the event loop."""
     content = {"application/json": {"schema": reference(schema), "example": example}}
     own = schema.model_json_schema(ref_template=_REFERENCE)
     return {
-        "requestBody": {"required": True, "content": content},
+        "requestBody": {"required": required, "content": content},
         _BODY_SCHEMAS: own.pop("$defs") | {schema.__name__: own},
+    }
+
+
+def submitted(answer: type, noun: str) -> dict[str, Any]:
+    """The arguments of a route that ends in `lifecycle.submit`."""
+    location = {"Location": {"description": f"The {noun}'s address.", "schema": {"type": "string"}}}
+    ended = {"model": answer, "description": f"With `wait`: the {noun} has ended.", "headers": location}
+    return {
+        "status_code": 202,
+        "response_model": answer,
+        "response_description": f"The {noun} is stored, and will reach a final state.",
+        "responses": {200: ended, 202: {"headers": location}, **documented(400, 404, 413, 415)},
     }
 
 

@@ -40,13 +40,13 @@ _ALL_PIECES = (
 _ONE_PIECE = _ALL_PIECES.where(documents.c.number == bindparam("number"))
 
 
-def pack(data: bytes) -> Document:
-    if len(data) < _WORTH_COMPRESSING:
-        return [Piece(0, 1, FORMAT_VERSION, "plain", data)]
-    starts = range(0, len(data), PIECE_BYTES)
+def pack(data: bytes, *, compress: bool = True) -> Document:
+    starts = range(0, max(len(data), 1), PIECE_BYTES)
+    pieces = (data[start : start + PIECE_BYTES] for start in starts)
+    encoding = "zlib" if compress and len(data) >= _WORTH_COMPRESSING else "plain"
     return [
-        Piece(number, len(starts), FORMAT_VERSION, "zlib", zlib.compress(data[start : start + PIECE_BYTES], 1))
-        for number, start in enumerate(starts)
+        Piece(number, len(starts), FORMAT_VERSION, encoding, zlib.compress(piece, 1) if encoding == "zlib" else piece)
+        for number, piece in enumerate(pieces)
     ]
 
 

@@ -77,12 +77,14 @@ class Doorbell:
         """Follows a commit: rings for work that is now queued, and announces work that has ended."""
         pipeline = self._redis.pipeline(transaction=False)
         for work in changed:
-            if work.status == "queued":
+            if work.rung_at:
                 pipeline.lpush(queue_name(work.lane), celery_message(work))
             elif work.finished_at:
                 pipeline.publish(FINISHED_CHANNEL, work.id)
                 pipeline.hincrby(_COUNTERS, f"finished:{work.kind}:{work.status}:{work.error_code}")
-                if work.started_at and work.status == "succeeded":
+                if work.kind == "study":
+                    pipeline.hincrby(_COUNTERS, "variants", orjson.loads(work.details)["progress"]["done"])
+                elif work.started_at and work.status == "succeeded":
                     seconds = (work.finished_at - work.started_at).total_seconds()
                     pipeline.hincrby(_COUNTERS, f"solved:{work.lane}:{bisect.bisect_left(SOLVE_BUCKETS, seconds)}")
                     pipeline.hincrbyfloat(_COUNTERS, f"solve_seconds:{work.lane}", seconds)

@@ -56,6 +56,7 @@ class Work(NamedTuple):
     lease_until: datetime | None = None
     started_at: datetime | None = None
     finished_at: datetime | None = None
+    study_id: str | None = None
 
     @property
     def claim(self) -> Claim:
@@ -67,10 +68,13 @@ class Work(NamedTuple):
 
     def describe(self) -> dict[str, Any]:
         """The public form, for `to_json`. Stored JSON is spliced in without being parsed."""
+        details = orjson.loads(self.details)
+        if progress := details.get("progress"):
+            progress["seconds_left"] = self._seconds_left(progress["done"], progress["total"])
         return {
             "id": self.id,
             "status": self.status,
-            **orjson.loads(self.details),
+            **details,
             "error": self.error and orjson.Fragment(self.error),
             "metadata": orjson.Fragment(self.metadata),
             "webhook": self.webhook_url and {"url": self.webhook_url},
@@ -81,4 +85,11 @@ class Work(NamedTuple):
         }
 
     def log_fields(self) -> dict[str, Any]:
-        return {"id": self.id, "tenant": self.tenant, "attempt": self.attempt}
+        study = {"study": self.study_id} if self.study_id else {}
+        return {"id": self.id, "tenant": self.tenant, "attempt": self.attempt, **study}
+
+    def _seconds_left(self, done: int, total: int) -> float | None:
+        """At the pace so far."""
+        if self.status == "running" and self.started_at and done:
+            return round(max(0.0, (now() - self.started_at).total_seconds()) * (total - done) / done, 1)
+        return 0.0 if self.status == "succeeded" else None

@@ -57,6 +57,8 @@ class Settings(BaseModel):
     max_members: Count = 1_500_000
     max_cases: Count = 2_000
     max_result_values: Count = 50_000_000
+    max_variants: Count = 10_000_000
+    max_study_bytes: Count = 4 * 2**30
     max_requests_per_second: Amount = 5_000
     max_queued_jobs: Count = 100_000
     max_job_seconds: Amount = 1_800

@@ -22,7 +22,7 @@ def _some(column: ColumnElement[str], *conditions: ColumnElement[bool], most: in
 def reclaim_expired(connection: Connection, max_attempts: int) -> list[Work]:
     """Treats each lease that has run out as a crash."""
     expired = connection.execute(_some(work.c.id, work.c.lease_until < now()).add_columns(work.c.attempt)).all()
-    return [changed for row in expired if (changed := transitions.crash(connection, Claim(*row), max_attempts))]
+    return [changed for row in expired for changed in transitions.crash(connection, Claim(*row), max_attempts)]
 
 
 def ring_again(connection: Connection, lane: Lane, rung_before: datetime) -> list[Work]:

@@ -19,7 +19,7 @@ from sqlalchemy import (
     text,
 )
 
-REVISION = "0001"
+REVISION = "0002"
 
 metadata = MetaData(
     naming_convention={"pk": "pk_%(table_name)s", "fk": "fk_%(table_name)s_%(column_0_name)s"},
@@ -88,6 +88,8 @@ work = Table(
     Column("lease_until", Moment),  # set only while running
     Column("started_at", Moment),
     Column("finished_at", Moment),
+    Column("study_id", Text),  # of a chunk; a foreign key's cascade could deadlock with the chunk's own end
+    Index("ix_work_chunks", "study_id", **_where_set("study_id")),
     Index("ix_work_newest", "tenant", "kind", "id"),
     Index("ix_work_by_status", "tenant", "kind", "status", "id"),
     Index("ix_work_idempotency", "tenant", "idempotency_key", unique=True, **_where_set("idempotency_key")),

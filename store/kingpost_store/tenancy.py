@@ -55,6 +55,7 @@ def work_of_kind(kind: str) -> Owned[Work]:
 
 
 JOBS = work_of_kind("job")
+STUDIES = work_of_kind("study")
 DELIVERIES = Owned("delivery", tables.deliveries, list(deliveries.COLUMNS), deliveries.Delivery)
 
 _BY_KEY = select(*transitions.COLUMNS).where(

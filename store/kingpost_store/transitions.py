@@ -1,7 +1,7 @@
 """Every change in the life of a unit of work, whatever its kind.
 
-Each is one conditional UPDATE, so of two that race exactly one wins. Each returns the row as it now stands, or None
-if it lost; once committed, that row goes to `Doorbell.tell`.
+Each is one conditional UPDATE, so of two that race exactly one wins. Each returns the rows that it changed, as they
+now stand, and nothing if it lost; once committed, those rows go to `Doorbell.tell`.
 """
 
 from collections.abc import Mapping, Sequence
@@ -12,7 +12,7 @@ from sqlalchemy import Connection, Executable, bindparam, insert, update
 
 from kingpost_schemas.jobs import Status
 from kingpost_schemas.refusals import Limit
-from kingpost_store import deliveries, documents
+from kingpost_store import chunks, deliveries, documents
 from kingpost_store.documents import Document
 from kingpost_store.records import Claim, Work, now, to_json
 from kingpost_store.tables import work
@@ -21,17 +21,19 @@ COLUMNS = work.c[Work._fields]
 
 
 class NewWork(NamedTuple):
-    """Work to queue, with the documents that it reads."""
+    """Work to queue, with the documents that it reads. A study has its first `chunks` queued in its place."""
 
     work: Work
     inputs: Mapping[str, Document]
+    chunks: Sequence[Work] = ()
 
 
 class Outcome(NamedTuple):
-    """How work ended: with documents, or with an error."""
+    """How work ended: with documents, or with an error. A chunk has a `fold` for its study's summary."""
 
     outputs: Mapping[str, Document]
     error: Mapping[str, Any] | None = None
+    fold: chunks.Fold | None = None
 
 
 def failure(code: str, detail: str, limit: Limit | None = None) -> Outcome:
@@ -49,49 +51,57 @@ _IF_UNFINISHED = _THIS.where(work.c.finished_at.is_(None))
 def enqueue(connection: Connection, batch: Sequence[NewWork]) -> list[Work]:
     """Raises IntegrityError if a tenant has already used one of the idempotency keys."""
     rung_at = now()
-    queued = [new.work._replace(rung_at=rung_at) for new in batch]
+    queued = [new.work for new in batch if new.chunks]
+    queued += [row._replace(rung_at=rung_at) for new in batch for row in new.chunks or [new.work]]
     if queued:
         connection.execute(_INSERT, [row._asdict() for row in queued])
         documents.save(connection, [(new.work.id, new.inputs) for new in batch])
     return queued
 
 
-def claim(connection: Connection, work_id: str, lease_seconds: float) -> Work | None:
-    """Starts the next attempt. A duplicate or late message finds nothing queued, and claims nothing."""
+def claim(connection: Connection, work_id: str, lease_seconds: float) -> list[Work]:
+    """Starts the next attempt, and gives that work first. A duplicate or late message finds nothing to claim."""
     start = now()
-    changes = {"status": "running", "rung_at": None, "started_at": start}
-    return _apply(connection, _CLAIM, work_id=work_id, lease_until=start + timedelta(seconds=lease_seconds), **changes)
+    lease_until = start + timedelta(seconds=lease_seconds)
+    changes = {"status": "running", "rung_at": None, "started_at": start, "lease_until": lease_until}
+    claimed = _apply(connection, _CLAIM, work_id=work_id, **changes)
+    if not claimed or not (chunk := claimed[0]).study_id:
+        return claimed
+    if chunks.hold_study(connection, chunk) is None:
+        chunks.forget(connection, chunk)
+        return []
+    return claimed + enqueue(connection, [NewWork(row, {}) for row in chunks.following(chunk)])
 
 
-def renew(connection: Connection, held: Claim, lease_seconds: float) -> Work | None:
+def renew(connection: Connection, held: Claim, lease_seconds: float) -> list[Work]:
     return _apply(connection, _IF_HELD, **_fence(held), lease_until=now() + timedelta(seconds=lease_seconds))
 
 
-def finish(connection: Connection, held: Claim, outcome: Outcome) -> Work | None:
+def finish(connection: Connection, held: Claim, outcome: Outcome) -> list[Work]:
     status: Status = "failed" if outcome.error else "succeeded"
     return _conclude(connection, _IF_HELD, _fence(held), status, outcome)
 
 
-def cancel(connection: Connection, work_id: str) -> Work | None:
+def cancel(connection: Connection, work_id: str) -> list[Work]:
     """A worker that is running it finds its claim gone at the next renewal, and stops."""
     return _conclude(connection, _IF_UNFINISHED, {"work_id": work_id}, "cancelled", Outcome({}))
 
 
-def hand_back(connection: Connection, held: Claim) -> Work | None:
+def hand_back(connection: Connection, held: Claim) -> list[Work]:
     """Queues work again through no fault of its own."""
     changes = {"status": "queued", "lease_until": None, "started_at": None, "rung_at": now()}
     return _apply(connection, _IF_HELD, **_fence(held), **changes)
 
 
-def crash(connection: Connection, held: Claim, max_attempts: int) -> Work | None:
+def crash(connection: Connection, held: Claim, max_attempts: int) -> list[Work]:
     """Records that a solver vanished. The work is queued again, unless that has happened too often."""
     counted = _apply(connection, _IF_HELD.values(crashes=work.c.crashes + 1), **_fence(held))
-    if counted is None:
-        return None
-    if counted.crashes < max_attempts:
+    if not counted:
+        return []
+    if counted[0].crashes < max_attempts:
         return hand_back(connection, held)
     detail = (
-        f"The solver's process died during each of {counted.crashes} tries at this {counted.kind}. "
+        f"The solver's process died during each of {counted[0].crashes} tries at this {counted[0].kind}. "
         "The usual cause is a machine with too little memory for the model."
     )
     return finish(connection, held, failure("worker_crashed", detail, Limit(name="max_attempts", value=max_attempts)))
@@ -99,21 +109,41 @@ def crash(connection: Connection, held: Claim, max_attempts: int) -> Work | None
 
 def _conclude(
     connection: Connection, statement: Executable, which: dict[str, Any], status: Status, outcome: Outcome
-) -> Work | None:
+) -> list[Work]:
     """The one way to a final state: the status, the outputs and the webhook event commit together."""
     error = to_json(outcome.error).decode() if outcome.error else None
     changes = {"status": status, "error": error, "rung_at": None, "lease_until": None, "finished_at": now()}
-    ended = _apply(connection, statement, **which, **changes)
-    if ended:
-        documents.save(connection, [(ended.id, outcome.outputs)])
-        deliveries.owe(connection, ended)
-    return ended
+    if not (found := _apply(connection, statement, **which, **changes)):
+        return []
+    [ended] = found
+    if ended.study_id:
+        return [ended, *_pass_to_study(connection, ended, ended.study_id, outcome)]
+    if ended.kind == "study":
+        chunks.abandon(connection, ended.id)
+    documents.save(connection, [(ended.id, outcome.outputs)])
+    deliveries.owe(connection, ended)
+    return [ended]
+
+
+def _pass_to_study(connection: Connection, chunk: Work, study_id: str, outcome: Outcome) -> list[Work]:
+    """A chunk leaves nothing of its own. Its study ends with the last chunk, or with the first that fails."""
+    chunks.forget(connection, chunk)
+    if (details := chunks.hold_study(connection, chunk)) is None:
+        return []
+    study = {"work_id": study_id}
+    if outcome.error:
+        span = chunks.span_of(chunk)
+        error = {**outcome.error, "detail": f"Variants {span.start} to {span.stop - 1}: {outcome.error['detail']}"}
+        return _conclude(connection, _IF_UNFINISHED, study, "failed", Outcome({}, error))
+    documents.save(connection, [(study_id, outcome.outputs)])
+    if chunks.count_in(connection, chunk, details, outcome.fold):
+        return _conclude(connection, _IF_UNFINISHED, study, "succeeded", Outcome({}))
+    return []
 
 
 def _fence(held: Claim) -> dict[str, Any]:
     return {"work_id": held.id, "held_attempt": held.attempt}
 
 
-def _apply(connection: Connection, statement: Executable, **values: Any) -> Work | None:
-    row = connection.execute(statement, values).first()
-    return Work(*row) if row else None
+def _apply(connection: Connection, statement: Executable, **values: Any) -> list[Work]:
+    return [Work(*row) for row in connection.execute(statement, values)]

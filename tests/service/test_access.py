@@ -10,6 +10,7 @@ from tests.harness.deployment import Deployment
 from tests.harness.models import cantilever
 from tests.harness.polling import free_port
 from tests.harness.processes import environment, kingpost
+from tests.harness.studies import sweep
 
 TRUSTED = "https://app.example"
 OPEN = {"/healthz", "/readyz"}
@@ -43,10 +44,12 @@ def test_another_tenants_anything_is_not_found(keyed, receiver):
     request = {"json": {"model": cantilever(), "webhook": receiver.hook("/")}, "headers": {"Idempotency-Key": "same"}}
     job_id = owner.post("/v1/jobs", **request).json()["id"]
     owner.post(f"/v1/jobs/{job_id}/cancel")
-    owned = {"job_id": job_id, "delivery_id": owner.delivery(job_id)["id"]}
+    study_id = owner.post("/v1/studies", json=sweep(2)).json()["id"]
+    owned = {"job_id": job_id, "study_id": study_id, "delivery_id": owner.delivery(job_id)["id"]}
     secret = owner.get("/v1/webhooks/secret").json()["secret"]
 
     for method, path in operations(keyed):
+        path = path.replace("{variant}", "0")
         answer = other.request(method, path.format(**owned))
         assert not any(private in answer.text for private in (*owned.values(), secret)), path
         if "{" in path:
@@ -56,7 +59,7 @@ def test_another_tenants_anything_is_not_found(keyed, receiver):
     assert other.post("/v1/jobs", **request).json()["id"] != job_id
     assert owner.get("/v1/webhooks/secret").json()["secret"] == secret
     for method, path in sorted(operations(keyed), reverse=True):  # deleting comes last
-        assert owner.request(method, path.format(**owned)).status_code != 404, path
+        assert owner.request(method, path.format(**owned, variant=0)).status_code != 404, path
 
 
 def test_with_keys_a_loopback_receiver_is_refused(keyed, receiver):

@@ -9,6 +9,7 @@ import pytest
 from kingpost_store.tables import REVISION
 from tests.harness.deployment import Deployment
 from tests.harness.models import cantilever, is_cantilever_result
+from tests.harness.studies import ended, is_right, rows
 from tests.service.dumps.make import FOLDER, LONG_TITLE
 
 REVISIONS = sorted({path.name.partition(".")[0] for path in FOLDER.glob("*.sql")} | {REVISION})
@@ -42,3 +43,5 @@ def test_a_dump_opens_whole_and_its_queued_job_is_solved(revision, new_database_
         retry = api.post("/v1/jobs?wait=60", json={"model": cantilever()}, headers={"Idempotency-Key": "once"}).json()
         assert retry["id"] == facts["queued"]
         assert is_cantilever_result(retry["result"])
+        for study in facts.get("studies", ()):
+            assert ended(api, study)["variants"] == sum(map(is_right, rows(api, study)))

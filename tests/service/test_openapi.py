@@ -15,6 +15,7 @@ from tests.cases.checking import CASES
 from tests.harness.deployment import Deployment
 from tests.harness.models import cantilever, mechanism
 from tests.harness.receiver import Receiver
+from tests.harness.studies import study, sweep
 
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "15"))
 CHECKS = [
@@ -36,6 +37,9 @@ def stocked(new_database_url, tmp_path_factory):
         models = [rich | {"output": output}, cantilever(), mechanism()]
         jobs = [api.submit(model, webhook=receiver.hook("/")) for model in models]
         ids = {"job_id": jobs, "delivery_id": [api.settled(job_id)["id"] for job_id in jobs]}
+        studies = [sweep(3) | {"objective": {"minimize": "tip"}}, study(rows=[{"L": 0}]), study(csv="L\n0\n1")]
+        ids["study_id"] = [api.post("/v1/studies?wait=60", json=request).json()["id"] for request in studies]
+        ids["variant"] = [0, 0, 1]
         service.worker.kill()
         yield service, ids, {"Authorization": f"Bearer {service.new_key('default', SCOPES)}"}
 

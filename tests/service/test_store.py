@@ -22,7 +22,7 @@ from kingpost_store.settings import SetupError
 from kingpost_store.transitions import NewWork, Outcome
 
 
-def queued(database, kind="study"):
+def queued(database, kind="job"):
     """Any kind will do: the machinery does not look at it."""
     work = Work(new_id(kind), "t", kind, "small", now(), webhook_url="http://127.0.0.1/")
     return database.write(transitions.enqueue, [NewWork(work, {})])[0]
@@ -56,20 +56,20 @@ def test_migrating_is_required_and_can_be_repeated(new_database_url):
 def test_of_many_that_race_one_claims_and_one_concludes(database):
     work = queued(database)
     with ThreadPoolExecutor(6) as threads:
-        [held] = filter(None, threads.map(lambda _: database.write(transitions.claim, work.id, 60), range(6)))
+        [[held]] = filter(None, threads.map(lambda _: database.write(transitions.claim, work.id, 60), range(6)))
         finishes = [threads.submit(database.write, transitions.finish, held.claim, outcome(b"1")) for _ in range(3)]
         cancels = [threads.submit(database.write, transitions.cancel, work.id) for _ in range(3)]
-        [ended] = filter(None, (future.result() for future in finishes + cancels))
+        [[ended]] = filter(None, (future.result() for future in finishes + cancels))
     assert len(database.read(documents.load, work.id, "result")) == (ended.status == "succeeded")
     [delivery] = database.write(deliveries.claim, [due.id for due in owed(database)], 60)
-    assert json.loads(delivery.payload)["type"] == f"study.{ended.status}"
+    assert json.loads(delivery.payload)["type"] == f"job.{ended.status}"
 
 
 def test_an_attempt_that_lost_its_lease_can_change_nothing(database):
     work = queued(database)
-    stale = database.write(transitions.claim, work.id, -1).claim
+    stale = database.write(transitions.claim, work.id, -1)[0].claim
     assert [item.status for item in database.write(sweeping.reclaim_expired, 5)] == ["queued"]
-    current = database.write(transitions.claim, work.id, 60).claim
+    current = database.write(transitions.claim, work.id, 60)[0].claim
     assert database.write(sweeping.reclaim_expired, 5) == []
     assert not database.write(transitions.renew, stale, 60)
     assert not database.write(transitions.crash, stale, 1)

@@ -32,11 +32,14 @@ class Runner:
 
     def run(self, work_id: str) -> None:
         database = self._database
-        work = _patiently(lambda: database.write(transitions.claim, work_id, self._settings.lease_seconds))
-        if work is None:
+        claimed = _patiently(lambda: database.write(transitions.claim, work_id, self._settings.lease_seconds))
+        if not claimed:
             logger.debug("ignored a duplicate or late message", extra={"id": work_id})
             return
+        work, *queued = claimed
         reports.send(self._pipe, work.claim, Stage.SOLVING)
+        if queued:
+            self._doorbell.tell(queued)
         try:
             outcome = self._attempt(work)
             reports.send(self._pipe, work.claim, Stage.STORING)
@@ -44,7 +47,7 @@ class Runner:
         finally:  # if the outcome was not stored, the lease now runs out
             reports.send(self._pipe, work.claim, Stage.DONE)
         if ended:
-            self._doorbell.tell([ended])
+            self._doorbell.tell(ended)
         else:
             logger.info("discarded the outcome of an attempt that had lost its claim", extra=work.log_fields())
 

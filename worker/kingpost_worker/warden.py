@@ -39,7 +39,7 @@ class Warden:
         self._alive: tuple[Report, ...] = ()
         self._renewed_at: dict[Claim, float] = {}
         self._revoked: frozenset[Claim] = frozenset()
-        self._verdicts: deque[Callable[[Connection], Work | None]] = deque()
+        self._verdicts: deque[Callable[[Connection], list[Work]]] = deque()
 
     @property
     def idle(self) -> bool:
@@ -54,7 +54,7 @@ class Warden:
             changed = self._database.write(self._verdicts[0])
             self._verdicts.popleft()  # only now: a verdict waits out a database outage
             if changed:
-                self._doorbell.tell([changed])
+                self._doorbell.tell(changed)
         self._renew_leases()
 
     def _renew_leases(self) -> None:

@@ -2,8 +2,8 @@
 
 from kingpost_engine.studies.blocks import Block
 from kingpost_engine.studies.chunks import Chunk, solve_chunk, variant_model
-from kingpost_engine.studies.definition import Definition
-from kingpost_engine.studies.export import WRITERS
+from kingpost_engine.studies.definition import Definition, all_columns
+from kingpost_engine.studies.export import WRITERS, Writer
 from kingpost_engine.studies.planning import Plan, plan_study
 from kingpost_engine.studies.tally import merge, tally
 
@@ -13,6 +13,8 @@ __all__ = [
     "Chunk",
     "Definition",
     "Plan",
+    "Writer",
+    "all_columns",
     "merge",
     "plan_study",
     "solve_chunk",

@@ -2,6 +2,7 @@
 
 import io
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,9 @@ FORMAT_VERSION = 1
 OWN_COLUMNS = ("variant", "feasible", "warnings", "error")
 """The results have these beside the parameters and outputs."""
 
+BYTES_OF_OWN_COLUMNS = 9
+"""In a stored block, for each variant."""
+
 
 @dataclass(frozen=True)
 class Block:
@@ -22,6 +26,14 @@ class Block:
     warnings: Ints  # (V,), into `texts`
     errors: Ints  # (V,), into `texts`
     texts: list[str]  # the first is empty; warnings are codes with spaces between, and an error is "code: detail"
+
+    def slices(self, numbers: int) -> Iterator["Block"]:
+        """The same rows in order, as blocks of about that many values."""
+        step = max(1, numbers // self.values.shape[1])
+        for start in range(0, len(self.values), step):
+            rows = slice(start, start + step)
+            columns = self.values[rows], self.feasible[rows], self.warnings[rows], self.errors[rows]
+            yield Block(self.first_variant + start, *columns, self.texts)
 
     def to_bytes(self) -> bytes:
         """An uncompressed NumPy archive: the digits of a float do not compress."""

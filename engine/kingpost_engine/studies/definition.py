@@ -22,11 +22,17 @@ class Definition(TypedDict):
     """The exponents of force, length, temperature and time; none for a rotation."""
     goal: Goal | None
     batch_size: int
+    chunk_size: int
 
 
 def column_names(definition: Definition) -> list[str]:
     """Those of a block's values."""
     return [*(source["name"] for source in definition["variation"]["sources"]), *definition["outputs"]]
+
+
+def all_columns(definition: Definition) -> list[str]:
+    """Those of the results."""
+    return ["variant", *column_names(definition), "feasible", "warnings", "error"]
 
 
 def stored_need(need: Need) -> list[float]:

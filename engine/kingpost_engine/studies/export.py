@@ -13,15 +13,19 @@ import orjson
 
 from kingpost_engine.formats.cells import as_text
 from kingpost_engine.studies.blocks import Block
-from kingpost_engine.studies.definition import Definition, column_names
+from kingpost_engine.studies.definition import Definition, all_columns, column_names
+
+_MOST_GATHERED = 200
 
 
 class Writer(ABC):
     media_type: str
+    numbers_at_once = 20_000
+    """For `Block.slices`. These take a millisecond or two, so a server's other threads are not kept waiting."""
 
     def __init__(self, definition: Definition) -> None:
         self._numeric = column_names(definition)
-        self._columns = ["variant", *self._numeric, "feasible", "warnings", "error"]
+        self._columns = all_columns(definition)
 
     def head(self) -> bytes:
         return b""
@@ -58,9 +62,10 @@ class JsonLinesWriter(Writer):
 
 
 class ParquetWriter(Writer):
-    """A row group for each block."""
+    """Small blocks are gathered into one row group, since each group adds to a footer that is held until the end."""
 
     media_type = "application/vnd.apache.parquet"
+    numbers_at_once = 250_000
 
     def __init__(self, definition: Definition) -> None:
         import pyarrow as pa
@@ -76,6 +81,7 @@ class ParquetWriter(Writer):
         ]
         self._schema = pa.schema(list(zip(self._columns, types, strict=True)))
         self._sink = _Sink()
+        self._gathered: list[pa.Table] = []
         self._writer = parquet.ParquetWriter(pa.PythonFile(self._sink), self._schema, use_dictionary=False)
 
     def rows(self, block: Block) -> bytes:
@@ -90,12 +96,23 @@ class ParquetWriter(Writer):
             texts.take(block.warnings),
             texts.take(block.errors),
         ]
-        self._writer.write_table(pa.table(columns, schema=self._schema))
+        self._gathered.append(pa.table(columns, schema=self._schema))
+        numbers_held = sum(map(len, self._gathered)) * len(self._numeric)
+        if numbers_held >= self.numbers_at_once or len(self._gathered) >= _MOST_GATHERED:
+            self._write_group()
         return self._sink.drain()
 
     def tail(self) -> bytes:
+        self._write_group()
         self._writer.close()
         return self._sink.drain()
+
+    def _write_group(self) -> None:
+        import pyarrow as pa
+
+        if self._gathered:
+            self._writer.write_table(pa.concat_tables(self._gathered))
+        self._gathered = []
 
 
 WRITERS: dict[str, type[Writer]] = {"csv": CsvWriter, "jsonl": JsonLinesWriter, "parquet": ParquetWriter}

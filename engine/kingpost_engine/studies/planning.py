@@ -1,7 +1,7 @@
 """Checks a study before it is queued, and cuts it into chunks."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -20,8 +20,9 @@ from kingpost_engine.reading.shape_errors import validated
 from kingpost_engine.results.leaves import plain_leaves
 from kingpost_engine.size import ModelSize
 from kingpost_engine.slips import warn_of_layout
+from kingpost_engine.studies.blocks import BYTES_OF_OWN_COLUMNS
 from kingpost_engine.studies.chunks import Chunk, variants_of
-from kingpost_engine.studies.definition import Definition, stored_need
+from kingpost_engine.studies.definition import Definition, column_names, stored_need
 from kingpost_engine.studies.outputs import implied_output, read_limits, trimmed_output
 from kingpost_engine.studies.pointers import check_outputs, read_goal
 from kingpost_engine.studies.sizing import sizes
@@ -41,7 +42,6 @@ class Plan:
 
     definition: Definition
     size: ModelSize
-    chunk_size: int
     warnings: list[ResultWarning]
     listed: Floats | None
 
@@ -49,15 +49,31 @@ class Plan:
     def variants(self) -> int:
         return self.definition["variation"]["count"]
 
+    @property
+    def chunk_size(self) -> int:
+        return self.definition["chunk_size"]
+
+    @property
+    def stored_bytes(self) -> int:
+        """Of the listed values and all the blocks, without the texts of errors."""
+        in_blocks = self.variants * (8 * len(column_names(self.definition)) + BYTES_OF_OWN_COLUMNS)
+        return in_blocks + (0 if self.listed is None else self.listed.nbytes)
+
     def chunks(self) -> Iterator[Chunk]:
         for start in range(0, self.variants, self.chunk_size):
             yield _chunk(self.listed, start, min(start + self.chunk_size, self.variants))
 
 
-def plan_study(study: Mapping[str, Any], faults: Sequence[Fault] = (), table: bytes | None = None) -> Plan:
+def plan_study(
+    study: Mapping[str, Any],
+    faults: Sequence[Fault] = (),
+    table: bytes | None = None,
+    admit: Callable[[ModelSize], None] | None = None,
+) -> Plan:
     """Takes a `StudyDefinition` as a dict. Pointers, those of `faults` too, start at that dict.
 
-    `table` is an uploaded file of variants, in place of `vary`.
+    `table` is an uploaded file of variants, in place of `vary`. `admit` may refuse the model by raising, before it is
+    solved on trial.
     """
     rest: dict[str, Any] = {"vary": {}} if table is not None else {}
     rest |= {key: value for key, value in study.items() if key != "model"}
@@ -71,6 +87,8 @@ def plan_study(study: Mapping[str, Any], faults: Sequence[Fault] = (), table: by
         raise InvalidModelError.from_faults(error.to_dict("/model")["errors"] + own_faults) from None
     if question is None:
         raise InvalidStudyError.from_faults(own_faults)
+    if admit:
+        admit(size)
     with computing():
         return _plan(read_document(study["model"]).model, size, question, table)
 
@@ -92,6 +110,7 @@ def _plan(model: Model, size: ModelSize, question: StudyQuestion, table: bytes |
         limit_dimensions={},
         goal=read_goal(question, faults),
         batch_size=batch_size,
+        chunk_size=chunk_size,
     )
     trials = [{}] if faults else _trials(definition, reader, size)
     needs = check_outputs(
@@ -108,7 +127,7 @@ def _plan(model: Model, size: ModelSize, question: StudyQuestion, table: bytes |
         raise InvalidStudyError.from_faults([Fault(pointer=f.pointer, detail=f.detail) for f in found])
     _warn_of_idle_parameters(definition, warnings)
     listed = [ResultWarning(code=w.code, detail=w.detail, pointer=w.pointer) for w in warnings.of_variant(0, 20)]
-    return Plan(definition, size, chunk_size, listed, reader.listed)
+    return Plan(definition, size, listed, reader.listed)
 
 
 def _trials(definition: Definition, reader: VariationReader, size: ModelSize) -> list[dict[str, Value]]:

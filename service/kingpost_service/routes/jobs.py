@@ -1,27 +1,25 @@
 """`/v1/jobs`: one model in, one result out."""
 
-from datetime import UTC, datetime
 from functools import partial
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
-from pydantic import AfterValidator
 
-from kingpost_schemas.jobs import Job, JobPage, JobRequest, Status
+from kingpost_schemas.jobs import BulkRequest, Job, JobList, JobPage, JobRequest, Status
 from kingpost_schemas.refusals import NoResultError, NotFinishedError, NotFoundError
 from kingpost_schemas.result import Result
 from kingpost_service import bodies, lifecycle
 from kingpost_service.access import Caller, Reader, Writer
 from kingpost_service.answers import document_answer, json_answer
+from kingpost_service.bulk_requests import read_jobs
 from kingpost_service.job_requests import read_job
-from kingpost_service.openapi import reference, request_body
-from kingpost_service.parameters import Absent, Cursor, IdempotencyKey, PageSize, Wait
+from kingpost_service.openapi import reference, request_body, submitted
+from kingpost_service.parameters import Absent, Cursor, IdempotencyKey, Moment, PageSize, Wait
 from kingpost_service.parts import part_of
 from kingpost_service.problems import documented
 from kingpost_service.submissions import Origin
 from kingpost_store import documents
 from kingpost_store.records import Work
-from kingpost_store.tables import work
 from kingpost_store.tenancy import JOBS
 
 router = APIRouter(prefix="/v1/jobs", tags=["Jobs"], responses=documented(401, 403, 422, 429, 503))
@@ -35,21 +33,6 @@ CANTILEVER = {
     "supports": {"A": "fixed"},
     "load_cases": {"tip": [{"kind": "nodal", "node": "B", "fy": -10}]},
 }
-_LOCATION = {"Location": {"description": "The job's address.", "schema": {"type": "string"}}}
-
-
-def _in_utc(moment: datetime) -> datetime:
-    if moment.tzinfo is None:
-        return moment.replace(tzinfo=UTC)
-    try:
-        return moment.astimezone(UTC)
-    except OverflowError:
-        return (datetime.min if moment.year == 1 else datetime.max).replace(tzinfo=UTC)
-
-
-Moment = Annotated[
-    Annotated[datetime, AfterValidator(_in_utc)] | Absent, Query(description="RFC 3339. UTC unless it says otherwise.")
-]
 Pointer = Annotated[
     str,
     Query(
@@ -61,14 +44,7 @@ Pointer = Annotated[
 
 @router.post(
     "",
-    status_code=202,
-    response_model=Job,
-    response_description="The job is stored, and will reach a final state.",
-    responses={
-        200: {"model": Job, "description": "With `wait`: the job has ended.", "headers": _LOCATION},
-        202: {"headers": _LOCATION},
-        **documented(400, 404, 413, 415),
-    },
+    **submitted(Job, "job"),
     openapi_extra=request_body(JobRequest, {"model": CANTILEVER, "metadata": {"project": "canopy"}}),
 )
 async def submit_job(caller: Writer, wait: Wait = None, idempotency_key: IdempotencyKey = None) -> Response:
@@ -76,7 +52,25 @@ async def submit_job(caller: Writer, wait: Wait = None, idempotency_key: Idempot
     service, origin = caller.service, Origin(caller.tenant, caller.keyless, idempotency_key)
     async with bodies.receive(caller.request, service.settings) as body:
         new = await service.offload.run(body.size, partial(read_job, body, origin, service.settings))
-    return await lifecycle.submit(caller, JOBS, new, wait)
+    return await lifecycle.submit(caller, JOBS, new, wait, router.prefix)
+
+
+@router.post(
+    "/bulk",
+    status_code=202,
+    response_model=JobList,
+    response_description="All the jobs are stored, and each will reach a final state.",
+    responses=documented(400, 413, 415),
+    openapi_extra=request_body(BulkRequest, {"jobs": [{"model": CANTILEVER}]}),
+)
+async def submit_jobs(caller: Writer, idempotency_key: IdempotencyKey = None) -> Response:
+    """Checks up to 1,000 unrelated jobs, and queues all of them or none."""
+    service, origin = caller.service, Origin(caller.tenant, caller.keyless, idempotency_key)
+    async with bodies.receive(caller.request, service.settings) as body:
+        group = await service.offload.run(body.size, partial(read_jobs, body, origin, service.settings))
+    accepted = await service.intake.accept(group)
+    headers = {"Idempotent-Replayed": "true"} if any(job.replayed for job in accepted) else {}
+    return json_answer({"items": [job.work.describe() for job in accepted]}, 202, headers)
 
 
 @router.get("/{job_id}", response_model=Job, responses=documented(404))
@@ -95,11 +89,7 @@ async def list_jobs(
     limit: PageSize = 50,
 ) -> Response:
     """Jobs, newest first, without their results."""
-    filters = [work.c.status == status] if status else []
-    filters += [work.c.created_at > created_after] if created_after else []
-    filters += [work.c.created_at < created_before] if created_before else []
-    page = await caller.page(JOBS, filters, cursor, limit)
-    return json_answer({"items": [job.describe() for job in page.items], "next_cursor": page.next_cursor})
+    return await lifecycle.page(caller, JOBS, status, (created_after, created_before), cursor, limit)
 
 
 def _whole_or_part(schema: dict[str, Any]) -> dict[int | str, dict[str, Any]]:

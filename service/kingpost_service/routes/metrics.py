@@ -69,6 +69,8 @@ def _from_redis(doorbell: Doorbell) -> Iterator[Metric]:
         if family in families:
             families[family].add_metric(labels, value)
     yield from families.values()
+    variants = counters.get(("variants",), 0)
+    yield CounterMetricFamily("kingpost_variants", "Variants done, counted when their study ends.", variants)
     times = HistogramMetricFamily("kingpost_solve_seconds", "From claim to success.", labels=["lane"])
     for lane in LANES:
         counts = itertools.accumulate(counters.get(("solved", lane, str(i)), 0) for i in range(len(SOLVE_BUCKETS)))

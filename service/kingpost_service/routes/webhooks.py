@@ -19,7 +19,7 @@ events = APIRouter(tags=["Webhooks"])
 Overlap = Annotated[
     float, Query(ge=0, le=30 * 86_400, description="How long the old secret goes on signing beside the new one.")
 ]
-Subject = Annotated[str | Absent, Query(pattern=ID_PATTERN, description="The id of a job.")]
+Subject = Annotated[str | Absent, Query(pattern=ID_PATTERN, description="The id of a job or a study.")]
 
 
 @events.post("finished", responses={410: {"description": "Stops the retries of this event."}})

@@ -17,6 +17,7 @@ from tests.harness.deployment import Deployment
 from tests.harness.models import cantilever, long_beam, mechanism
 from tests.harness.receiver import Receiver, reply
 from tests.harness.servers import Postgres
+from tests.harness.studies import ended, slow_sweep, start, sweep
 
 FOLDER = Path(__file__).parent
 # Takes two pieces to store, and almost no room.
@@ -31,13 +32,18 @@ def fill(service, receiver):
     api.settled(hooked)
     solved = [hooked, api.solve(long_beam(12))["id"]]
     failed = api.solve(mechanism())["id"]
+    study = start(api, sweep(3) | {"objective": {"minimize": "tip"}})
+    ended(api, study)
     service.worker.kill()
+    queued_study = start(api, slow_sweep(1) | {"vary": {"csv": "P\n1\n2\n3\n4"}})
     cancelled = api.submit(cantilever() | {"title": LONG_TITLE})
     api.post(f"/v1/jobs/{cancelled}/cancel")
     queued = api.post("/v1/jobs", json={"model": cantilever()}, headers={"Idempotency-Key": "once"}).json()["id"]
     paths = ["/v1/jobs", "/v1/webhooks/secret", "/v1/webhooks/deliveries", f"/v1/jobs/{failed}/model"]
     paths += [f"/v1/jobs/{job_id}/result" for job_id in solved]
-    return {"key": key, "queued": queued, "long": cancelled, "answers": {path: api.get(path).json() for path in paths}}
+    paths += ["/v1/studies", f"{study}/variants/2/model"]
+    answers = {path: api.get(path).json() for path in paths}
+    return {"key": key, "queued": queued, "long": cancelled, "studies": [study, queued_study], "answers": answers}
 
 
 def dump(url):

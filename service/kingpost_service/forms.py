@@ -1,0 +1,73 @@
+"""The parts of a `multipart/form-data` body. Pure, so that it can run in a helper process."""
+
+from collections.abc import Sequence
+
+from python_multipart.exceptions import FormParserError
+from python_multipart.multipart import MultipartParser, parse_options_header
+
+from kingpost_schemas.errors import MalformedDocumentError
+from kingpost_schemas.refusals import InvalidRequestError
+
+FORM = "multipart/form-data"
+
+
+def is_form(content_type: str) -> bool:
+    return content_type.partition(";")[0].strip().lower() == FORM
+
+
+def read_form(data: bytes, content_type: str, names: Sequence[str]) -> dict[str, bytes]:
+    """The bytes of each part, be it a field or a file. A part that is unknown or repeated is refused."""
+    if not (boundary := parse_options_header(content_type)[1].get(b"boundary")):
+        raise MalformedDocumentError(f"The Content-Type is {FORM}, but names no boundary.")
+    form = _Form(names)
+    try:
+        form.parser(boundary).write(data)
+    except FormParserError as error:
+        raise MalformedDocumentError(f"The body is not {FORM}: {error}.") from None
+    if not form.complete:
+        raise MalformedDocumentError(f"The {FORM} body is cut short.")
+    return {name: b"".join(pieces) for name, pieces in form.parts.items()}
+
+
+class _Form:
+    def __init__(self, names: Sequence[str]) -> None:
+        self._names = names
+        self._header = self._value = self._name = b""
+        self._pieces: list[bytes] = []
+        self.parts: dict[str, list[bytes]] = {}
+        self.complete = False
+
+    def parser(self, boundary: bytes) -> MultipartParser:
+        return MultipartParser(
+            boundary,
+            {
+                "on_header_field": self._add_to_header,
+                "on_header_value": self._add_to_value,
+                "on_header_end": self._end_header,
+                "on_headers_finished": self._begin_part,
+                "on_part_data": lambda data, start, end: self._pieces.append(data[start:end]),
+                "on_end": self._end,
+            },
+        )
+
+    def _add_to_header(self, data: bytes, start: int, end: int) -> None:
+        self._header += data[start:end]
+
+    def _add_to_value(self, data: bytes, start: int, end: int) -> None:
+        self._value += data[start:end]
+
+    def _end_header(self) -> None:
+        if self._header.lower() == b"content-disposition":
+            self._name = parse_options_header(self._value)[1].get(b"name", b"")
+        self._header = self._value = b""
+
+    def _begin_part(self) -> None:
+        name, self._name = self._name.decode(errors="replace"), b""
+        if name not in self._names:
+            raise InvalidRequestError(f"The form has a part {name[:80]!r}; it takes {' and '.join(self._names)}.")
+        if name in self.parts:
+            raise InvalidRequestError(f"The form has the part '{name}' more than once; keep one.")
+        self._pieces = self.parts[name] = []
+
+    def _end(self) -> None:
+        self.complete = True
