@@ -5,7 +5,7 @@ from collections import defaultdict
 import pytest
 
 from kingpost_engine import solve
-from kingpost_schemas.errors import InvalidModelError
+from kingpost_schemas.errors import InvalidModelError, KingpostError
 
 # What counts as nothing in a frame in kN and m.
 NEGLIGIBLE = {"motion": 1e-12, "force": 1e-7, "stress": 1e-4}
@@ -42,6 +42,14 @@ def answers(case):
     kept = ("start", "end", "axial", "rotations")
     members = {name: {key: member[key] for key in kept if key in member} for name, member in case["members"].items()}
     return {"displacements": case["displacements"], "reactions": case["reactions"], "members": members}
+
+
+def outcome_of(model):
+    """The result, or the error as a dict."""
+    try:
+        return solve(model)
+    except KingpostError as error:
+        return error.to_dict()
 
 
 def faults_of(model):

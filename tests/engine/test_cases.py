@@ -1,18 +1,14 @@
 import pytest
 
 from kingpost_engine import solve
-from kingpost_schemas.errors import KingpostError
 from tests.cases.checking import CASES, assert_answer, look_up
 from tests.cases.verification_page import PAGE, page
+from tests.engine.comparing import outcome_of
 
 
 @pytest.mark.parametrize("name", CASES)
 def test_case(name):
-    try:
-        answer = solve(CASES[name]["model"])
-    except KingpostError as error:
-        answer = error.to_dict()
-    assert_answer(CASES[name], answer)
+    assert_answer(CASES[name], outcome_of(CASES[name]["model"]))
 
 
 @pytest.mark.parametrize("name", [name for name, case in CASES.items() if "printed" in case])

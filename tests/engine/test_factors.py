@@ -5,11 +5,10 @@ import sys
 import numpy as np
 import pytest
 
-from kingpost_engine import solve
 from kingpost_engine.algebra import factors
 from kingpost_engine.algebra.sparse import Sparse
-from kingpost_schemas.errors import KingpostError
 from tests.cases.checking import CASES, assert_answer
+from tests.engine.comparing import outcome_of
 
 
 @pytest.fixture(params=["banded", "reordered", "rslab", "superlu"], autouse=True)
@@ -40,8 +39,4 @@ def test_a_batch_with_indefinite_variants_among_it():
     "name", ["effects/mixed-3d-1", "core/finely-divided-cantilever", "core/unbraced-panel", "stability/past-buckling"]
 )
 def test_answers_and_refusals(name):
-    try:
-        answer = solve(CASES[name]["model"])
-    except KingpostError as error:
-        answer = error.to_dict()
-    assert_answer(CASES[name], answer)
+    assert_answer(CASES[name], outcome_of(CASES[name]["model"]))

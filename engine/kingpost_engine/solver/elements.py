@@ -94,8 +94,9 @@ def _triangles(group: Elements) -> Floats:
     e = group.dofs.shape[1]
     i, j = _triangle(e)
     if group.B.shape[2] == 1:
-        return np.asarray(group.k[..., 0] * (group.B[:, :, 0, i] * group.B[:, :, 0, j]))
-    whole = transposed(group.B) @ (group.k @ group.B)
+        outer: Floats = group.B[:, :, 0, i] * group.B[:, :, 0, j]
+        return outer * group.k[..., 0]
+    whole: Floats = transposed(group.B) @ (group.k @ group.B)
     return whole.reshape(*whole.shape[:2], e * e).take(i * e + j, axis=2)
 
 
