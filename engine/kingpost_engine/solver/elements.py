@@ -94,10 +94,11 @@ def _triangles(group: Elements) -> Floats:
     e = group.dofs.shape[1]
     i, j = _triangle(e)
     if group.B.shape[2] == 1:
-        outer: Floats = group.B[:, :, 0, i] * group.B[:, :, 0, j]
-        return outer * group.k[..., 0]
-    whole: Floats = transposed(group.B) @ (group.k @ group.B)
-    return whole.reshape(*whole.shape[:2], e * e).take(i * e + j, axis=2)
+        of_bars: Floats = group.k[..., 0] * (group.B[:, :, 0, i] * group.B[:, :, 0, j])
+        return of_bars
+    whole = transposed(group.B) @ (group.k @ group.B)
+    of_frames: Floats = whole.reshape(*whole.shape[:2], e * e).take(i * e + j, axis=2)
+    return of_frames
 
 
 @cache
