@@ -1,5 +1,6 @@
 """Submitting, polling, cancelling and deleting, which are the same for every kind of work."""
 
+import asyncio
 from contextlib import suppress
 from datetime import datetime
 from functools import partial
@@ -17,6 +18,9 @@ from kingpost_store.documents import Piece
 from kingpost_store.records import Work, to_json
 from kingpost_store.tenancy import Owned
 from kingpost_store.transitions import NewWork
+
+# SQLite's other writers poll for the lock, and would otherwise never find it free.
+_BETWEEN_DELETIONS_SECONDS = 0.05
 
 
 class Snapshot(NamedTuple):
@@ -89,6 +93,8 @@ async def delete(caller: Caller, owned: Owned[Work], work_id: str) -> Response:
     work = await caller.find(owned, work_id)
     if not work.finished_at:
         raise NotFinishedError(f"The {work.kind} is still {work.status}; cancel it first.")
+    while await caller.service.write(sweeping.thin_out, [work.id]):
+        await asyncio.sleep(_BETWEEN_DELETIONS_SECONDS)
     await caller.service.write(sweeping.remove, [work.id])
     return Response(status_code=204)
 

@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from sqlalchemy import ColumnElement, Connection, Select, delete, select, update
+from sqlalchemy import ColumnElement, Connection, Select, delete, select, tuple_, update
 
 from kingpost_store import transitions
 from kingpost_store.records import Claim, Lane, Work, now
-from kingpost_store.tables import deliveries, work
+from kingpost_store.tables import deliveries, documents, work
 
 BATCH = 500
 # Deleting takes a job's documents with it, and they may be large.
 _DELETION_BATCH = 50
+_PIECES_AT_ONCE = 64
 
 
 def _some(column: ColumnElement[str], *conditions: ColumnElement[bool], most: int = BATCH) -> Select[str]:
@@ -35,6 +36,19 @@ def ring_again(connection: Connection, lane: Lane, rung_before: datetime) -> lis
     return sorted((Work(*row) for row in connection.execute(marking)), key=lambda item: item.created_at)
 
 
+def thin_out(connection: Connection, work_ids: Sequence[str]) -> bool:
+    """Comes before `remove` for as long as it says True, since a study may be too large for one transaction.
+
+    The definition goes first. No results can be read without it, so what is left never passes for all of them.
+    """
+    if not (studies := [work_id for work_id in work_ids if work_id.startswith("study_")]):
+        return False
+    theirs, key = documents.c.work_id.in_(studies), documents.primary_key.columns
+    connection.execute(delete(documents).where(theirs, documents.c.name == "definition"))
+    some = select(*key).where(theirs).limit(_PIECES_AT_ONCE)
+    return connection.execute(delete(documents).where(tuple_(*key).in_(some))).rowcount == _PIECES_AT_ONCE
+
+
 def remove(connection: Connection, work_ids: Sequence[str]) -> None:
     """Deletes work with its documents and its delivery log. An event that is still owed stays."""
     connection.execute(delete(work).where(work.c.id.in_(work_ids)))
@@ -44,7 +58,7 @@ def remove(connection: Connection, work_ids: Sequence[str]) -> None:
 def expire(connection: Connection, finished_before: datetime) -> int:
     """Deletes some of the work that ended before a time, and says how much."""
     ids = connection.scalars(_some(work.c.id, work.c.finished_at < finished_before, most=_DELETION_BATCH)).all()
-    if ids:
+    if ids and not thin_out(connection, ids):
         remove(connection, ids)
     return len(ids)
 

@@ -82,3 +82,18 @@ def test_a_cancel_that_races_with_chunks_leaves_none_behind(database):
             assert [future.result() for future in working] == [None, None]
         assert cancelled.describe()["progress"]["done"] == 10 * len(database.read(chunks.solved, study.id))
     assert set(kinds_left(database)) == {"study"}
+
+
+def test_a_large_study_expires_in_several_transactions_and_its_definition_first(database):
+    study, first, _ = queued_study(database, 100)
+    chunk, _ = database.write(transitions.claim, first.id, 60)
+    names = ["definition", *(chunks.document_name(chunks.BLOCK, start) for start in range(100))]
+    database.write(transitions.finish, chunk.claim, Outcome(dict.fromkeys(names, documents.pack(b"rows"))))
+    assert database.write(sweeping.expire, now()) == 0
+    database.write(transitions.cancel, study.id)
+    assert database.write(sweeping.expire, now()) == 1
+    assert database.read(chunks.solved, study.id)
+    assert database.read(chunks.load_inputs, study.id, 0) is None
+    while database.write(sweeping.expire, now()):
+        pass
+    assert (database.read(chunks.solved, study.id), kinds_left(database)) == ([], [])

@@ -20,6 +20,8 @@ from kingpost_worker.warden import Warden
 from kingpost_worker.webhooks.courier import Courier
 
 _TICK_SECONDS = 0.05
+# Left to itself, glibc hands a batch's arrays back to the system and faults them in again, a sixth of a study's time.
+_KEEP_FREED_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(64 * 2**20), "MALLOC_MMAP_THRESHOLD_": str(32 * 2**20)}
 logger = logging.getLogger(__name__)
 
 
@@ -80,7 +82,7 @@ def _start_pool(settings: Settings, lane: Lane, report_pipe: int) -> Supervised:
     # CELERY_* variables, meant for some other program, would override our broker.
     environment = {name: value for name, value in os.environ.items() if not name.startswith("CELERY_")} | threads
     command = python_module("kingpost_worker.pool", lane, str(report_pipe))
-    return Supervised(f"{lane} pool", command, env=environment, pass_fds=[report_pipe])
+    return Supervised(f"{lane} pool", command, env=_KEEP_FREED_MEMORY | environment, pass_fds=[report_pipe])
 
 
 def _in_background(action: Callable[[], None]) -> threading.Thread:
