@@ -2,6 +2,7 @@
 
 import http.client
 import json
+import signal
 import tempfile
 import threading
 from collections import defaultdict
@@ -71,7 +72,8 @@ class Stack:
 
 @contextmanager
 def embedded_stack(**settings):
-    """`kingpost serve` in a new folder."""
+    """`kingpost serve` in a new folder. It is stopped on SIGTERM too."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     with tempfile.TemporaryDirectory() as name:
         folder, port = Path(name), free_port()
         command = [*KINGPOST, "serve", "--port", str(port), "--data-dir", str(folder / "data")]

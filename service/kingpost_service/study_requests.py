@@ -5,9 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-import orjson
-
-from kingpost_engine.studies import Chunk, Definition, Plan, all_columns, plan_study, variant_model
+from kingpost_engine.studies import Chunk, Plan, all_columns, plan_study, variant_model
 from kingpost_schemas.errors import Fault, InvalidModelError
 from kingpost_schemas.refusals import InvalidRequestError, LimitError
 from kingpost_schemas.study import InvalidStudyError, StudyDefinition
@@ -51,8 +49,7 @@ def read_study(body: Body, content_type: str, origin: Origin, settings: Settings
 
 
 def model_of_variant(inputs: Inputs, span: Span, variant: int) -> dict[str, Any]:
-    stored, model, listed = map(documents.unpack, inputs)
-    definition: Definition = orjson.loads(stored) | {"model": orjson.loads(model)}
+    definition, listed = inputs.unpack()
     return variant_model(definition, Chunk(span.start, span.stop, listed), variant)
 
 

@@ -42,6 +42,11 @@ class Inputs(NamedTuple):
     model: Document
     listed: Document
 
+    def unpack(self) -> tuple[Any, bytes]:
+        """The definition with its model in place, and the listed values."""
+        definition, model, listed = map(documents.unpack, self)
+        return orjson.loads(definition) | {"model": orjson.loads(model)}, listed
+
 
 _UNFINISHED = update(work).where(work.c.id == bindparam("study"), work.c.finished_at.is_(None))
 _HOLD = _UNFINISHED.values(

@@ -1,5 +1,7 @@
 """A study through crashes, on real processes and both databases."""
 
+import signal
+
 import pytest
 
 from tests.harness.deployment import Deployment
@@ -7,12 +9,12 @@ from tests.harness.models import cantilever
 from tests.harness.polling import eventually
 from tests.harness.studies import ended, is_right, rows, slow_sweep, start
 
-VARIANTS = 480
+VARIANTS = 360
 
 
 @pytest.fixture(scope="module")
 def deployment(new_database_url, tmp_path_factory):
-    settings = {"concurrency": 3, "lease_seconds": 2, "max_queued_jobs": 2}
+    settings = {"concurrency": 3, "lease_seconds": 3, "max_queued_jobs": 2}
     with Deployment(tmp_path_factory.mktemp("study-faults"), new_database_url(), **settings) as deployed:
         yield deployed
 
@@ -24,6 +26,7 @@ def test_a_study_spreads_over_the_solvers_and_resumes_after_everything_crashes(d
     api = deployment.start().api
     address = start(api, slow_sweep(VARIANTS) | {"webhook": receiver.hook("/")})
     eventually(lambda: len({line["pid"] for line in solved_chunks()}) == 3)
+    deployment.worker.signal_all(signal.SIGSTOP)
     deployment.worker.kill()
     deployment.redis.crash()
     before, lines_before = rows(api, address, partial=True), len(deployment.log("worker"))

@@ -1,8 +1,6 @@
 """The work of a study: solving one chunk of its variants."""
 
-import orjson
-
-from kingpost_engine.studies import Chunk, Definition, merge, solve_chunk, tally
+from kingpost_engine.studies import Chunk, merge, solve_chunk, tally
 from kingpost_store import chunks, documents
 from kingpost_store.database import Database
 from kingpost_store.records import Work
@@ -14,8 +12,7 @@ def solve_study_chunk(chunk: Work, database: Database) -> Outcome:
     inputs = database.read(chunks.load_inputs, chunk.study_id or "", span.start)
     if inputs is None:
         return failure("not_found", "The study has been deleted.")
-    stored, model, listed = map(documents.unpack, inputs)
-    definition: Definition = orjson.loads(stored) | {"model": orjson.loads(model)}
+    definition, listed = inputs.unpack()
     block = solve_chunk(definition, Chunk(span.start, span.stop, listed))
     own = tally(definition, block)
     return Outcome(
