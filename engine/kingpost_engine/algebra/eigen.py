@@ -34,15 +34,22 @@ def largest_eigenpairs(pencil: Pencil, count: int, residual: float = _RESIDUAL) 
         return np.zeros(0), np.zeros((0, 0))
     capacity = max(12 * block, 60)
     basis, projected, used = np.empty((capacity + block, pencil.size)), np.zeros((0, 0)), 0
-    fresh = pencil.solve_S(pencil.B(pencil.solve_S(np.random.default_rng(0).standard_normal((pencil.size, block)))))
+    noise = np.random.default_rng(0).standard_normal((pencil.size, block))
+    fresh = pencil.solve_S(pencil.B(pencil.solve_S(noise)))
+    has_restarted = False
     values, vectors = np.zeros(0), np.zeros((0, 0))
     for _ in range(_MOST_STEPS):
         fresh, gram = _orthogonalised(pencil, basis[:used], fresh)
         # What the last block leaves outside the basis is the residual of every Ritz pair.
-        if used and _converged(values, vectors[used - len(gram) :], gram, count, residual):
-            break
-        if not (fresh := _orthonormal(pencil, basis[:used], fresh, gram)).size:
-            break
+        is_done = used and _converged(values, vectors[used - len(gram) :], gram, count, residual)
+        if is_done or not (fresh := _orthonormal(pencil, basis[:used], fresh, gram)).size:
+            if has_restarted or not used or (values > _NOTHING * np.abs(values).max()).sum() >= count:
+                break
+            # A few very large eigenvalues can swamp the first block, and hide all the others.
+            has_restarted = True
+            fresh = pencil.solve_S(pencil.B(_orthogonalised(pencil, basis[:used], noise)[0]))
+            if not (fresh := _orthonormal(pencil, basis[:used], *_orthogonalised(pencil, basis[:used], fresh))).size:
+                break
         if used >= capacity:
             kept = capacity // 3
             basis[:kept], projected, used = vectors[:, :kept].T @ basis[:used], np.diag(values[:kept]), kept

@@ -39,6 +39,11 @@ def find_buckling(case: Settled, modes: int, stations: int | None, pointer: str,
     elif factors[0] <= 1:
         detail = f"case '{name}' buckles at {factors[0]:.4g} times its loads, so its linear results are never reached"
         warnings.add(pointer, detail, "past_buckling")
+    if len(factors) and not is_compressed:
+        report["note"] = (
+            f"no member is in compression in case '{name}': its factors come from forces on rigid arms and links "
+            "alone, and are not those of lateral-torsional buckling"
+        )
     if 0 < len(factors) < modes:
         warnings.add("/analysis/modes", f"case '{name}' has only {len(factors)} of the modes asked for", "fewer_modes")
     return report

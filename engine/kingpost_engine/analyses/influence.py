@@ -1,6 +1,7 @@
 """Influence lines, and the worst positions of a train of loads on them."""
 
 from dataclasses import replace
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from kingpost_engine.structure import InfluenceRequest, Structure
 from kingpost_schemas.errors import Fault, InvalidModelError
 
 _SAME = 1e-9
+_HEADINGS = {1: "forward", -1: "backward"}
 
 
 class _Line(NamedTuple):
@@ -47,8 +49,11 @@ def influence_line(structure: Structure, sound: SoundSystem, request: InfluenceR
     even = (np.cumsum(L) - L)[:, None] + L[:, None] * np.linspace(0, 1, request.stations)
     report = _sampled(line, even.ravel()) | {"max": line.peak(1), "min": line.peak(-1)}
     if len(request.axles):
-        both_ways = [_under_train(line, request.axles, heading) for heading in (1, -1)]
-        report["train"] = {"max": _governing(both_ways, 1), "min": _governing(both_ways, -1)}
+        both_ways = [_under_train(line, request.axles, heading) for heading in _HEADINGS]
+        at_the_ends = _with_an_axle_at_an_end(line, request.axles)
+        report["train"] = {
+            key: _governing(_peaks(both_ways, sign) + at_the_ends, sign) for key, sign in (("max", 1), ("min", -1))
+        }
     return report
 
 
@@ -97,8 +102,29 @@ def _under_train(line: _Line, axles: Floats, heading: int) -> _Line:
     return _Line(bounds, sum(parts, np.zeros_like(front)))
 
 
-def _governing(both_ways: list[_Line], sign: int) -> dict[str, Any]:
-    forward, backward = (line.peak(sign) for line in both_ways)
-    if sign * (backward["value"] - forward["value"]) > _SAME * abs(forward["value"]):
-        return backward | {"heading": "backward"}
-    return forward | {"heading": "forward"}
+def _peaks(both_ways: list[_Line], sign: int) -> list[dict[str, Any]]:
+    return [line.peak(sign) | {"heading": name} for line, name in zip(both_ways, _HEADINGS.values(), strict=True)]
+
+
+def _with_an_axle_at_an_end(line: _Line, axles: Floats) -> list[dict[str, Any]]:
+    """It is still on the path there, even as another comes on or crosses a jump, so these can beat both sides."""
+    length, places = line.bounds[-1], []
+    near = _SAME * length
+    for (heading, name), side in product(_HEADINGS.items(), (-near, near)):
+        behind = heading * axles[:, 0]
+        fronts = np.concatenate([behind, behind + length])
+        x = (fronts[:, None] - behind).ravel()
+        piece = np.clip(line.piece_at(x + side), 0, len(line.values) - 1)
+        each = np.where((x > -near) & (x < length + near), line.on_piece(piece, x[:, None])[:, 0], 0)
+        values = each.reshape(len(fronts), -1) @ axles[:, 1]
+        places += [
+            {"value": float(values[i]), "x": float(fronts[i]), "heading": name}
+            for i in (values.argmax(), values.argmin())
+        ]
+    return places
+
+
+def _governing(places: list[dict[str, Any]], sign: int) -> dict[str, Any]:
+    """The first of those that tie."""
+    values = np.array([sign * place["value"] for place in places])
+    return places[int(np.argmax(values >= values.max() - _SAME * np.abs(values).max()))]

@@ -2,7 +2,7 @@
 
 All that are in the wrong state switch at once. Should that ever return to an earlier state, only the first of them
 switches from then on (Murty's rule), which cannot cycle. A state that is a mechanism is not yet the answer: with weak
-springs in place of what is slack, it shows which gaps close.
+springs in place of what is slack, it shows which gaps close. Nor is a state that buckles: a gap may close first.
 """
 
 from dataclasses import replace
@@ -18,13 +18,14 @@ from kingpost_engine.solver.accuracy import SoundSystem
 from kingpost_engine.solver.linear import Problem, factorise, formulate, solve_cases
 from kingpost_engine.solver.solution import Solution, Solved
 from kingpost_engine.structure import Structure
-from kingpost_schemas.errors import NotConvergedError, UnstableError
+from kingpost_schemas.errors import BuckledError, NotConvergedError, UnstableError
 
 _WEAK = 1e-6
 _NOTHING = 1e-9
 """A force or a gap this small beside the largest may have either sign."""
 
 _MOST_SWITCHES = 500
+_HALVINGS = 12
 
 
 class Settled(NamedTuple):
@@ -57,9 +58,18 @@ class SlackSearch:
         return self._search(slack, second_order, warnings)[1]
 
     def _search(self, slack: Bools, second_order: bool, warnings: Findings) -> tuple[Bools, Settled]:
-        seen, one_at_a_time = set(), False
+        seen: set[bytes] = set()
+        buckled: list[bytes] = []
+        one_at_a_time = False
         for _ in range(_MOST_SWITCHES):
-            settled, wrong = self._try(slack, second_order, own_warnings := Findings())
+            try:
+                settled, wrong = self._try(slack, second_order, own_warnings := Findings())
+            except BuckledError:
+                # It has two chances: with all parts switching at once, and with one at a time.
+                if buckled.count(slack.tobytes()) == 2 or not (wrong := self._wrong_before_buckling(slack)).any():
+                    raise
+                settled = None
+                buckled.append(slack.tobytes())
             if settled and not wrong.any():
                 warnings.extend(own_warnings)
                 return slack, settled
@@ -88,6 +98,23 @@ class SlackSearch:
             solved, report["second_order"] = solve_second_order(problem, sound, first)
             settled = settled._replace(solution=solved)
         return settled, self._wrong(slack, settled.solution, first) if len(slack) else slack
+
+    def _wrong_before_buckling(self, slack: Bools) -> Bools:
+        """The parts that would switch as the loads grow towards those that buckle this state."""
+        structure, wrong = self._structure, np.zeros_like(slack)
+        stands, buckles = 0.0, 1.0
+        for _ in range(_HALVINGS if len(slack) else 0):
+            part = (stands + buckles) / 2
+            lighter = replace(structure, loads=structure.loads.combined(structure.loads.cases[0], np.array([part])))
+            try:
+                wrong = SlackSearch(lighter, self._taut)._try(slack, True, Findings())[1]
+            except BuckledError:
+                buckles = part
+            else:
+                if wrong.any():
+                    break
+                stands = part
+        return wrong
 
     def _with_slack(self, slack: Bools, k: Floats) -> Structure:
         """What is slack keeps the stiffness k."""

@@ -38,10 +38,14 @@ class Bowing:
         self.space = Space(structure, problem.constraints, self.pieces, shapes)
 
     def axial_forces(self, solution: Solved) -> Floats:
-        """(P, points). Only their mean differs from one solution to another."""
-        member = self.pieces.member
+        """(P, points). Only their mean differs from one solution to another.
+
+        A slack member has none, whatever it weighs. Nor has the piece of no length beyond a load at a member's end.
+        """
+        members, member = self.problem.structure.members, self.pieces.member
+        is_strained = (members.has_line & ~np.isinf(members.slack))[member] & (self.pieces.length[0] > 0)
         N = self.along.forces[0, :, 0] + (solution.q - self.first.q)[0, member, 0]
-        return np.where(self.problem.structure.members.has_line[member, None], N, 0)
+        return np.where(is_strained[:, None], N, 0)
 
     @cached_property
     def held_slopes(self) -> Floats:
