@@ -89,7 +89,7 @@ def _factors(bowing: Bowing, sound: SoundSystem, modes: int) -> tuple[Floats, Fl
         except UnstableTangentError:
             shift /= 2
         else:
-            return shift + 1 / inverse, vectors
+            return np.minimum(shift + 1 / inverse, 1 / np.abs(bowing.nearness_to_shear_buckling(N).max())), vectors
 
 
 def _pencil(bowing: Bowing, sound: SoundSystem, geometric: Geometric, shift: float) -> Pencil:

@@ -44,6 +44,8 @@ def _iterate(coarse: Bowing, sound: SoundSystem) -> tuple["SecondOrder", int]:
     change = np.inf
     for iteration in range(1, _MOST_ITERATIONS + 1):
         N = coarse.axial_forces(solution)
+        if (nearness := coarse.nearness_to_shear_buckling(N)).max() > 1 - LEAST_STIFFNESS_LEFT:
+            raise UnstableTangentError(int(coarse.pieces.member[nearness.argmax()]))
         if ((wavenumbers := coarse.wavenumbers(N)) > 1.2 * cut_for).any():
             # A member far past buckling shows it uncut, and would need very many cuts.
             Tangent(coarse.space, [], coarse.geometric(N, solution), sound.system.factor)

@@ -64,6 +64,12 @@ class Bowing:
         ]
         return Geometric(form, _arm_stiffness(solution))
 
+    def nearness_to_shear_buckling(self, N: Floats) -> Floats:
+        """(P,) the largest compression over GAs. At 1 the member kinks at that point, which no polynomial can show."""
+        shear = [deflection for deflection, _, _ in self.problem.structure.freedoms.bending]
+        nearness: Floats = (-N[:, None] * self.compliance[:, shear]).max(axis=(1, 2), initial=0)
+        return nearness
+
     def wavenumbers(self, N: Floats) -> Floats:
         """(2, P) under these forces: that of the waves of compression, and the decay of bending under tension.
 

@@ -6,7 +6,8 @@ from scipy.optimize import brentq
 from scipy.special import jv
 
 from kingpost_engine import solve
-from tests.engine.analyses.columns import EI, EULER, GUIDED, buckling, column, portal
+from kingpost_schemas.errors import BuckledError
+from tests.engine.analyses.columns import EI, EULER, GUIDED, buckling, column, portal, second_order
 from tests.engine.small_models import ALPHA, SECTION, A, E, G, Iy, Iz, L, heat, line, nodal, point, structure
 
 PROPPED = pi / brentq(lambda x: tan(x) - x, 4, 4.6)
@@ -125,3 +126,10 @@ def test_a_case_with_no_compression_says_so(loads):
 def test_a_case_past_its_buckling_load_is_warned_of():
     [warning] = solve(column(P=EULER, analysis={"kind": "buckling"}))["warnings"]
     assert (warning["code"], warning["pointer"]) == ("past_buckling", "/load_cases/load")
+
+
+def test_a_column_that_is_weak_in_shear_kinks_where_it_is_most_compressed():
+    model = column(line(-1), P=0, sections={"beam": SECTION | {"Asy": 1e-8}})
+    assert buckling(model)["factors"] == pytest.approx([G * 1e-8 / L], rel=1e-5)
+    with pytest.raises(BuckledError, match="member 'ab'"):
+        second_order(model | {"load_cases": {"load": [line(-1.001 * G * 1e-8 / L)]}})
