@@ -1,4 +1,4 @@
-"""The `kingpost` command. Exit status: 0 for success, 1 for an error, 2 for wrong usage."""
+"""The `kingpost` command."""
 
 import argparse
 import os
@@ -6,12 +6,38 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-from kingpost.commands import api, demo, example, keys, migrate, schema, serve, solve, worker
+from kingpost.commands import (
+    UsageError,
+    api,
+    convert,
+    demo,
+    example,
+    keys,
+    migrate,
+    plot,
+    report,
+    schema,
+    serve,
+    solve,
+    worker,
+)
+from kingpost.output import print_json
 from kingpost.readable import format_error
 from kingpost_schemas.errors import KingpostError
 
 # Each has `configure(parser)` and `run(arguments)`, and imports anything slow inside `run`.
-COMMANDS = (solve, example, schema, demo, serve, api, worker, migrate, keys)
+_WITH_FILES = (solve, plot, report, convert, example, schema)
+COMMANDS = (*_WITH_FILES, demo, serve, api, worker, migrate, keys)
+
+_EXIT_STATUSES = "Exit status: 0 success, 1 error, 2 wrong usage, 3 not finished yet, 4 service out of reach or busy."
+_PASSING = {
+    "not_finished": 3,
+    "wait_timeout": 3,
+    "unreachable": 4,
+    "unavailable": 4,
+    "rate_limited": 4,
+    "queue_full": 4,
+}
 
 
 class _ShowVersion(argparse.Action):
@@ -23,13 +49,15 @@ class _ShowVersion(argparse.Action):
 
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser("kingpost", description="Structural analysis of trusses, beams and frames.")
+    parser = argparse.ArgumentParser(
+        "kingpost", description="Structural analysis of trusses, beams and frames.", epilog=_EXIT_STATUSES
+    )
     parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(metavar="COMMAND")
     for module in COMMANDS:
         name = module.__name__.rpartition(".")[2]
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
-        command.set_defaults(run=module.run)
+        command.set_defaults(run=module.run, parser=command)
         module.configure(command)
     return parser
 
@@ -43,14 +71,19 @@ def main(argv: Sequence[str] | None = None) -> int:
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="backslashreplace")  # ids are any text, and a terminal may not have every letter
     try:
-        status: int = arguments.run(arguments)
+        exit_status: int = arguments.run(arguments)
         sys.stdout.flush()
+    except UsageError as error:
+        arguments.parser.error(str(error))
     except KingpostError as error:
-        print(format_error(error.to_dict()), file=sys.stderr)
-        return 1
+        if getattr(arguments, "json", False):
+            print_json(error.to_dict())
+        else:
+            print(format_error(error.to_dict()), file=sys.stderr)
+        return _PASSING.get(error.code, 1)
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:  # the reader, such as `head`, has all that it wants
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
-    return status
+    return exit_status

@@ -1,11 +1,19 @@
-"""Reading the files that people name on the command line, and the examples that come with Kingpost."""
+"""Reading and writing the files that people name on the command line."""
 
+import secrets
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, BinaryIO
 
-from kingpost_schemas.errors import KingpostError
+from kingpost_schemas.errors import KingpostError, MalformedDocumentError
+from kingpost_schemas.examples import MODELS as EXAMPLES
 
-EXAMPLES = {path.stem: path for path in sorted(Path(__file__).with_name("examples").glob("*.json"))}
+if TYPE_CHECKING:
+    from kingpost_engine.formats import ModelFile
+
+__all__ = ["EXAMPLES", "read_bytes", "read_model", "read_request", "replacing", "upload", "write_bytes", "writing"]
 
 
 class UnreadableFileError(KingpostError):
@@ -14,9 +22,85 @@ class UnreadableFileError(KingpostError):
     code = "unreadable_file"
 
 
+class UnwritableFileError(KingpostError):
+    """A file cannot be saved."""
+
+    code = "unwritable_file"
+
+
 def read_bytes(name: str) -> bytes:
     """`-` is standard input."""
     try:
         return sys.stdin.buffer.read() if name == "-" else Path(name).read_bytes()
     except OSError as error:
         raise UnreadableFileError(f"Cannot read {name}: {error.strerror}.") from None
+
+
+def read_model(name: str) -> "ModelFile":
+    from kingpost_engine import formats
+
+    return formats.read_model(read_bytes(name), name)
+
+
+def upload(name: str) -> Path | bytes:
+    """A file as the client takes it. Its name goes with it where that is all that tells YAML from JSON."""
+    data = read_bytes(name)
+    return Path(name) if _is_named_yaml(name) and Path(name).is_file() else data
+
+
+def read_request(name: str, model: str | None) -> dict[str, Any]:
+    """A study or a problem, in JSON or YAML. Its `model` may name a file beside it, and `model` here replaces it."""
+    from kingpost_engine.formats.json_text import read_json
+    from kingpost_engine.formats.yaml_text import read_yaml
+
+    data = read_bytes(name)
+    is_json = data.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{") and not _is_named_yaml(name)
+    request, faults = read_json(data) if is_json else read_yaml(data)
+    if faults:
+        raise MalformedDocumentError.from_faults(faults)
+    if not isinstance(request, dict):
+        raise MalformedDocumentError(f"{name} should be an object in JSON or YAML, with keys such as 'model'.")
+    if model is None and isinstance(request.get("model"), str):
+        model = str(Path(name).parent / request["model"])
+    return request if model is None else request | {"model": upload(model)}
+
+
+def write_bytes(name: str, data: bytes) -> None:
+    """`-` is standard output."""
+    if name == "-":
+        sys.stdout.flush()
+        sys.stdout.buffer.write(data)
+        return
+    with writing(name), replacing(Path(name)) as file:
+        file.write(data)
+
+
+@contextmanager
+def writing(name: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise UnwritableFileError(f"Cannot write {name}: {error.strerror}.") from None
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` only once it is whole."""
+    if path.exists() and not path.is_file():  # a pipe or a device
+        with path.open("wb") as file:
+            yield file
+        return
+    path = path.resolve()
+    partial = path.with_name(f".kingpost-{secrets.token_hex(4)}.part")
+    try:
+        with partial.open("xb") as file:
+            yield file
+        if path.exists():
+            partial.chmod(path.stat().st_mode)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _is_named_yaml(name: str) -> bool:
+    return name.lower().endswith((".yaml", ".yml"))

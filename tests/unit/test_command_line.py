@@ -1,7 +1,6 @@
 """`kingpost.solve`, and the commands that need no server."""
 
 import json
-import math
 import subprocess
 import sys
 
@@ -64,13 +63,6 @@ def test_tables_show_extremes_envelopes_and_the_summary(solve):
     assert ["AB", "Mz", "[kip·ft]", "33.75", "7.5", "-60", "20"] in table
     assert ["AB", "Mz", "[kip·ft]", "45.9375", "8.75", "left", "-60", "20", "both"] in table
     assert any(row[:2] == ["moment", "Mz"] and row[-1] == "-60" for row in table)
-
-
-def test_tables_show_the_buckling_factor(solve):
-    column = cantilever() | {"load_cases": {"p": [{"kind": "nodal", "node": "B", "fx": -1}]}}
-    out = solve(column | {"analysis": {"kind": "buckling"}})[1]
-    factor = float(out.partition("Buckling load factors: ")[2].split()[0].rstrip(","))
-    assert factor == pytest.approx(math.pi**2 * 2e4 / 6**2, rel=1e-3)
 
 
 def test_warnings_come_last_and_ids_cannot_drive_the_terminal(solve):

@@ -2,39 +2,29 @@
 
 import argparse
 import gc
-import sys
 
-import orjson
-
-from kingpost.files import read_bytes
-from kingpost.readable import format_result
+from kingpost.commands import MODEL_FILE
+from kingpost.files import read_model
+from kingpost.output import add_result_options, check_result_options, emit_result, warn
+from kingpost.progress import Progress
 from kingpost_schemas.errors import KingpostError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a JSON model, or - for standard input")
-    parser.add_argument("--json", action="store_true", help="print the result, or the error, as JSON")
+    parser.add_argument("file", metavar="FILE", help=MODEL_FILE)
+    add_result_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
+    check_result_options(arguments)
     gc.disable()  # a large model is millions of objects with no cycles, and this process is about to end
-    import kingpost_engine
-    from kingpost_engine.formats.json_text import read_json
-
+    with Progress("Reading"):
+        file = read_model(arguments.file)
     try:
-        model, faults = read_json(read_bytes(arguments.file))
-        result = kingpost_engine.solve(model, faults)
-    except KingpostError as error:
-        if not arguments.json:
-            raise
-        _print_json(error.to_dict())
-        return 1
-    if arguments.json:
-        _print_json(result)
-    else:
-        print(format_result(result, model.get("title")))
+        with Progress("Solving"):
+            result = file.solve()
+    except KingpostError:
+        warn(file.warnings)  # what the file left out may be why
+        raise
+    emit_result(result, file.document.get("title"), arguments)
     return 0
-
-
-def _print_json(document: object) -> None:
-    sys.stdout.buffer.write(orjson.dumps(document, option=orjson.OPT_APPEND_NEWLINE))

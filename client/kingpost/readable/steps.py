@@ -1,0 +1,104 @@
+"""The shown work as plain text. The report typesets all of it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from kingpost.grid import printable
+from kingpost.readable.text import Values, heading, number, table
+
+_RECOVERY = ("u_local", "from_displacements", "from_rigidity", "fixed_end_local", "end_forces")
+
+
+def shown_work(steps: Values) -> Iterator[str]:
+    yield heading("Stiffness method", "-")
+    yield from _stiffness_method(steps)
+    for name, work in steps.get("virtual_work", {}).items():
+        yield heading(f"Virtual work {name}: {work['description']}", "-")
+        yield from _virtual_work(work)
+    if "force_method" in steps:
+        yield heading("Force method", "-")
+        yield from _force_method(steps["force_method"])
+    for name, work in steps.get("moment_area", {}).items():
+        yield heading(f"Moment-area {name}: {work['description']}", "-")
+        yield from _moment_area(work)
+
+
+def _labels(dofs: Sequence[Sequence[str]]) -> list[str]:
+    return [" ".join(dof) for dof in dofs]
+
+
+def _matrix(title: str, rows: Sequence[str], columns: Sequence[str], values: Sequence[Sequence[float]]) -> str:
+    return table(title, ["", *columns], [(label, *row) for label, row in zip(rows, values, strict=True)])
+
+
+def _vectors(title: str, rows: Sequence[str], columns: Mapping[str, Sequence[float]]) -> str:
+    return table(title, ["", *columns], zip(rows, *columns.values(), strict=True))
+
+
+def _stiffness_method(steps: Values) -> Iterator[str]:
+    degrees, freedoms, constrained = steps["indeterminacy"], steps["freedoms"], steps.get("constrained")
+    yield f"Indeterminacy: static {degrees['static']}, kinematic {degrees['kinematic']}"
+    rows = [(f["number"], f["node"], f["dof"], "free" if f["free"] else "supported", f["sign"]) for f in freedoms]
+    yield table("Freedoms", ["number", "node", "dof", "state", "sign"], rows, 4)
+    for name, member in steps["members"].items():
+        dofs, local = _labels(member["dofs"]), _labels(member["local_dofs"])
+        codes = ", ".join(str(code or "-") for code in member["code_numbers"])
+        yield _matrix(f"Member {name}: k in local axes", local, local, member["k_local"])
+        yield _matrix(f"Member {name}: T", local, dofs, member["T"])
+        yield _matrix(f"Member {name}: k in global axes, code numbers {codes}", dofs, dofs, member["k_global"])
+    free = _labels(steps["dofs"])
+    independent = _labels(constrained["dofs"]) if constrained else []
+    yield _matrix("K, over the free freedoms", free, free, steps["K"])
+    if constrained:
+        yield _matrix("Γ, in u = Γū + u₀", free, independent, constrained["Gamma"])
+        yield _matrix("ΓᵀKΓ", independent, independent, constrained["K"])
+    for name, case in steps["cases"].items():
+        loads = {
+            key: [value for value, freedom in zip(case[key], freedoms, strict=True) if freedom["free"]]
+            for key in ("nodal_loads", "fixed_end_forces")
+        }
+        solved = {key: case[key] for key in ("settlement_forces", "F", "u")}
+        yield _vectors(f"Case {name}: loads and solution", free, loads | solved)
+        if constrained:
+            reduced = {"F": case["constrained"]["F"], "ū": case["constrained"]["u"]}
+            yield _vectors(f"Case {name}: the constrained system", independent, reduced)
+        for member, recovery in case["members"].items():
+            local = _labels(steps["members"][member]["local_dofs"])
+            columns = {key: recovery[key] for key in _RECOVERY if key in recovery}
+            yield _vectors(f"Case {name}: forces of member {member}", local, columns)
+
+
+def _by_cause(title: str, parts: Mapping[str, Mapping[str, float]]) -> str:
+    causes = list(dict.fromkeys(cause for part in parts.values() for cause in part))
+    causes.sort(key=lambda cause: cause == "total")
+    return table(title, ["", *causes], [(place, *map(part.get, causes)) for place, part in parts.items()])
+
+
+def _virtual_work(work: Values) -> Iterator[str]:
+    for name, case in work["cases"].items():
+        bars = [(bar, row["n"], row["N"], row["L_over_EA"], row["product"]) for bar, row in case["bars"].items()]
+        yield table(f"Case {name}: bars", ["bar", "n", "N", "L/EA", "nNL/EA"], bars)
+        parts = {f"member {member}": causes for member, causes in case["members"].items()}
+        parts |= {f"support {node}": causes for node, causes in case["supports"].items()}
+        yield _by_cause(f"Case {name}: by cause", parts | {"all": case["causes"] | {"total": case["total"]}})
+
+
+def _force_method(work: Values) -> Iterator[str]:
+    names = [f"X{i}" for i, _ in enumerate(work["redundants"], 1)]
+    if not names:
+        yield "The structure is statically determinate, so there are no redundants."
+    described = zip(names, (redundant["description"] for redundant in work["redundants"]), strict=True)
+    yield table("Redundants", ["", "is"], described, 2)
+    yield _matrix("Flexibility of the primary structure", names, names, work["flexibility"])
+    for name, case in work["cases"].items():
+        columns = {"primary_displacements": case["primary_displacements"], "1/k": work["spring_flexibility"]}
+        yield _vectors(f"Case {name}: compatibility", names, columns | {key: case[key] for key in ("prescribed", "X")})
+
+
+def _moment_area(work: Values) -> Iterator[str]:
+    for name, case in work["cases"].items():
+        rows = [(member, part["area"], part["arm"], part["moment"]) for member, part in case["segments"].items()]
+        yield table(f"Case {name}: the M/EI diagram", ["member", "area", "arm", "moment"], rows)
+        causes = {"change of slope": case["slope_causes"], "deviation": case["deviation_causes"]}
+        yield _by_cause(f"Case {name}: by cause", causes)
+        slope, deviation = number(case["change_of_slope"]), number(case["deviation"])
+        yield printable(f"Case {name}: change of slope {slope} rad, deviation {deviation}")

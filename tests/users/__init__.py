@@ -1,0 +1,1 @@
+"""Makes this folder a package, so that its servers stop when its tests end."""
