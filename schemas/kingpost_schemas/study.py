@@ -20,7 +20,7 @@ class InvalidStudyError(KingpostError):
     code = "invalid_study"
 
 
-class Steps(Part):
+class GridRange(Part):
     """Equally spaced values, with both ends. Give `step` or `count`."""
 
     from_: Number = Field(alias="from")
@@ -34,7 +34,7 @@ def _form(value: Any) -> str:
 
 
 GridAxis = Annotated[
-    Annotated[list[Number], Field(min_length=1), Tag("<short>")] | Annotated[Steps, Tag("<object>")],
+    Annotated[list[Number], Field(min_length=1), Tag("<short>")] | Annotated[GridRange, Tag("<object>")],
     Discriminator(_form),
 ]
 

@@ -22,6 +22,8 @@ class Caller:
     service: Resources
     tenant: str
     keyless: bool
+    student: str | None
+    """Whose key it is, if it is a student's."""
 
     async def find(self, owned: Owned[Record], row_id: str) -> Record:
         return await self.service.read(owned.find, self.tenant, row_id)
@@ -45,7 +47,7 @@ class Needs(SecurityBase):
         identity = await service.gate.admit(request.method, request.headers, self.scope)
         if request.scope["query_string"]:
             _refuse_stray_parameters(request)
-        return Caller(request, service, identity.tenant, identity.keyless)
+        return Caller(request, service, identity.tenant, identity.keyless, identity.student)
 
 
 def _refuse_stray_parameters(request: Request) -> None:
@@ -63,4 +65,6 @@ def _refuse_stray_parameters(request: Request) -> None:
 Reader = Annotated[Caller, Depends(Needs("read"))]
 Writer = Annotated[Caller, Depends(Needs("write"))]
 WebhookAdmin = Annotated[Caller, Depends(Needs("webhooks"))]
+Teacher = Annotated[Caller, Depends(Needs("teach"))]
+Submitter = Annotated[Caller, Depends(Needs("submit"))]
 Monitor = Annotated[Caller, Depends(Needs("metrics"))]

@@ -11,10 +11,20 @@ from starlette.middleware.cors import CORSMiddleware
 from kingpost_service import problems
 from kingpost_service.openapi import DocumentedApp
 from kingpost_service.resources import Resources
-from kingpost_service.routes import docs, health, jobs, metrics, studies, webhooks
+from kingpost_service.routes import docs, health, jobs, metrics, student_keys, studies, submissions, teaching, webhooks
 
 # The busiest first: routes are tried in order.
-ROUTERS = (jobs.router, studies.router, webhooks.router, health.router, metrics.router, docs.router)
+ROUTERS = (
+    jobs.router,
+    studies.router,
+    submissions.router,
+    teaching.router,
+    student_keys.router,
+    webhooks.router,
+    health.router,
+    metrics.router,
+    docs.router,
+)
 
 
 def create_app(resources: Resources) -> FastAPI:

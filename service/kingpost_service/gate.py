@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection
 
-from kingpost_schemas.access import DEFAULT_TENANT, SCOPES
+from kingpost_schemas.access import DEFAULT_TENANT, SCOPES, STUDENT_SCOPE
 from kingpost_schemas.refusals import ForbiddenError, RateLimitedError, UnauthorizedError
 from kingpost_service.listening import is_loopback
 from kingpost_store import keys
@@ -24,6 +24,7 @@ class Identity(NamedTuple):
     tenant: str
     scopes: tuple[str, ...]
     keyless: bool = False
+    student: str | None = None
 
 
 _LOCAL_USER = Identity(DEFAULT_TENANT, tuple(SCOPES), keyless=True)
@@ -50,6 +51,8 @@ class Gate:
         self._spend(identity.tenant)
         if scope not in identity.scopes:
             raise ForbiddenError(f"This needs a key with the scope '{scope}'.")
+        if scope == STUDENT_SCOPE and identity.student is None and "teach" not in identity.scopes:
+            raise ForbiddenError("A key that submits must be one student's, or also have the scope 'teach'.")
         return identity
 
     async def _recall(self, credential: str, look_up: Callable[[Connection], Identity | None]) -> Identity | None:
@@ -90,7 +93,7 @@ class Gate:
 
 def _holder_of(connection: Connection, token: str) -> Identity | None:
     key = keys.authenticate(connection, token)
-    return Identity(key.tenant, key.scopes) if key else None
+    return Identity(key.tenant, key.scopes, student=key.student) if key else None
 
 
 def _local_user(connection: Connection) -> Identity | None:

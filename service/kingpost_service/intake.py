@@ -85,7 +85,7 @@ class Intake:
         keyed: dict[tuple[str, str | None], Work] = {}
         for group in batch:
             try:
-                accepted = [_earlier_or_new(connection, new.work, keyed) for new in group]
+                accepted = [earlier_or_new(connection, new.work, keyed) for new in group]
                 unseen = [new for new, verdict in zip(group, accepted, strict=True) if not verdict.replayed]
                 self._reserve(connection, unseen, fresh)
             except (IdempotencyKeyReusedError, QueueFullError) as refusal:
@@ -114,7 +114,7 @@ class Intake:
         self._queued[owner] = count + len(group), recount_at
 
 
-def _earlier_or_new(connection: Connection, work: Work, uncommitted: dict[tuple[str, str | None], Work]) -> Accepted:
+def earlier_or_new(connection: Connection, work: Work, uncommitted: dict[tuple[str, str | None], Work]) -> Accepted:
     key = work.idempotency_key
     earlier = key and (
         uncommitted.get((work.tenant, key)) or tenancy.find_by_idempotency_key(connection, work.tenant, key)

@@ -1,6 +1,7 @@
 """Submitting, polling, cancelling and deleting, which are the same for every kind of work."""
 
 import asyncio
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from datetime import datetime
 from functools import partial
@@ -13,6 +14,7 @@ from kingpost_schemas.jobs import Status
 from kingpost_schemas.refusals import AlreadyFinishedError, NotFinishedError, UnavailableError
 from kingpost_service.access import Caller
 from kingpost_service.answers import document_answer, json_answer
+from kingpost_service.intake import Accepted
 from kingpost_store import documents, sweeping, tables, transitions
 from kingpost_store.documents import Piece
 from kingpost_store.records import Work, to_json
@@ -37,11 +39,18 @@ def snapshot(connection: Connection, owned: Owned[Work], tenant: str, work_id: s
     )
 
 
-async def submit(caller: Caller, owned: Owned[Work], new: NewWork, wait: float | None, collection: str) -> Response:
+async def submit(
+    caller: Caller,
+    owned: Owned[Work],
+    new: NewWork,
+    wait: float | None,
+    collection: str,
+    accept: Callable[[list[NewWork]], Awaitable[list[Accepted]]] | None = None,
+) -> Response:
     """202 once the work is committed, with its address under `collection`; with `wait`, 200 if it ends in time."""
     service = caller.service
     with service.waiting.watch(new.work.id) as bell:
-        [(work, replayed)] = await service.intake.accept([new])
+        [(work, replayed)] = await (accept or service.intake.accept)([new])
         state, headers = Snapshot(work), {"Location": f"{collection}/{work.id}"}
         if wait and not replayed:
             state = await service.waiting.until(bell, wait, state, _has_ended, partial(_read, caller, owned, work.id))

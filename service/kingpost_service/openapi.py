@@ -21,7 +21,7 @@ def request_body(schema: type[BaseModel], example: object, required: bool = True
     own = schema.model_json_schema(ref_template=_REFERENCE)
     return {
         "requestBody": {"required": required, "content": content},
-        _BODY_SCHEMAS: own.pop("$defs") | {schema.__name__: own},
+        _BODY_SCHEMAS: own.pop("$defs", {}) | {schema.__name__: own},
     }
 
 
@@ -47,7 +47,10 @@ class DocumentedApp(FastAPI):
 def _complete(document: dict[str, Any]) -> None:
     schemas = document["components"]["schemas"]
     for operation in (operation for path in document["paths"].values() for operation in path.values()):
-        schemas |= operation.pop(_BODY_SCHEMAS, {})
+        for name, schema in operation.pop(_BODY_SCHEMAS, {}).items():
+            if schemas.get(name, schema).get("properties", {}).keys() != schema.get("properties", {}).keys():
+                raise TypeError(f"two different documents are called {name}")
+            schemas[name] = schema
         for status, response in operation["responses"].items():
             if int(status) >= 400:
                 response["content"] = {MEDIA_TYPE: {"schema": reference("Problem")}}

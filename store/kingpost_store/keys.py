@@ -29,6 +29,7 @@ class Key(NamedTuple):
     scopes: tuple[str, ...]
     created_at: datetime
     revoked_at: datetime | None
+    student: str | None
 
 
 def _digest(token: str) -> str:
@@ -36,12 +37,14 @@ def _digest(token: str) -> str:
 
 
 def _key(row: Row[Any]) -> Key:
-    return Key(row.id, row.tenant, row.name, tuple(row.scopes.split()), row.created_at, row.revoked_at)
+    return Key(row.id, row.tenant, row.name, tuple(row.scopes.split()), row.created_at, row.revoked_at, row.student)
 
 
-def create(connection: Connection, tenant: str, name: str, scopes: Collection[str]) -> tuple[Key, str]:
+def create(
+    connection: Connection, tenant: str, name: str, scopes: Collection[str], student: str | None = None
+) -> tuple[Key, str]:
     """Returns the key and its token, which cannot be had again."""
-    key = Key(f"kp_{secrets.token_hex(6)}", tenant, name, tuple(dict.fromkeys(scopes)), now(), None)
+    key = Key(f"kp_{secrets.token_hex(6)}", tenant, name, tuple(dict.fromkeys(scopes)), now(), None, student)
     token = f"{key.id}_{secrets.token_hex(32)}"
     tenants.ensure(connection, tenant)
     connection.execute(insert(api_keys), key._asdict() | {"scopes": " ".join(key.scopes), "digest": _digest(token)})

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from sqlalchemy import ColumnElement, Connection, Select, delete, select, tuple_, update
 
-from kingpost_store import transitions
+from kingpost_store import students, transitions
 from kingpost_store.records import Claim, Lane, Work, now
 from kingpost_store.tables import deliveries, documents, work
 
@@ -56,8 +56,9 @@ def remove(connection: Connection, work_ids: Sequence[str]) -> None:
 
 
 def expire(connection: Connection, finished_before: datetime) -> int:
-    """Deletes some of the work that ended before a time, and says how much."""
-    ids = connection.scalars(_some(work.c.id, work.c.finished_at < finished_before, most=_DELETION_BATCH)).all()
+    """Deletes some of the work that ended before a time, and says how much. Grades are kept."""
+    old = work.c.finished_at < finished_before, work.c.kind != students.KIND
+    ids = connection.scalars(_some(work.c.id, *old, most=_DELETION_BATCH)).all()
     if ids and not thin_out(connection, ids):
         remove(connection, ids)
     return len(ids)

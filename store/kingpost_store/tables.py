@@ -19,7 +19,7 @@ from sqlalchemy import (
     text,
 )
 
-REVISION = "0002"
+REVISION = "0003"
 
 metadata = MetaData(
     naming_convention={"pk": "pk_%(table_name)s", "fk": "fk_%(table_name)s_%(column_0_name)s"},
@@ -64,6 +64,7 @@ api_keys = Table(
     Column("digest", Text, nullable=False),
     Column("created_at", Moment, nullable=False),
     Column("revoked_at", Moment),
+    Column("student", Text),
 )
 
 # One row for anything that is queued, whatever its kind. JSON is kept as text: JSONB would reorder its keys.
@@ -139,4 +140,36 @@ delivery_attempts = Table(
     Column("seconds", Float, nullable=False),
     Column("response_status", Integer),
     Column("error", Text),
+)
+
+problems = Table(
+    "problems",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("tenant", Text, nullable=False),
+    Column("title", Text, nullable=False),
+    Column("secret", Text, nullable=False),  # draws each student's variant
+    Column("version", Integer, nullable=False),
+    Column("created_at", Moment, nullable=False),
+    Index("ix_problems_newest", "tenant", "id"),
+)
+
+problem_versions = Table(
+    "problem_versions",
+    metadata,
+    Column("problem_id", Text, ForeignKey("problems.id", ondelete="CASCADE"), primary_key=True),
+    Column("version", Integer, primary_key=True),
+    Column("format_version", Integer, nullable=False),
+    Column("document", Text, nullable=False),
+    Column("checked", Text, nullable=False),
+    Column("created_at", Moment, nullable=False),
+)
+
+submissions = Table(
+    "submissions",
+    metadata,
+    Column("work_id", Text, ForeignKey("work.id", ondelete="CASCADE"), primary_key=True),
+    Column("problem_id", Text, ForeignKey("problems.id"), nullable=False),
+    Column("student", Text, nullable=False),
+    Index("ix_submissions_student", "problem_id", "student"),
 )

@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 from sqlalchemy import ColumnElement, Connection, Table, bindparam, func, select
 
 from kingpost_schemas.refusals import NotFoundError
-from kingpost_store import deliveries, tables, transitions
+from kingpost_store import deliveries, problems, students, tables, transitions
 from kingpost_store.records import ID_PATTERN, Work
 
 Record = TypeVar("Record", bound=tuple[Any, ...])
@@ -56,6 +56,8 @@ def work_of_kind(kind: str) -> Owned[Work]:
 
 JOBS = work_of_kind("job")
 STUDIES = work_of_kind("study")
+SUBMISSIONS = work_of_kind(students.KIND)
+PROBLEMS = Owned("problem", tables.problems, list(problems.COLUMNS), problems.Heading)
 DELIVERIES = Owned("delivery", tables.deliveries, list(deliveries.COLUMNS), deliveries.Delivery)
 
 _BY_KEY = select(*transitions.COLUMNS).where(

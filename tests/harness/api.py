@@ -38,8 +38,8 @@ class Api(httpx.Client):
 
         eventually(reached)
 
-    def ended(self, job_id):
-        job = self.get(f"/v1/jobs/{job_id}", params={"wait": PATIENCE}).json()
+    def ended(self, job_id, collection="jobs"):
+        job = self.get(f"/v1/{collection}/{job_id}", params={"wait": PATIENCE}).json()
         assert job.get("status") in FINAL, job
         return job
 
@@ -50,8 +50,8 @@ class Api(httpx.Client):
         [delivery] = self.get("/v1/webhooks/deliveries", params={"subject": job_id}).json()["items"]
         return delivery
 
-    def settled(self, job_id):
+    def settled(self, job_id, collection="jobs"):
         """The job's webhook delivery, once nothing more will happen to it."""
-        self.ended(job_id)
+        self.ended(job_id, collection)
         eventually(lambda: self.delivery(job_id)["status"] != "pending")
         return self.delivery(job_id)

@@ -4,7 +4,7 @@ import json
 from contextlib import ExitStack, closing
 
 import kingpost_migrations
-from kingpost_schemas.access import DEFAULT_SCOPES
+from kingpost_schemas.access import DEFAULT_SCOPES, STUDENT_SCOPE
 from kingpost_store import keys
 from kingpost_store.database import Database
 from tests.harness.api import Api
@@ -33,7 +33,8 @@ class Deployment(ExitStack):
         return self.enter_context(closing(Api(url or self.url, key)))
 
     def new_key(self, tenant, scopes=DEFAULT_SCOPES):
-        return self.database.write(keys.create, tenant, "", scopes)[1]
+        student = "ada" if list(scopes) == [STUDENT_SCOPE] else None
+        return self.database.write(keys.create, tenant, "", scopes, student)[1]
 
     def spawn(self, *arguments, **settings):
         env = environment(**self.settings | settings)

@@ -7,6 +7,7 @@ import pytest
 
 from kingpost_schemas.access import SCOPES
 from tests.harness.deployment import Deployment
+from tests.harness.homework import answered
 from tests.harness.models import cantilever
 from tests.harness.polling import free_port
 from tests.harness.processes import environment, kingpost
@@ -46,6 +47,7 @@ def test_another_tenants_anything_is_not_found(keyed, receiver):
     owner.post(f"/v1/jobs/{job_id}/cancel")
     study_id = owner.post("/v1/studies", json=sweep(2)).json()["id"]
     owned = {"job_id": job_id, "study_id": study_id, "delivery_id": owner.delivery(job_id)["id"]}
+    owned["problem_id"], owned["submission_id"] = answered(owner, wait=0)
     secret = owner.get("/v1/webhooks/secret").json()["secret"]
 
     for method, path in operations(keyed):

@@ -13,6 +13,7 @@ from schemathesis.specs.openapi import checks
 from kingpost_schemas.access import SCOPES
 from tests.cases.checking import CASES
 from tests.harness.deployment import Deployment
+from tests.harness.homework import answered
 from tests.harness.models import cantilever, mechanism
 from tests.harness.receiver import Receiver
 from tests.harness.studies import study, sweep
@@ -39,6 +40,7 @@ def stocked(new_database_url, tmp_path_factory):
         ids = {"job_id": jobs, "delivery_id": [api.settled(job_id)["id"] for job_id in jobs]}
         studies = [sweep(3) | {"objective": {"minimize": "tip"}}, study(rows=[{"L": 0}]), study(csv="L\n0\n1")]
         ids["study_id"] = [api.post("/v1/studies?wait=60", json=request).json()["id"] for request in studies]
+        ids["problem_id"], ids["submission_id"] = zip(*(answered(api, answer) for answer in (1, "?", "")), strict=True)
         ids["variant"] = [0, 0, 1]
         service.worker.kill()
         yield service, ids, {"Authorization": f"Bearer {service.new_key('default', SCOPES)}"}
@@ -56,9 +58,9 @@ def test_real_answers_match_the_document(stocked, operations):
     for operation, i in itertools.product(operations, range(3)):
         if operation.method.upper() == "GET":
             known = {name: values[i] for name, values in ids.items() if f"{{{name}}}" in operation.path}
-            case = operation.Case(
-                path_parameters=known, query={"wait": 0} if operation.path.endswith("{job_id}") else {}
-            )
+            takes = {parameter.name for parameter in operation.query}
+            query = {name: value for name, value in {"wait": 0, "student": "ada"}.items() if name in takes}
+            case = operation.Case(path_parameters=known, query=query)
             assert case.call_and_validate(headers=headers, checks=CHECKS).status_code in (200, 409)
 
 
@@ -75,7 +77,7 @@ def test_no_generated_request_gets_a_500_or_an_undocumented_answer(stocked, oper
         def send(case, plausible):
             if plausible:  # generated ids and models would seldom get past the first check
                 case.path_parameters = {name: ids[name][-1] for name in case.path_parameters or {}}
-                if isinstance(case.body, dict):
+                if isinstance(case.body, dict) and "model" in case.body:
                     case.body["model"] = cantilever()
             if case.method.upper() == "POST" and isinstance(case.query, dict) and "wait" in case.query:
                 case.query["wait"] = 0  # nothing would end the wait

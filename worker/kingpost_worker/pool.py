@@ -18,11 +18,12 @@ from kingpost_store.doorbell import TASK_NAME, Doorbell, queue_name
 from kingpost_store.logs import configure_logging
 from kingpost_store.records import LANES, Lane
 from kingpost_store.settings import Settings
+from kingpost_worker.grading import grade_submission
 from kingpost_worker.jobs import solve_job
 from kingpost_worker.runner import Handler, Runner
 from kingpost_worker.studies import solve_study_chunk
 
-HANDLERS: dict[str, Handler] = {"job": solve_job, "chunk": solve_study_chunk}
+HANDLERS: dict[str, Handler] = {"job": solve_job, "submission": grade_submission, "chunk": solve_study_chunk}
 
 # Short tasks are fetched a few ahead to hide the round trip; a long one must not wait behind another.
 _PREFETCH: dict[Lane, int] = {"small": 4, "large": 1}

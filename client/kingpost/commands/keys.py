@@ -11,7 +11,7 @@ import orjson
 
 from kingpost.commands import add_data_dir
 from kingpost.grid import grid
-from kingpost_schemas.access import DEFAULT_SCOPES, DEFAULT_TENANT, SCOPES
+from kingpost_schemas.access import DEFAULT_SCOPES, DEFAULT_TENANT, SCOPES, STUDENT_SCOPE
 from kingpost_schemas.refusals import NotFoundError
 
 if TYPE_CHECKING:
@@ -32,6 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     meanings = "; ".join(f"{scope}: {meaning}" for scope, meaning in SCOPES.items())
     explanation = f"repeat for several (default: {', '.join(DEFAULT_SCOPES)}). {meanings}"
     create.add_argument("--scope", action="append", choices=list(SCOPES), metavar="SCOPE", help=explanation)
+    create.add_argument("--student", help="makes it this student's: it can submit their answers and nothing else")
     listing = actions.add_parser("list", help="list the keys, without their secrets")
     listing.add_argument("--json", action="store_true", help="print them as JSON")
     revoke = actions.add_parser("revoke", help="stop a key from working")
@@ -57,9 +58,16 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _create(database: "Database", arguments: argparse.Namespace) -> None:
     from kingpost_store import keys
+    from kingpost_store.settings import SetupError
 
+    student = " ".join((arguments.student or "").split()) or None
+    scopes = arguments.scope or ([STUDENT_SCOPE] if student else DEFAULT_SCOPES)
+    if student and set(scopes) != {STUDENT_SCOPE}:
+        raise SetupError(f"A student's key has only the scope {STUDENT_SCOPE}.")
+    if not student and STUDENT_SCOPE in scopes and "teach" not in scopes:
+        raise SetupError(f"A key that can {STUDENT_SCOPE} but not teach is one student's; name them with --student.")
     first = database.read(keys.none_exist)
-    key, token = database.write(keys.create, arguments.tenant, arguments.name, arguments.scope or DEFAULT_SCOPES)
+    key, token = database.write(keys.create, arguments.tenant, arguments.name, scopes, student)
     print(token)
     print(
         f"{key.id} is for tenant '{key.tenant}', with scopes {', '.join(key.scopes)}. Keep the key now.",
@@ -78,7 +86,7 @@ def _list(database: "Database", arguments: argparse.Namespace) -> None:
         print(orjson.dumps([key._asdict() for key in found], option=orjson.OPT_UTC_Z).decode())
         return
     rows = [
-        [key.id, key.tenant, key.name, " ".join(key.scopes)]
+        [key.id, key.tenant, key.name or key.student or "", " ".join(key.scopes)]
         + [f"{moment:%Y-%m-%d %H:%M}" if moment else "" for moment in (key.created_at, key.revoked_at)]
         for key in found
     ]

@@ -18,7 +18,7 @@ from kingpost_engine.studies.blocks import OWN_COLUMNS
 from kingpost_engine.studies.variants import Source, Variation, size_of
 from kingpost_schemas.errors import MOST_FAULTS, MalformedDocumentError, keys_of, pointer_to
 from kingpost_schemas.model import Model
-from kingpost_schemas.study import MOST_VARIANTS, Sample, Steps, Uniform, Vary
+from kingpost_schemas.study import MOST_VARIANTS, GridRange, Sample, Uniform, Vary
 
 Written = Sequence[float | str | None]
 
@@ -49,13 +49,13 @@ class VariationReader:
             return self._table(table or (vary.csv or "").encode())
         return _NONE
 
-    def _grid(self, grid: dict[str, list[float | str] | Steps]) -> Variation:
+    def _grid(self, grid: dict[str, list[float | str] | GridRange]) -> Variation:
         sources = [self._axis(name, axis) for name, axis in grid.items()]
         if (count := prod(map(size_of, sources))) > MOST_VARIANTS:
             self._faults.add("/vary/grid", f"the grid has more than {MOST_VARIANTS:,} variants; sample it instead")
         return Variation(method="grid", count=count, seed=0, sources=sources)
 
-    def _axis(self, name: str, axis: list[float | str] | Steps) -> Source:
+    def _axis(self, name: str, axis: list[float | str] | GridRange) -> Source:
         place = pointer_to("vary", "grid", name)
         if isinstance(axis, list):
             return self._source(name, "values", axis, place, lambda i: f"{place}/{i}")

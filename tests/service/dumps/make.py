@@ -14,6 +14,7 @@ from pathlib import Path
 
 from kingpost_store.tables import REVISION
 from tests.harness.deployment import Deployment
+from tests.harness.homework import answered
 from tests.harness.models import cantilever, long_beam, mechanism
 from tests.harness.receiver import Receiver, reply
 from tests.harness.servers import Postgres
@@ -34,6 +35,7 @@ def fill(service, receiver):
     failed = api.solve(mechanism())["id"]
     study = start(api, sweep(3) | {"objective": {"minimize": "tip"}})
     ended(api, study)
+    problem, submission = answered(api)
     service.worker.kill()
     queued_study = start(api, slow_sweep(1) | {"vary": {"csv": "P\n1\n2\n3\n4"}})
     cancelled = api.submit(cantilever() | {"title": LONG_TITLE})
@@ -42,6 +44,8 @@ def fill(service, receiver):
     paths = ["/v1/jobs", "/v1/webhooks/secret", "/v1/webhooks/deliveries", f"/v1/jobs/{failed}/model"]
     paths += [f"/v1/jobs/{job_id}/result" for job_id in solved]
     paths += ["/v1/studies", f"{study}/variants/2/model"]
+    paths += [f"/v1/problems/{problem}{part}" for part in ("", "/assignment?student=ada", "/submissions")]
+    paths += [f"/v1/submissions/{submission}{part}" for part in ("/answers", "/result")]
     answers = {path: api.get(path).json() for path in paths}
     return {"key": key, "queued": queued, "long": cancelled, "studies": [study, queued_study], "answers": answers}
 

@@ -1,0 +1,1 @@
+"""What the grading routes do, apart from HTTP."""

@@ -1,0 +1,91 @@
+"""From one student's answers, or a class's, to work that is fit to queue. Pure."""
+
+from typing import Any, NamedTuple
+
+from kingpost_engine.findings import listing
+from kingpost_engine.formats.tables import read_table
+from kingpost_engine.reading.shape_errors import validated
+from kingpost_schemas.coursework import MOST_STUDENTS, Answers
+from kingpost_schemas.errors import Fault
+from kingpost_schemas.refusals import ForbiddenError, InvalidRequestError, LimitError
+from kingpost_service import submissions
+from kingpost_service.bodies import Body
+from kingpost_service.homework.identities import Student, is_student_id, student_for
+from kingpost_service.submissions import Envelope, Origin
+from kingpost_store import documents, students
+from kingpost_store.problems import Heading
+from kingpost_store.settings import Settings
+from kingpost_store.transitions import NewWork
+
+_MOST_ANSWER_BYTES = 2**20
+
+
+class Entry(NamedTuple):
+    """`version` is the one that the answers were worked under."""
+
+    student: str
+    version: int
+    new: NewWork
+
+
+def read_answers(body: Body, problem: Heading, origin: Origin, key_holder: str | None, settings: Settings) -> Entry:
+    if body.size > _MOST_ANSWER_BYTES:
+        raise LimitError(f"One student's answers may take {_MOST_ANSWER_BYTES:,} bytes.")
+    document, text_faults = submissions.parse(body.read(), settings)
+    request, faults = validated(Answers, document, text_faults, "the submission")
+    if request is None:
+        raise InvalidRequestError.from_faults(faults)
+    if key_holder is not None and request.webhook:
+        raise ForbiddenError("A student's key cannot ask for a webhook, since that is signed in the tenant's name.")
+    envelope = submissions.read_envelope(document, ["student", "version", "answers"], origin, settings)
+    if envelope.faults:
+        raise InvalidRequestError.from_faults(envelope.faults)
+    student = student_for(key_holder, request.student)
+    return _entry(problem.id, request.version or problem.version, student, request.answers, origin, envelope)
+
+
+def read_class(body: Body, problem: Heading, questions: list[str], origin: Origin) -> list[Entry]:
+    """A table with a row for each student: `student`, perhaps `name`, and a column for each question."""
+    table = read_table(body.read(), list(dict.fromkeys(["student", "name", *questions])))
+    if len(table) > MOST_STUDENTS:
+        raise LimitError(f"The table has {len(table):,} rows; a class may have {MOST_STUDENTS:,}.")
+    faults = [f"column '{name[:60]}' is not a question; they are {listing(questions, 20)}" for name in table.unexpected]
+    if "student" in questions:
+        faults.append("a question called 'student' cannot be told from the column of ids; rename it")
+    elif "student" not in table:
+        faults.append("the table needs a column 'student' with each student's id")
+    else:
+        faults += _faults_of_ids(table.text("student"), list(table.lines))
+    if not (asked := [name for name in questions if name in table]):
+        faults.append(f"the table has no column of answers; the questions are {listing(questions, 20)}")
+    if faults:
+        raise InvalidRequestError.from_faults([Fault(pointer="", detail=detail) for detail in faults])
+
+    names = table.text("name") if "name" in table and "name" not in questions else [""] * len(table)
+    entries = []
+    for written, name, *answers in zip(table.text("student"), names, *map(table.text, asked), strict=True):
+        envelope = Envelope(None, submissions.compact({"name": name[:200]} if name else {}).decode(), [])
+        by_question = dict(zip(asked, answers, strict=True))
+        entries.append(_entry(problem.id, problem.version, student_for(None, written), by_question, origin, envelope))
+    return entries
+
+
+def _faults_of_ids(written: list[str], lines: list[int]) -> list[str]:
+    faults, first_line = [], dict[str, int]()
+    for student, line in zip(written, lines, strict=True):
+        if not is_student_id(student):
+            faults.append(f"line {line} needs a student's id, of one line and at most 200 characters")
+        elif (earlier := first_line.setdefault(students.identity(student), line)) != line:
+            faults.append(f"line {line} is for student '{student}', as line {earlier} is; keep one")
+    return faults if written else ["the table has no students"]
+
+
+def _entry(
+    problem_id: str, version: int, student: Student, answers: dict[str, Any], origin: Origin, envelope: Envelope
+) -> Entry:
+    # Each student has idempotency keys of their own, so that one cannot use up or probe another's.
+    origin = origin._replace(idempotency_key=origin.idempotency_key and f"{origin.idempotency_key}\n{student.id}")
+    content = submissions.compact(answers)
+    details = {"problem": problem_id, "version": version, "student": student.written}
+    work = submissions.new_work(students.KIND, "small", origin, envelope, details, problem_id.encode() + content)
+    return Entry(student.id, version, NewWork(work, {"answers": documents.pack(content)}))
