@@ -9,16 +9,23 @@ from typing import Any
 from kingpost.commands import (
     UsageError,
     api,
+    cancel,
     convert,
     demo,
     example,
+    grade,
     keys,
     migrate,
     plot,
+    problem,
     report,
+    result,
     schema,
     serve,
     solve,
+    status,
+    study,
+    submit,
     worker,
 )
 from kingpost.output import print_json
@@ -27,7 +34,8 @@ from kingpost_schemas.errors import KingpostError
 
 # Each has `configure(parser)` and `run(arguments)`, and imports anything slow inside `run`.
 _WITH_FILES = (solve, plot, report, convert, example, schema)
-COMMANDS = (*_WITH_FILES, demo, serve, api, worker, migrate, keys)
+_WITH_A_SERVICE = (submit, status, result, cancel, study, problem, grade)
+COMMANDS = (*_WITH_FILES, *_WITH_A_SERVICE, demo, serve, api, worker, migrate, keys)
 
 _EXIT_STATUSES = "Exit status: 0 success, 1 error, 2 wrong usage, 3 not finished yet, 4 service out of reach or busy."
 _PASSING = {

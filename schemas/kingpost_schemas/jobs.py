@@ -8,7 +8,7 @@ from typing_extensions import TypedDict
 
 from kingpost_schemas.model import Model
 from kingpost_schemas.refusals import Failure
-from kingpost_schemas.result import Result
+from kingpost_schemas.result import Result, ResultWarning
 from kingpost_schemas.values import Part
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
@@ -65,10 +65,14 @@ class JobSize(TypedDict):
 
 
 class Job(Progress):
-    """A job. `result` is present once it has succeeded, if the request gave `wait`."""
+    """A job. `result` is present once it has succeeded, if the request gave `wait`.
+
+    `warnings` are those of an uploaded file, if it has any. The result repeats them.
+    """
 
     title: str | None
     size: JobSize
+    warnings: NotRequired[list[ResultWarning]]
     result: NotRequired[Result]
 
 

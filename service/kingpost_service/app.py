@@ -11,7 +11,20 @@ from starlette.middleware.cors import CORSMiddleware
 from kingpost_service import problems
 from kingpost_service.openapi import DocumentedApp
 from kingpost_service.resources import Resources
-from kingpost_service.routes import docs, health, jobs, metrics, student_keys, studies, submissions, teaching, webhooks
+from kingpost_service.routes import (
+    docs,
+    health,
+    jobs,
+    metrics,
+    models,
+    page,
+    renderings,
+    student_keys,
+    studies,
+    submissions,
+    teaching,
+    webhooks,
+)
 
 # The busiest first: routes are tried in order.
 ROUTERS = (
@@ -20,10 +33,13 @@ ROUTERS = (
     submissions.router,
     teaching.router,
     student_keys.router,
+    renderings.router,
+    models.router,
     webhooks.router,
     health.router,
     metrics.router,
     docs.router,
+    page.router,
 )
 
 
@@ -52,7 +68,14 @@ def create_app(resources: Resources) -> FastAPI:
     for router in ROUTERS:
         app.include_router(router)
     if origins := resources.settings.cors_origins:
-        exposed = ["Location", "Retry-After", "Idempotent-Replayed", "Results-Complete", "Content-Disposition"]
+        exposed = [
+            "Location",
+            "Retry-After",
+            "Idempotent-Replayed",
+            models.WARNINGS_HEADER,
+            "Results-Complete",
+            "Content-Disposition",
+        ]
         app.add_middleware(
             CORSMiddleware, allow_origins=origins, allow_methods=["*"], allow_headers=["*"], expose_headers=exposed
         )

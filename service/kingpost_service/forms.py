@@ -1,6 +1,7 @@
 """The parts of a `multipart/form-data` body. Pure, so that it can run in a helper process."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import MultipartParser, parse_options_header
@@ -11,12 +12,17 @@ from kingpost_schemas.refusals import InvalidRequestError
 FORM = "multipart/form-data"
 
 
+class Part(NamedTuple):
+    data: bytes
+    file_name: str | None
+
+
 def is_form(content_type: str) -> bool:
     return content_type.partition(";")[0].strip().lower() == FORM
 
 
-def read_form(data: bytes, content_type: str, names: Sequence[str]) -> dict[str, bytes]:
-    """The bytes of each part, be it a field or a file. A part that is unknown or repeated is refused."""
+def read_form(data: bytes, content_type: str, names: Sequence[str]) -> dict[str, Part]:
+    """Each part, be it a field or a file. A part that is unknown or repeated is refused."""
     if not (boundary := parse_options_header(content_type)[1].get(b"boundary")):
         raise MalformedDocumentError(f"The Content-Type is {FORM}, but names no boundary.")
     form = _Form(names)
@@ -26,15 +32,16 @@ def read_form(data: bytes, content_type: str, names: Sequence[str]) -> dict[str,
         raise MalformedDocumentError(f"The body is not {FORM}: {error}.") from None
     if not form.complete:
         raise MalformedDocumentError(f"The {FORM} body is cut short.")
-    return {name: b"".join(pieces) for name, pieces in form.parts.items()}
+    return {name: Part(b"".join(pieces), file_name) for name, (pieces, file_name) in form.parts.items()}
 
 
 class _Form:
     def __init__(self, names: Sequence[str]) -> None:
         self._names = names
-        self._header = self._value = self._name = b""
+        self._header = self._value = b""
+        self._about: dict[bytes, bytes] = {}
         self._pieces: list[bytes] = []
-        self.parts: dict[str, list[bytes]] = {}
+        self.parts: dict[str, tuple[list[bytes], str | None]] = {}
         self.complete = False
 
     def parser(self, boundary: bytes) -> MultipartParser:
@@ -58,16 +65,17 @@ class _Form:
 
     def _end_header(self) -> None:
         if self._header.lower() == b"content-disposition":
-            self._name = parse_options_header(self._value)[1].get(b"name", b"")
+            self._about = parse_options_header(self._value)[1]
         self._header = self._value = b""
 
     def _begin_part(self) -> None:
-        name, self._name = self._name.decode(errors="replace"), b""
+        name, file_name = (self._about.get(key, b"").decode(errors="replace") for key in (b"name", b"filename"))
         if name not in self._names:
             raise InvalidRequestError(f"The form has a part {name[:80]!r}; it takes {' and '.join(self._names)}.")
         if name in self.parts:
             raise InvalidRequestError(f"The form has the part '{name}' more than once; keep one.")
-        self._pieces = self.parts[name] = []
+        self._about, self._pieces = {}, []
+        self.parts[name] = self._pieces, file_name or None
 
     def _end(self) -> None:
         self.complete = True

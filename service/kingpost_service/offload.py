@@ -13,7 +13,9 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
 from typing import TypeVar
 
+import numpy as np
 import psutil
+import scipy.linalg
 
 from kingpost_schemas.refusals import TooLargeError, UnavailableError
 from kingpost_store.settings import Settings
@@ -69,6 +71,9 @@ def _prepare_helper(large: bool) -> None:
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     if large:
         os.nice(10)
+    # OpenBLAS takes its buffers on first use, and asks for ever if the memory limit refuses them.
+    for solve in (np.linalg.solve, scipy.linalg.solve):
+        solve(np.eye(3) + 1, np.eye(3))
 
 
 def _exit_with_parent() -> None:

@@ -9,7 +9,7 @@ from kingpost_engine.studies import Chunk, Plan, all_columns, plan_study, varian
 from kingpost_schemas.errors import Fault, InvalidModelError
 from kingpost_schemas.refusals import InvalidRequestError, LimitError
 from kingpost_schemas.study import InvalidStudyError, StudyDefinition
-from kingpost_service import forms, job_requests, submissions
+from kingpost_service import job_requests, submissions
 from kingpost_service.bodies import Body
 from kingpost_service.submissions import Origin
 from kingpost_store import chunks, documents
@@ -23,18 +23,12 @@ _OWN_KEYS = list(StudyDefinition.model_fields)
 _OVERHEAD_OF_A_BATCH = 100
 
 
-def read_study(body: Body, content_type: str, origin: Origin, settings: Settings) -> NewWork:
-    text, table = body.read(), None
-    if forms.is_form(content_type):
-        parts = forms.read_form(text, content_type, ["study", "variants"])
-        if "study" not in parts:
-            raise InvalidRequestError("The form needs a part 'study', which holds the request as JSON.")
-        text, table = parts["study"], parts.get("variants")
-    request, text_faults = submissions.parse(text, settings)
+def read_study(body: Body, origin: Origin, settings: Settings, variants: bytes | None = None) -> NewWork:
+    request, text_faults = submissions.parse(body.read(), settings)
     job_requests.require_model(request)
     envelope = submissions.read_envelope(request, _OWN_KEYS, origin, settings)
     asked = {key: value for key, value in request.items() if key in _OWN_KEYS}
-    plan = _plan(asked, table, text_faults, envelope.faults, settings)
+    plan = _plan(asked, variants, text_faults, envelope.faults, settings)
     details = {
         "title": job_requests.title_of(asked["model"]),
         "variants": plan.variants,
@@ -43,7 +37,7 @@ def read_study(body: Body, content_type: str, origin: Origin, settings: Settings
         "warnings": plan.warnings,
         "summary": None,
     }
-    content = submissions.compact(asked) + hashlib.sha256(table or b"").digest() if origin.idempotency_key else b""
+    content = submissions.compact(asked) + hashlib.sha256(variants or b"").digest() if origin.idempotency_key else b""
     study = submissions.new_work("study", _lane_for(plan), origin, envelope, details, content)
     return NewWork(study, _documents(plan), chunks.first(study, plan.chunk_size, plan.variants))
 

@@ -72,6 +72,9 @@ def test_results_are_saved_by_their_name(run):
         "convert in.json -o in.json --template",
         "plot in.json -o picture.png",
         "report in.json -o in.json",
+        "result study_1",
+        "result job_1 --partial",
+        "status --wait",
     ],
 )
 def test_wrong_usage_exits_2_and_writes_nothing(run, command):

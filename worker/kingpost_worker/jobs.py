@@ -13,7 +13,8 @@ from kingpost_store.transitions import Outcome
 def solve_job(job: Work, database: Database) -> Outcome:
     model = orjson.loads(documents.unpack(database.read(documents.load, job.id, "model")))
     try:
-        result = orjson.dumps(kingpost_engine.solve(model))
+        result = kingpost_engine.solve(model)
     except KingpostError as error:
         return Outcome({}, error.to_dict(prefix="/model"))
-    return Outcome({"result": documents.pack(result)})
+    result["warnings"][:0] = orjson.loads(job.details).get("warnings", ())  # those of an uploaded file
+    return Outcome({"result": documents.pack(orjson.dumps(result))})

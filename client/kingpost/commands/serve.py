@@ -24,6 +24,7 @@ def run(arguments: argparse.Namespace) -> int:
         key = ' -H "Authorization: Bearer $KEY"' if stack.needs_key else ""
         print(
             f"Kingpost is serving on {stack.url}\n"
+            f"  web page  {stack.url}/\n"
             f"  API docs  {stack.url}/docs\n"
             f"  log       {stack.log_path}\n\n"
             "Solve a cantilever:\n"

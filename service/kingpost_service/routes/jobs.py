@@ -18,12 +18,14 @@ from kingpost_service.parameters import Absent, Cursor, IdempotencyKey, Moment, 
 from kingpost_service.parts import part_of
 from kingpost_service.problems import documented
 from kingpost_service.submissions import Origin
+from kingpost_service.uploads import Form, with_warnings
 from kingpost_store import documents
 from kingpost_store.records import Work
 from kingpost_store.tenancy import JOBS
 
 router = APIRouter(prefix="/v1/jobs", tags=["Jobs"], responses=documented(401, 403, 422, 429, 503))
 
+_FORM = Form("job")
 CANTILEVER = {
     "title": "Cantilever",
     "materials": {"steel": {"E": 200e6}},
@@ -45,13 +47,12 @@ Pointer = Annotated[
 @router.post(
     "",
     **submitted(Job, "job"),
-    openapi_extra=request_body(JobRequest, {"model": CANTILEVER, "metadata": {"project": "canopy"}}),
+    openapi_extra=_FORM.documented(request_body(JobRequest, {"model": CANTILEVER, "metadata": {"project": "canopy"}})),
 )
 async def submit_job(caller: Writer, wait: Wait = None, idempotency_key: IdempotencyKey = None) -> Response:
     """Checks the model and queues it. An invalid model is refused with all of its faults."""
     service, origin = caller.service, Origin(caller.tenant, caller.keyless, idempotency_key)
-    async with bodies.receive(caller.request, service.settings) as body:
-        new = await service.offload.run(body.size, partial(read_job, body, origin, service.settings))
+    new = with_warnings(*await _FORM.receive(caller, partial(read_job, origin=origin, settings=service.settings)))
     return await lifecycle.submit(caller, JOBS, new, wait, router.prefix)
 
 
@@ -100,13 +101,16 @@ def _whole_or_part(schema: dict[str, Any]) -> dict[int | str, dict[str, Any]]:
 @router.get("/{job_id}/result", responses=_whole_or_part(reference(Result)) | documented(404, 409, 413))
 async def get_result(caller: Reader, job_id: str, pointer: Pointer = "") -> Response:
     """The result of a job that has succeeded, or one part of it."""
-    job = await caller.find(JOBS, job_id)
+    require_result(job := await caller.find(JOBS, job_id))
+    return await _document(caller, job, "result", pointer)
+
+
+def require_result(job: Work) -> None:
     if not job.finished_at:
         raise NotFinishedError(f"The job is still {job.status}; wait for it with GET /v1/jobs/{job.id}?wait=30.")
     if job.status != "succeeded":
         why = f"failed as '{job.error_code}'" if job.error else "was cancelled"
         raise NoResultError(f"The job {why}, so it has no result; see GET /v1/jobs/{job.id}.")
-    return await _document(caller, job, "result", pointer)
 
 
 @router.get("/{job_id}/model", responses=_whole_or_part(reference("Model")) | documented(404, 413))

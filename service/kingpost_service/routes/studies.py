@@ -1,7 +1,7 @@
 """`/v1/studies`: one model and many variants in, a row for each out."""
 
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Path, Query, Response
 
@@ -9,7 +9,7 @@ from kingpost_engine.studies import WRITERS
 from kingpost_schemas.jobs import Job, Status, Submission
 from kingpost_schemas.refusals import NotFoundError
 from kingpost_schemas.study_api import Study, StudyPage, StudyRequest
-from kingpost_service import bodies, forms, lifecycle, study_requests
+from kingpost_service import bodies, lifecycle, study_requests
 from kingpost_service.access import Caller, Reader, Writer
 from kingpost_service.answers import json_answer
 from kingpost_service.openapi import reference, request_body, submitted
@@ -18,12 +18,14 @@ from kingpost_service.problems import documented
 from kingpost_service.routes.jobs import CANTILEVER
 from kingpost_service.study_results import load_definition, results_answer
 from kingpost_service.submissions import Origin
+from kingpost_service.uploads import Form, with_warnings
 from kingpost_store import chunks
 from kingpost_store.chunks import Inputs, Span
 from kingpost_store.tenancy import JOBS, STUDIES
 
 router = APIRouter(prefix="/v1/studies", tags=["Studies"], responses=documented(401, 403, 422, 429, 503))
 
+_FORM = Form("study", {"variants": "A table with a column a parameter, in place of `vary`."})
 EXAMPLE = {
     "model": CANTILEVER | {"parameters": {"span": 3}, "nodes": {"A": [0, 0], "B": ["=span", 0]}},
     "vary": {"grid": {"span": [2, 3, 4]}},
@@ -38,25 +40,12 @@ Partial = Annotated[
 ]
 
 
-def _study_body() -> dict[str, Any]:
-    extra = request_body(StudyRequest, EXAMPLE)
-    parts = {
-        "study": {"type": "string", "description": "The JSON request, without `vary`."},
-        "variants": {"type": "string", "format": "binary", "description": "A table with a column a parameter."},
-    }
-    form = {"type": "object", "properties": parts, "required": ["study"], "additionalProperties": False}
-    extra["requestBody"]["content"][forms.FORM] = {"schema": form}
-    return extra
-
-
-@router.post("", **submitted(Study, "study"), openapi_extra=_study_body())
+@router.post("", **submitted(Study, "study"), openapi_extra=_FORM.documented(request_body(StudyRequest, EXAMPLE)))
 async def submit_study(caller: Writer, wait: Wait = None, idempotency_key: IdempotencyKey = None) -> Response:
     """Checks the model, the variants and the outputs, and queues the study."""
     service, origin = caller.service, Origin(caller.tenant, caller.keyless, idempotency_key)
-    content_type = caller.request.headers.get("content-type", "")
-    async with bodies.receive(caller.request, service.settings) as body:
-        reading = partial(study_requests.read_study, body, content_type, origin, service.settings)
-        new = await service.offload.in_helper(_PLANNING_OVER_READING * body.size, reading)
+    reading = partial(study_requests.read_study, origin=origin, settings=service.settings)
+    new = with_warnings(*await _FORM.receive(caller, reading, lambda size: _PLANNING_OVER_READING * size))
     return await lifecycle.submit(caller, STUDIES, new, wait, router.prefix)
 
 

@@ -20,6 +20,7 @@ from kingpost_schemas.coursework import (
     ProblemPage,
     StoredProblem,
 )
+from kingpost_schemas.errors import Fault
 from kingpost_schemas.refusals import UnavailableError
 from kingpost_service import bodies
 from kingpost_service.access import Caller, Teacher
@@ -40,6 +41,7 @@ from kingpost_service.openapi import request_body
 from kingpost_service.parameters import Cursor, IdempotencyKey, PageSize, Wait
 from kingpost_service.problems import documented
 from kingpost_service.submissions import Origin
+from kingpost_service.uploads import Form
 from kingpost_store import problems, students, sweeping
 from kingpost_store.problems import Draft, Heading
 from kingpost_store.records import now
@@ -47,7 +49,8 @@ from kingpost_store.tenancy import PROBLEMS
 
 router = APIRouter(prefix="/v1/problems", tags=["Problems"], responses=documented(401, 403, 422, 429, 503))
 
-_BODY = request_body(HomeworkProblem, EXAMPLE)
+_FORM = Form("problem")
+_BODY = _FORM.documented(request_body(HomeworkProblem, EXAMPLE))
 _TABLE = {"schema": {"type": "string"}, "example": "student,tip\nada,4.5 mm down\n"}
 _CLASS_POLL_SECONDS = 0.2
 
@@ -174,10 +177,12 @@ async def get_gradebook(
 
 
 async def _draft(caller: Caller) -> Draft:
-    service = caller.service
-    async with bodies.receive(caller.request, service.settings) as body:
-        # Trying thousands of variants takes seconds, so it goes with the large documents.
-        return await service.offload.run(max(body.size, 2**21), partial(variants.read_problem, body, service.settings))
+    reading = partial(variants.read_problem, settings=caller.service.settings)
+    # Trying thousands of variants takes seconds, so it goes with the large documents.
+    draft, warnings = await _FORM.receive(caller, reading, lambda size: max(size, 2**21))
+    check = orjson.loads(draft.check)
+    check["warnings"][:0] = [Fault(pointer=f"/model{w['pointer']}", detail=w["detail"]) for w in warnings]
+    return draft._replace(check=orjson.dumps(check).decode())
 
 
 def _described(heading: Heading, document: str, check: str) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""The client of a running service. Its public names are in `kingpost`."""

@@ -1,0 +1,96 @@
+"""`Client.problems`: homework."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, Literal, cast
+
+from kingpost.remote.errors import require_success
+from kingpost.remote.payloads import File, as_file, as_json, envelope, given, with_model
+from kingpost.remote.transport import Transport, route
+from kingpost_schemas.coursework import (
+    AnswerKey,
+    GradedSubmission,
+    ProblemHeading,
+    StoredProblem,
+    StudentAssignment,
+    StudentKey,
+)
+from kingpost_schemas.grading import Grade
+
+
+class Problems:
+    """With a student's own key, `student` may be left out."""
+
+    def __init__(self, http: Transport) -> None:
+        self._http = http
+
+    def create(self, problem: Mapping[str, Any]) -> StoredProblem:
+        """The problem's `model` may be a file."""
+        body = with_model("problem", problem)
+        return cast(StoredProblem, self._http.change("POST", route("problems"), body, repeatable=False))
+
+    def revise(self, problem_id: str, problem: Mapping[str, Any]) -> StoredProblem:
+        """Stores a new version. Grades already given stand."""
+        body = with_model("problem", problem)
+        return cast(StoredProblem, self._http.change("PUT", route("problems", problem_id), body, repeatable=False))
+
+    def get(self, problem_id: str, *, version: int | None = None) -> StoredProblem:
+        return cast(StoredProblem, self._http.get(route("problems", problem_id), version=version))
+
+    def all(self) -> Iterator[ProblemHeading]:
+        return self._http.pages(route("problems"))
+
+    def delete(self, problem_id: str, *, with_grades: bool = False) -> None:
+        self._http.change("DELETE", route("problems", problem_id), repeatable=False, with_grades=with_grades)
+
+    def assignment(self, problem_id: str, student: str | None = None) -> StudentAssignment:
+        return cast(StudentAssignment, self._http.get(route("problems", problem_id, "assignment"), student=student))
+
+    def figure(self, problem_id: str, student: str | None = None, *, case: str | None = None) -> str:
+        """SVG of the student's structure, with its dimensions and loads."""
+        return self._http.read(route("problems", problem_id, "figure.svg"), student=student, case=case).decode()
+
+    def answer_key(self, problem_id: str, student: str) -> AnswerKey:
+        return cast(AnswerKey, self._http.get(route("problems", problem_id, "answers"), student=student))
+
+    def solution(self, problem_id: str, student: str, *, preview: bool = False) -> str:
+        """HTML. Without `preview`, only once the problem's settings reveal it to this student."""
+        path = route("problems", problem_id, "solution.html")
+        return self._http.read(path, student=student, preview=preview).decode()
+
+    def submit(
+        self,
+        problem_id: str,
+        student: str | None,
+        answers: Mapping[str, Any],
+        *,
+        version: int | None = None,
+        webhook: str | None = None,
+        metadata: Mapping[str, Any] | None = None,
+        idempotency_key: str | None = None,
+    ) -> GradedSubmission:
+        """Queues one student's answers. A retry never costs a second attempt."""
+        body = as_json(given(student=student, version=version, answers=answers) | envelope(webhook, metadata))
+        path = route("problems", problem_id, "submissions")
+        return cast(GradedSubmission, self._http.submit(path, body, idempotency_key))
+
+    def submit_class(
+        self, problem_id: str, table: File, *, idempotency_key: str | None = None
+    ) -> list[GradedSubmission]:
+        """Queues a submission for each row of a CSV or xlsx table."""
+        answer = self._http.submit(route("problems", problem_id, "class"), as_file(table), idempotency_key)
+        return cast(list[GradedSubmission], answer["submissions"])
+
+    def grade(self, submission_id: str, *, timeout: float | None = None) -> Grade:
+        """Waits for a submission's grade."""
+        submission = self._http.wait(route("submissions", submission_id), timeout)
+        require_success(submission)
+        return cast(Grade, submission["result"])
+
+    def gradebook(self, problem_id: str, *, count: Literal["best", "latest"] = "best") -> bytes:
+        """CSV, with a row for each student who has submitted."""
+        return self._http.read(route("problems", problem_id, "gradebook.csv"), count=count)
+
+    def student_keys(self, students: Iterable[str]) -> list[StudentKey]:
+        """A new key for each student, which can do nothing but submit as them."""
+        body = as_json({"students": list(students)})
+        return cast(list[StudentKey], self._http.change("POST", route("student-keys"), body, repeatable=False)["keys"])
