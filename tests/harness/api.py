@@ -25,6 +25,12 @@ class Api(httpx.Client):
         assert response.status_code == 202, response.text
         return response.json()["id"]
 
+    def submit_together(self, *models):
+        """In order, and with no time between them for the first to end."""
+        response = self.post("/v1/jobs/bulk", json={"jobs": [{"model": model} for model in models]})
+        assert response.status_code == 202, response.text
+        return [job["id"] for job in response.json()["items"]]
+
     def job(self, job_id):
         return self.get(f"/v1/jobs/{job_id}").json()
 

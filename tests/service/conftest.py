@@ -1,6 +1,5 @@
 """Fixtures that start servers. They live here so that no other folder's tests pay for them."""
 
-import signal
 from contextlib import closing
 
 import pytest
@@ -10,17 +9,6 @@ from kingpost_store.database import Database
 from tests.harness import servers
 from tests.harness.deployment import Deployment
 from tests.harness.receiver import Receiver
-
-
-def pytest_terminal_summary(terminalreporter):
-    where = {"docker": "in containers, by testcontainers", "local": "as local processes, without Docker"}
-    terminalreporter.write_line(f"Test servers (PostgreSQL and Redis) run {where[servers.route()]}.")
-
-
-@pytest.fixture(scope="session", autouse=True)
-def _clean_up_on_sigterm():
-    """A run that is cut short, as by CI's timeout, still stops its servers."""
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

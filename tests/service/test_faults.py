@@ -171,7 +171,7 @@ def test_a_long_job_keeps_its_lease_starves_no_small_one_and_stops_when_cancelle
 
 
 def test_sigterm_drains(service, api):
-    running, queued = api.submit(BRIEF), api.submit(ENDLESS)
+    running, queued = api.submit_together(BRIEF, ENDLESS)
     api.running(running)
     service.worker.signal(signal.SIGTERM)
     assert service.worker.wait() == 0

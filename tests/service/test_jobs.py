@@ -134,7 +134,7 @@ def test_metrics_count_what_happens(api, receiver):
 
 
 def test_the_docs_page_loads_nothing_from_elsewhere(api):
-    page = api.get("/", follow_redirects=True).text
+    page = api.get("/docs").text
     assert "://" not in page
     for asset in ("docs/swagger-ui-bundle.js", "docs/swagger-ui.css", "openapi.json"):
         assert asset in page
