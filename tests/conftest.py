@@ -20,9 +20,11 @@ def pytest_configure():
 def pytest_collection_modifyitems(items):
     """Tests that share servers stay in one process, and go first since they take longest."""
     for item in items:
-        if (folder := item.path.parent.name) in ("service", "users"):
+        if item.path.parent.name == "users":
+            item.add_marker(pytest.mark.xdist_group("users"))
+        elif item.path.parent.name == "service":
             database = item.callspec.params.get("new_database_url") if hasattr(item, "callspec") else None
-            item.add_marker(pytest.mark.xdist_group(database or folder))
+            item.add_marker(pytest.mark.xdist_group(database or item.path.stem))
     items.sort(key=lambda item: not item.get_closest_marker("xdist_group"))
 
 

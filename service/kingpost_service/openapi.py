@@ -1,14 +1,16 @@
 """The OpenAPI document, completed with what FastAPI cannot see: the bodies that routes read for themselves."""
 
+from pkgutil import resolve_name
 from typing import Any
 
 from fastapi import FastAPI
-from pydantic import BaseModel
+from pydantic import BaseModel, TypeAdapter
 
+from kingpost_schemas.refusals import Problem
 from kingpost_service.problems import MEDIA_TYPE, documented
 
 _REFERENCE = "#/components/schemas/{model}"
-_BODY_SCHEMAS = "x-body-schemas"
+_BODY_TYPE = "x-body-type"
 
 
 def reference(schema: type | str) -> dict[str, str]:
@@ -18,17 +20,17 @@ def reference(schema: type | str) -> dict[str, str]:
 def request_body(schema: type[BaseModel], example: object, required: bool = True) -> dict[str, Any]:
     """A route's `openapi_extra` for a JSON body. Declared to FastAPI, the body would be parsed on the event loop."""
     content = {"application/json": {"schema": reference(schema), "example": example}}
-    own = schema.model_json_schema(ref_template=_REFERENCE)
     return {
         "requestBody": {"required": required, "content": content},
-        _BODY_SCHEMAS: own.pop("$defs", {}) | {schema.__name__: own},
+        _BODY_TYPE: f"{schema.__module__}:{schema.__name__}",
     }
 
 
 def submitted(answer: type, noun: str) -> dict[str, Any]:
     """The arguments of a route that ends in `lifecycle.submit`."""
     location = {"Location": {"description": f"The {noun}'s address.", "schema": {"type": "string"}}}
-    ended = {"model": answer, "description": f"With `wait`: the {noun} has ended.", "headers": location}
+    content = {"application/json": {"schema": reference(answer)}}
+    ended = {"content": content, "description": f"With `wait`: the {noun} has ended.", "headers": location}
     return {
         "status_code": 202,
         "response_model": answer,
@@ -46,14 +48,18 @@ class DocumentedApp(FastAPI):
 
 def _complete(document: dict[str, Any]) -> None:
     schemas = document["components"]["schemas"]
-    for operation in (operation for path in document["paths"].values() for operation in path.values()):
-        for name, schema in operation.pop(_BODY_SCHEMAS, {}).items():
+    operations = [operation for path in document["paths"].values() for operation in path.values()]
+    bodies = dict.fromkeys(resolve_name(each.pop(_BODY_TYPE)) for each in operations if _BODY_TYPE in each)
+    for unseen in (Problem, *bodies):
+        own = TypeAdapter(unseen).json_schema(ref_template=_REFERENCE)
+        for name, schema in (own.pop("$defs", {}) | {unseen.__name__: own}).items():
             if schemas.get(name, schema).get("properties", {}).keys() != schema.get("properties", {}).keys():
                 raise TypeError(f"two different documents are called {name}")
             schemas[name] = schema
+    for operation in operations:
         for status, response in operation["responses"].items():
             if int(status) >= 400:
-                response["content"] = {MEDIA_TYPE: {"schema": reference("Problem")}}
+                response["content"] = {MEDIA_TYPE: {"schema": reference(Problem)}}
     for event in document["webhooks"].values():
         del event["post"]["responses"]["422"]
     del schemas["HTTPValidationError"], schemas["ValidationError"]

@@ -11,7 +11,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from kingpost_schemas.errors import KingpostError, MalformedDocumentError
-from kingpost_schemas.refusals import InvalidRequestError, Problem, RefusalError, UnavailableError
+from kingpost_schemas.refusals import InvalidRequestError, RefusalError, UnavailableError
 from kingpost_store.database import cause_of
 from kingpost_store.records import to_json
 
@@ -33,8 +33,8 @@ logger = logging.getLogger(__name__)
 
 
 def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
-    """OpenAPI responses for these refusals."""
-    return {status: {"model": Problem, "description": _MEANINGS[status]} for status in statuses}
+    """OpenAPI responses for these refusals. `openapi.py` adds the schema, which FastAPI would build for each."""
+    return {status: {"description": _MEANINGS[status]} for status in statuses}
 
 
 def problem(status: int, failure: Mapping[str, Any], headers: Mapping[str, str] | None = None) -> Response:

@@ -43,5 +43,5 @@ def test_a_dump_opens_whole_and_its_queued_job_is_solved(revision, new_database_
         retry = api.post("/v1/jobs?wait=60", json={"model": cantilever()}, headers={"Idempotency-Key": "once"}).json()
         assert retry["id"] == facts["queued"]
         assert is_cantilever_result(retry["result"])
-        for study in facts.get("studies", ()):
+        for study in facts["studies"]:
             assert ended(api, study)["variants"] == sum(map(is_right, rows(api, study)))

@@ -29,9 +29,12 @@ CHECKS = [
 
 
 @pytest.fixture(scope="module")
-def stocked(new_database_url, tmp_path_factory):
-    """An API with finished jobs and deliveries. Its worker has gone, so no generated webhook URL is ever called."""
-    with Deployment(tmp_path_factory.mktemp("openapi"), new_database_url()) as service, Receiver() as receiver:
+def stocked(postgres, tmp_path_factory):
+    """An API with finished jobs and deliveries. Its worker has gone, so no generated webhook URL is ever called.
+
+    PostgreSQL refuses text and numbers that SQLite takes, so it is the harder test.
+    """
+    with Deployment(tmp_path_factory.mktemp("openapi"), postgres.new_database()) as service, Receiver() as receiver:
         api = service.start().api
         rich = CASES["effects/mixed-3d-1"]["model"]
         output = {"stations": 3, "extremes": True, "summary": True, "envelopes": {"all": list(rich["load_cases"])}}

@@ -1,4 +1,4 @@
-"""Tenants, keys, work, documents and webhook deliveries."""
+"""Tenants, keys, work, documents, webhook deliveries and homework."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -24,6 +24,7 @@ def upgrade() -> None:
         *(sa.Column(name, sa.Text, nullable=False) for name in ("name", "scopes", "digest")),
         sa.Column("created_at", MOMENT, nullable=False),
         sa.Column("revoked_at", MOMENT),
+        sa.Column("student", sa.Text),
     )
     op.create_table(
         "work",
@@ -34,6 +35,7 @@ def upgrade() -> None:
         *(sa.Column(name, sa.Text) for name in ("error", "webhook_url", "idempotency_key", "request_digest")),
         sa.Column("created_at", MOMENT, nullable=False),
         *(sa.Column(name, MOMENT) for name in ("rung_at", "lease_until", "started_at", "finished_at")),
+        sa.Column("study_id", sa.Text),
     )
     op.create_table(
         "documents",
@@ -63,9 +65,33 @@ def upgrade() -> None:
         sa.Column("response_status", sa.Integer),
         sa.Column("error", sa.Text),
     )
+    op.create_table(
+        "problems",
+        sa.Column("id", sa.Text, primary_key=True),
+        *(sa.Column(name, sa.Text, nullable=False) for name in ("tenant", "title", "secret")),
+        sa.Column("version", sa.Integer, nullable=False),
+        sa.Column("created_at", MOMENT, nullable=False),
+    )
+    op.create_index("ix_problems_newest", "problems", ["tenant", "id"])
+    op.create_table(
+        "problem_versions",
+        sa.Column("problem_id", sa.Text, sa.ForeignKey("problems.id", ondelete="CASCADE"), primary_key=True),
+        sa.Column("version", sa.Integer, primary_key=True),
+        sa.Column("format_version", sa.Integer, nullable=False),
+        *(sa.Column(name, sa.Text, nullable=False) for name in ("document", "checked")),
+        sa.Column("created_at", MOMENT, nullable=False),
+    )
+    op.create_table(
+        "submissions",
+        sa.Column("work_id", sa.Text, sa.ForeignKey("work.id", ondelete="CASCADE"), primary_key=True),
+        sa.Column("problem_id", sa.Text, sa.ForeignKey("problems.id"), nullable=False),
+        sa.Column("student", sa.Text, nullable=False),
+    )
+    op.create_index("ix_submissions_student", "submissions", ["problem_id", "student"])
     op.create_index("ix_work_newest", "work", ["tenant", "kind", "id"])
     op.create_index("ix_work_by_status", "work", ["tenant", "kind", "status", "id"])
     _index_where_set("ix_work_idempotency", "work", ["tenant", "idempotency_key"], unique=True)
+    _index_where_set("ix_work_chunks", "work", ["study_id"])
     _index_where_set("ix_work_queued", "work", ["lane", "rung_at"])
     _index_where_set("ix_work_leased", "work", ["lease_until"])
     _index_where_set("ix_work_finished", "work", ["finished_at"])
