@@ -4,10 +4,8 @@ import csv
 import io
 import json
 import re
-import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
-from pathlib import Path
 
 import pytest
 
@@ -195,14 +193,3 @@ def test_a_students_key_reads_no_answer_and_nothing_of_another_student(school, t
     assert reachable == {("get", name) for name in own_things}
     assert ada.get(f"{own.headers['location']}/answers").json() == {"tip": 123456}
     assert ada.get(f"{homework.url}/answers").status_code == 403
-
-
-def test_the_manuals_walk_through(tmp_path):
-    root = Path(__file__).parents[2]
-    script = re.search(r"```sh\n(.*?)```", (root / "docs/grading.md").read_text(), re.DOTALL)[1]
-    (tmp_path / "examples").symlink_to(root / "examples")
-    with Deployment(tmp_path) as service:
-        script = script.replace("http://127.0.0.1:8000", service.start().url)
-        printed = subprocess.run(["sh", "-ec", script], cwd=tmp_path, capture_output=True, text=True, check=True).stdout
-    assert re.findall(r"^(\w+),[\w ]*,graded,", printed, re.MULTILINE) == ["ada", "bo", "cy"]
-    assert (tmp_path / "ada.svg").read_text().startswith("<svg")

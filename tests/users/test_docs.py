@@ -57,6 +57,9 @@ def test_the_first_study(run, service, tmp_path):
     assert best == pytest.approx({"b": 0.08, "h": 0.42})  # 5wL⁴/384EI ≤ L/360 needs h ≥ 0.411 m at this width
 
 
-def test_from_a_problem_to_a_gradebook(run, service):
+def test_from_a_problem_to_a_gradebook(run, service, tmp_path):
     script = blocks("docs/grading.md", "sh")[0].replace("http://127.0.0.1:8000", service.url)
-    assert "bo,Bo Chen,graded" in run("bash", "-euc", script)
+    printed = run("bash", "-euc", script)
+    assert "bo,Bo Chen,graded" in printed
+    assert re.findall(r"^(\w+),[\w ]*,graded,", printed, re.MULTILINE) == ["ada", "bo", "cy"]
+    assert (tmp_path / "ada.svg").read_text().startswith("<svg")
