@@ -1,0 +1,40 @@
+"""Where the time of `kingpost.solve` goes, on the models whose targets it misses."""
+
+import cProfile
+import pstats
+
+import kingpost
+from benchmarks.models import space_frame
+
+LINEAR = {
+    "validating the document": ["read_document"],
+    "checking it and making arrays": ["read_structure"],
+    "members, loads and constraints": ["formulate"],
+    "assembling, factoring and testing for a mechanism": ["factorise"],
+    "solving, recovering and checking equilibrium": ["solve_cases"],
+    "warnings": ["warn_of_layout", "warn_of_large_displacements"],
+    "writing the result": ["report"],
+}
+SECOND_ORDER = {
+    "reading and writing": ["read_document", "read_structure", "report"],
+    "factoring": ["cholesky"],
+    "the shapes of bowing members": ["member_shapes", "geometric", "_inverse_of_stable"],
+    "amplification, from exact extremes": ["_amplification"],
+}
+
+
+def profile(title, model, steps, rounds):
+    kingpost.solve(model)
+    with cProfile.Profile() as profiler:
+        for _ in range(rounds):
+            kingpost.solve(model)
+    stats = pstats.Stats(profiler)
+    seconds = {name: row[3] for (file, _, name), row in stats.stats.items() if "kingpost_engine" in file}
+    print(f"{title}: {stats.total_calls // rounds:,} calls")
+    for step, functions in steps.items():
+        print(f"  {sum(seconds[name] for name in functions) / stats.total_tt:4.0%} {step}")
+
+
+if __name__ == "__main__":
+    profile("48 unknowns", space_frame(1, 1, 2), LINEAR, rounds=300)
+    profile("7,260 unknowns, P-Delta", space_frame(10, 10, 10) | {"analysis": {"kind": "p_delta"}}, SECOND_ORDER, 5)
