@@ -1,6 +1,7 @@
 """A model's way through the engine: read it, solve it, report it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, cast
 
 from kingpost_engine.analyses import analyse_further
@@ -47,6 +48,8 @@ def solve(model: object, faults: Sequence[Fault] = ()) -> Result:
 
 def analyse(model: Model, structure: Structure, warnings: Findings, leaves: Leaves) -> dict[str, Any]:
     """The result of one variant or of a batch, less its warnings."""
+    if model.analysis.cases:
+        structure = replace(structure, loads=structure.loads.only(model.analysis.cases))
     solution: Solved
     if model.analysis.kind != "linear" or structure.is_one_way or structure.influence_lines:
         solution, beside, in_cases = analyse_further(model, structure, warnings)

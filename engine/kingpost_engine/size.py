@@ -38,7 +38,7 @@ def _effort(structure: Structure, model: Model) -> int:
     kind, modes = model.analysis.kind, model.analysis.modes or 1
     of_a_case = 5 * (kind == "p_delta") + (10 + 2 * modes) * (kind == "buckling") + 5 * structure.is_one_way
     once = 1 + (10 + 2 * modes) * (kind == "modal") + len(structure.influence_lines) + 10 * bool(model.output.steps)
-    return once + of_a_case * len(structure.loads.cases)
+    return once + of_a_case * len(model.analysis.cases or structure.loads.cases)
 
 
 def _result_values(structure: Structure, model: Model) -> int:
@@ -47,7 +47,7 @@ def _result_values(structure: Structure, model: Model) -> int:
     along = (quantities + 1) * (output.stations or 0) + 4 * quantities * output.extremes
     of_a_case = structure.dof_count + structure.supports.fixed.size + 2 * d * frames + len(members.ids) * (2 + along)
     jumps = 2 * (quantities + 1) * len(structure.loads.points.member) * bool(output.stations)
-    cases, envelopes = len(structure.loads.cases), 4 * len(output.envelopes)
+    cases, envelopes = len(model.analysis.cases or structure.loads.cases), 4 * len(output.envelopes)
     shapes = (model.analysis.modes or 3) * {"modal": 1, "buckling": cases}.get(model.analysis.kind, 0)
     of_a_shape = structure.dof_count + 4 * len(members.ids) * (output.stations or 0)
     influence = sum(2 * len(line.path) * line.stations for line in structure.influence_lines)

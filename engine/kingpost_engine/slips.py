@@ -108,7 +108,7 @@ def _springs_across_gaps(structure: Structure, warnings: Findings) -> None:
     if not len(springs := np.flatnonzero(~members.has_line)):
         return
     gap = _gaps(structure, members.nodes[springs])[:, :n]
-    direction = members.T[0, springs, 0, 0, :n]
+    direction = np.abs(members.T[0, springs, 0, 0, :n])
     across = np.abs(gap * (1 - direction)).max(axis=1) * direction.sum(axis=1)
     warnings.add_where(
         across > _CLOSE * structure.typical_length[0],

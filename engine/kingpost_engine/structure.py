@@ -3,8 +3,10 @@
 Shapes are written with V variants, n nodes, d freedoms a node, m members, s supports and C cases.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
@@ -152,6 +154,21 @@ class Loads:
         nodal, settlements = (dense @ factors[:, None] for dense in (self.nodal, self.settlements))
         return Loads([name], nodal, settlements, merged(self.points), merged(self.lines), merged(self.strains))
 
+    def only(self, names: Sequence[str]) -> "Loads":
+        """These cases, in the order that they have here."""
+        is_kept = np.array([case in names for case in self.cases])
+
+        def kept(table: Table) -> Table:
+            taken = take(table, np.flatnonzero(is_kept[table.case]))
+            return taken._replace(case=np.cumsum(is_kept)[taken.case] - 1)
+
+        cases, nodal, settlements = (
+            list(compress(self.cases, is_kept)),
+            self.nodal[..., is_kept],
+            self.settlements[..., is_kept],
+        )
+        return Loads(cases, nodal, settlements, kept(self.points), kept(self.lines), kept(self.strains))
+
 
 def take(table: Table, rows: Ints) -> Table:
     columns: list[Any] = [column[rows] if column.ndim == 1 else column[:, rows] for column in table]
@@ -178,7 +195,7 @@ class Masses(NamedTuple):
 
     gravity: float
     nodal: Floats  # (n,)
-    case_factors: Floats  # (C,), how much of each case's downward load is mass
+    loads: Loads  # one case, whose downward part is mass
 
 
 class InfluenceRequest(NamedTuple):

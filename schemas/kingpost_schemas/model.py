@@ -179,6 +179,10 @@ class Analysis(Part):
     """How many to find: by default 1 for `buckling` and 3 for `modal`."""
     mass_cases: dict[Id, Number] = Field(default_factory=dict)
     """For `modal`: load cases whose downward loads are also mass, each with its factor."""
+    cases: Annotated[list[Reference], Field(min_length=1)] | None = None
+    """Solves only these load cases and combinations, as where uplift alone has no answer. Default: all."""
+    allow_play: StrictBool = False
+    """Accepts a mechanism that no load drives and that slack parts stop both ways, as in a cross-braced bay."""
 
 
 class Axle(Part):

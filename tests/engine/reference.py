@@ -137,6 +137,8 @@ class Reference:
         """Its axial force is the mean along it, and its weight goes half to each end."""
         entry, (s, weights) = member.entry, member.quadrature([], member.L)
         along = np.eye(6)[DOFS.index(entry["dof"])] if "dof" in entry else np.array([*member.axes[0], 0, 0, 0])
+        start, end = (in_space(self.model["nodes"][node]) for node in entry["nodes"])
+        along = -along if "dof" in entry and along[:3] @ (end - start) < 0 else along
         arms = [arm(offset) for offset in member.offsets]
         compliance = 1 / entry["k"] if "k" in entry else weights @ member.compliance(s, rigid_compliance)[:, 0]
         gap = self._each_case(lambda loads: weights @ member.free_strains(loads, s))[0]

@@ -46,12 +46,12 @@ def test_random_releases_against_a_singular_value_decomposition(seed):
     else:
         assert not reference.moving
         return
-    if blamed[0].startswith("/members"):
-        assert all(("own", pointer.split("/")[2]) in reference.open for pointer in blamed)
-    elif reference.moving:
+    loose = [pointer.split("/")[2] for pointer in blamed if pointer.startswith("/members")]
+    assert all(("own", member) in reference.open for member in loose)
+    if reference.moving:
         assert named == reference.moving
     else:
-        assert named
+        assert named or loose
         assert all(("node", node) in reference.open for node in named)
 
 
@@ -77,6 +77,17 @@ def test_a_node_that_nothing_holds():
 def test_a_member_that_is_loose_between_held_nodes(releases):
     error = refusal(cantilever(member={"releases": releases}, supports={"a": "fixed", "b": "fixed"}))
     assert error.errors[0]["pointer"] == "/members/ab/releases"
+
+
+def test_a_loose_member_does_not_hide_the_nodes_that_move():
+    error = refusal(cantilever(member={"releases": {"start": ["ux"], "end": ["ux"]}}))
+    assert (error.nodes, error.errors[0]["pointer"]) == (["b"], "/members/ab/releases")
+
+
+def test_a_spin_about_a_skew_axis_names_the_hinged_node_too():
+    member = {"ab": {"releases": {"end": ["ry", "rz"]}}}
+    model = structure({"a": [0, 0, 0], "b": [3, 0, 4]}, member, {"a": "pinned", "b": "pinned"})
+    assert refusal(model).nodes == ["a", "b"]
 
 
 @pytest.mark.parametrize("origin", [0, 1e3, 5e5, 5e6])

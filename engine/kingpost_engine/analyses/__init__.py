@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from kingpost_engine.analyses.bars import warn_of_buckling_bars
 from kingpost_engine.analyses.buckling import find_buckling
 from kingpost_engine.analyses.cases import CaseByCase
 from kingpost_engine.analyses.influence import influence_line
@@ -39,8 +40,11 @@ def analyse_further(model: Model, structure: Structure, warnings: Findings) -> t
     for case, name in enumerate(structure.loads.cases if is_nonlinear or kind == "buckling" else ()):
         pointer = pointer_to("load_cases" if name in model.load_cases else "combinations", name)
         with _naming(pointer, f"in case '{name}'"):
-            settled = SlackSearch(structure.under_case(case), sound).settle(kind == "p_delta", warnings)
-            if kind == "buckling":
+            search = SlackSearch(structure.under_case(case), sound, model.analysis.allow_play)
+            settled = search.settle(kind == "p_delta", warnings)
+            if kind == "p_delta":
+                warn_of_buckling_bars(settled.solution, 1, warnings)
+            elif kind == "buckling":
                 settled.report["buckling"] = find_buckling(settled, modes or 1, stations, pointer, warnings)
         solutions += [settled.solution] * is_nonlinear
         in_cases.append(settled.report)

@@ -6,6 +6,7 @@ import numpy as np
 
 from kingpost_engine.algebra.eigen import Pencil, largest_eigenpairs
 from kingpost_engine.along import polynomials
+from kingpost_engine.analyses.bars import warn_of_buckling_bars
 from kingpost_engine.analyses.mode_shapes import mode_shapes
 from kingpost_engine.analyses.one_way import Settled
 from kingpost_engine.arrays import Floats
@@ -23,15 +24,15 @@ _MOST_MESHES = 10
 
 
 def find_buckling(case: Settled, modes: int, stations: int | None, pointer: str, warnings: Findings) -> dict[str, Any]:
-    name, is_compressed = case.problem.structure.loads.cases[0], False
-    factors: Floats = np.zeros(0)
-    report: dict[str, Any] = {"factors": [], "shapes": [], "effective_lengths": {}}
-    if case.problem.structure.members.ids:
-        coarse = Bowing(case.problem, case.first_order)
-        is_compressed = bool((_axial_forces(coarse) < 0).any())
-        bowing, factors, vectors = _on_a_fine_enough_mesh(coarse, case.sound, modes)
-        report["factors"], report["shapes"] = factors.tolist(), mode_shapes(bowing.space, vectors, stations)
-        report["effective_lengths"] = _effective_lengths(coarse, factors[0]) if len(factors) else {}
+    name, coarse = case.problem.structure.loads.cases[0], Bowing(case.problem, case.first_order)
+    is_compressed = bool((_axial_forces(coarse) < 0).any())
+    bowing, factors, vectors = _on_a_fine_enough_mesh(coarse, case.sound, modes)
+    report: dict[str, Any] = {
+        "factors": factors.tolist(),
+        "shapes": mode_shapes(bowing.space, vectors, stations),
+        "effective_lengths": _effective_lengths(coarse, factors[0]) if len(factors) else {},
+    }
+    warn_of_buckling_bars(case.first_order, factors.min(initial=np.inf), warnings)
     if not len(factors):
         why = "its compression is held by supports or by tension" if is_compressed else "no member is in compression"
         report["note"] = f"no multiple of case '{name}' buckles the structure: {why}"
@@ -89,7 +90,9 @@ def _factors(bowing: Bowing, sound: SoundSystem, modes: int) -> tuple[Floats, Fl
         except UnstableTangentError:
             shift /= 2
         else:
-            return np.minimum(shift + 1 / inverse, 1 / np.abs(bowing.nearness_to_shear_buckling(N).max())), vectors
+            return np.minimum(
+                shift + 1 / inverse, 1 / np.abs(bowing.nearness_to_shear_buckling(N).max(initial=0))
+            ), vectors
 
 
 def _pencil(bowing: Bowing, sound: SoundSystem, geometric: Geometric, shift: float) -> Pencil:

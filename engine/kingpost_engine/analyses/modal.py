@@ -22,7 +22,7 @@ _MOST_MESHES = 10
 def find_modes(
     problem: Problem, sound: SoundSystem, masses: Masses, modes: int, stations: int | None, warnings: Findings
 ) -> dict[str, Any]:
-    structure = replace(problem.structure, loads=problem.structure.loads.combined("mass", masses.case_factors))
+    structure = replace(problem.structure, loads=masses.loads)
     mass, inverse_squares, vectors = _on_a_fine_enough_mesh(problem._replace(structure=structure), sound, masses, modes)
     frequencies = 1 / (2 * np.pi * np.sqrt(inverse_squares))
     if len(frequencies) < modes:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kingpost_engine.analyses.p_delta import solve_second_order
+from kingpost_engine.analyses.play import is_bounded, solve_at_rest
 from kingpost_engine.arrays import Bools, Floats
 from kingpost_engine.batch import one_variant
 from kingpost_engine.findings import Findings, listing
@@ -44,8 +45,8 @@ class SlackSearch:
     Arrays over the one-way parts have the members first, then the supports' freedoms.
     """
 
-    def __init__(self, structure: Structure, taut: SoundSystem) -> None:
-        self._structure, self._taut = structure, taut
+    def __init__(self, structure: Structure, taut: SoundSystem, allow_play: bool = False) -> None:
+        self._structure, self._taut, self._allow_play = structure, taut, allow_play
         self._members = np.flatnonzero(structure.members.only)
         self._supports = np.nonzero(structure.supports.only)
         self._signs = np.concatenate([structure.members.only[self._members], structure.supports.only[self._supports]])
@@ -85,12 +86,7 @@ class SlackSearch:
             with one_variant():
                 sound = factorise(problem) if slack.any() else self._taut
         except UnstableError as mechanism:
-            propped = formulate(self._with_slack(slack, _WEAK * self._stiffness_around()), Findings())
-            solution = solve_cases(propped, factorise(propped), Findings())
-            if (wrong := self._wrong(slack, solution, solution)).any():
-                return None, wrong
-            mechanism.detail = f"with {self._named(slack)}, {mechanism.detail}"
-            raise
+            return self._try_mechanism(slack, problem, mechanism, warnings)
         first = solve_cases(problem, sound, warnings)
         report: dict[str, Any] = {"slack": self._report(slack)} if len(slack) else {}
         settled = Settled(problem, sound, first, first, report)
@@ -98,6 +94,31 @@ class SlackSearch:
             solved, report["second_order"] = solve_second_order(problem, sound, first)
             settled = settled._replace(solution=solved)
         return settled, self._wrong(slack, settled.solution, first) if len(slack) else slack
+
+    def _try_mechanism(
+        self, slack: Bools, problem: Problem, mechanism: UnstableError, warnings: Findings
+    ) -> tuple[Settled | None, Bools]:
+        propped = formulate(self._with_slack(slack, _WEAK * self._stiffness_around()), Findings())
+        sound = factorise(propped)
+        solution = solve_cases(propped, sound, Findings())
+        if (wrong := self._wrong(slack, solution, solution)).any():
+            return None, wrong
+        count, moving = len(self._members), listing([f"'{node}'" for node in mechanism.nodes])
+        lifted = self._supports[0][slack[count:]], self._supports[1][slack[count:]]
+        at_rest = solve_at_rest(problem, sound)
+        if not (at_rest and is_bounded(sound, self._members[slack[:count]], lifted)):
+            mechanism.detail = f"with {self._named(slack)}, {mechanism.detail}"
+            raise mechanism
+        play = f"with {self._named(slack)}, {moving} can shift a little either way, so the displacements are not unique"
+        if not self._allow_play:
+            mechanism.detail = (
+                f"{play}; add a small side load, prestress with a misfit, or in a first-order analysis accept that "
+                'with "analysis": {"allow_play": true}'
+            )
+            raise mechanism
+        warnings.add("/analysis/allow_play", f"in case '{problem.structure.loads.cases[0]}', {play}", "free_play")
+        settled = Settled(problem, sound, at_rest, at_rest, {"slack": self._report(slack)})
+        return settled, self._wrong(slack, at_rest, at_rest)
 
     def _wrong_before_buckling(self, slack: Bools) -> Bools:
         """The parts that would switch as the loads grow towards those that buckle this state."""

@@ -24,8 +24,6 @@ _ADVICE = "a buckling analysis gives the critical load"
 
 def solve_second_order(problem: Problem, sound: SoundSystem, first: Solution) -> tuple[Solved, dict[str, Any]]:
     """For a structure with one case, from its first-order solution."""
-    if not problem.structure.members.ids:
-        return first, {"iterations": 0, "amplification": {}}
     try:
         solution, iterations = _iterate(Bowing(problem, first), sound)
     except UnstableTangentError as error:
@@ -44,7 +42,7 @@ def _iterate(coarse: Bowing, sound: SoundSystem) -> tuple["SecondOrder", int]:
     change = np.inf
     for iteration in range(1, _MOST_ITERATIONS + 1):
         N = coarse.axial_forces(solution)
-        if (nearness := coarse.nearness_to_shear_buckling(N)).max() > 1 - LEAST_STIFFNESS_LEFT:
+        if (nearness := coarse.nearness_to_shear_buckling(N)).max(initial=0) > 1 - LEAST_STIFFNESS_LEFT:
             raise UnstableTangentError(int(coarse.pieces.member[nearness.argmax()]))
         if ((wavenumbers := coarse.wavenumbers(N)) > 1.2 * cut_for).any():
             # A member far past buckling shows it uncut, and would need very many cuts.
@@ -123,12 +121,15 @@ def _change(before: Solved, after: SecondOrder) -> float:
     """In the displacements and in the end forces, relative to the largest of each."""
     structure, first = after.structure, after.bowing.first
     levers = np.tile(structure.freedoms.levers(structure.typical_length), 2)[..., None]
-    reach = np.abs(after.bowing.along.displacements[0, :, : structure.freedoms.dimension]).max()
+    reach = np.abs(after.bowing.along.displacements[0, :, : structure.freedoms.dimension]).max(initial=0)
     pairs = (
         (after.u * structure.levers[..., None], before.u * structure.levers[..., None], reach),
         (after.end_forces / levers, before.end_forces / levers, first.force_scale[0, 0]),
     )
-    return max(float(np.abs(new - old).max() / max(np.abs(new).max(), floor, 1e-300)) for new, old, floor in pairs)
+    return max(
+        float(np.abs(new - old).max(initial=0) / np.abs(new).max(initial=max(floor, 1e-300)))
+        for new, old, floor in pairs
+    )
 
 
 def _refuse_critical(tangent: Tangent, sound: SoundSystem) -> None:

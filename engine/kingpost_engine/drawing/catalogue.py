@@ -34,7 +34,7 @@ def catalogue(subject: Subject) -> list[Picture]:
         for kind, diagram in DIAGRAMS.items()
         if diagram.force in structure.freedoms.forces and (kind == "axial" or structure.members.is_frame.any())
     ]
-    for case in subject.cases if result else ():
+    for case in subject.solved_cases if result else ():
         found += [Picture(kind=kind, case=case) for kind in ("deflected", *diagrams, "reactions")]
         factors = result["cases"][case].get("buckling", {}).get("factors", ())
         found += [Picture(kind="buckling", case=case, mode=i + 1) for i in range(len(factors))]

@@ -62,7 +62,7 @@ def report_page(subject: Subject, view: str | None, metadata: Mapping[str, Any])
 class _Report:
     def __init__(self, subject: Subject, view: str | None) -> None:
         self._subject, self._view, self._result = subject, view, subject.result
-        self._cases, self._all = subject.cases[:_MOST_CASES], catalogue(subject)
+        self._cases, self._all = subject.solved_cases[:_MOST_CASES], catalogue(subject)
         most = int(np.clip(_MEMBERS_DRAWN // max(len(subject.structure.members.ids), 1), 3, _MOST_PICTURES))
         listed = [picture for picture in self._all if picture.get("case") in (None, *self._cases)]
         # The first case and the first of anything else come before further cases and higher modes.
@@ -76,10 +76,10 @@ class _Report:
         note = f"Forces are in {units.force}, lengths in {units.length}" if units else "Units are the model's own"
         weight = f" The members weigh {subject.letter(result['weight'], 'force')}." if "weight" in result else ""
         yield tag("p", f"{counts}{note}, and rotations in radians.{weight}")
-        if len(self._pictures) < len(self._all) or len(self._cases) < len(subject.cases):
+        if len(self._pictures) < len(self._all) or len(self._cases) < len(subject.solved_cases):
             yield _note(
                 f"This report has {len(self._pictures)} of {len(self._all):,} pictures and {len(self._cases)} of "
-                f"{len(subject.cases):,} cases. Each picture can be drawn by itself, and the JSON has every case."
+                f"{len(subject.solved_cases):,} cases. Each picture can be drawn by itself, and the JSON has all."
             )
         yield from self._verdict()
         yield from self._input()

@@ -46,6 +46,7 @@ class Subject:
         self.result: Mapping[str, Any] = outcome if outcome and "cases" in outcome else {}
         self.error: Mapping[str, Any] = outcome if outcome and not self.result else {}
         self.cases = self.structure.loads.cases
+        self.solved_cases = [case for case in self.cases if case in (self.model.analysis.cases or [case])]
         self.kept: dict[tuple[str, str | None], Any] = {}
         """What was costly to work out, for the next picture of a report."""
         if self.result and not self._is_own_result():
@@ -53,7 +54,7 @@ class Subject:
 
     def _is_own_result(self) -> bool:
         cases, model = self.result["cases"], self.model
-        return set(cases) == set(self.cases) and all(
+        return set(cases) == set(self.solved_cases) and all(
             case["displacements"].keys() == model.nodes.keys() and case["members"].keys() == model.members.keys()
             for case in cases.values()
         )

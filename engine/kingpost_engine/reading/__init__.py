@@ -27,7 +27,7 @@ def read_structure(document: Document, warnings: Findings, varied: Mapping[str, 
     equations = read_constraints(reading, nodes)
     free_rotations = find_free_rotations(reading, members, supports, equations)
     loads = read_loads(reading, members, properties, supports, free_rotations)
-    _check_envelopes(reading, loads.cases)
+    _check_named_cases(reading, loads.cases)
     structure = Structure(reading.freedoms, reading.up, nodes, members, supports, equations, free_rotations, loads)
     structure = read_analysis(reading, structure, properties)
     if request := reading.model.output.steps:
@@ -38,13 +38,18 @@ def read_structure(document: Document, warnings: Findings, varied: Mapping[str, 
     return structure
 
 
-def _check_envelopes(reading: Reading, cases: list[str]) -> None:
-    known = dict.fromkeys(cases)
+def _check_named_cases(reading: Reading, cases: list[str]) -> None:
+    known, chosen = dict.fromkeys(cases), reading.model.analysis.cases
+    for position, name in enumerate(chosen or ()):
+        if name not in known:
+            reading.dangling(("analysis", "cases", position), "the analysis", "combinations", name, known, noun="case")
     for envelope, names in reading.model.output.envelopes.items():
         for position, name in enumerate(names):
+            place, subject = ("output", "envelopes", envelope, position), f"envelope '{envelope}'"
             if name not in known:
-                place = ("output", "envelopes", envelope, position)
-                reading.dangling(place, f"envelope '{envelope}'", "combinations", name, known, noun="case")
+                reading.dangling(place, subject, "combinations", name, known, noun="case")
+            elif chosen and name not in chosen:
+                reading.fault(place, f"{subject} uses case '{name}', which the analysis's cases leave out")
 
 
 def _refuse_faults(reading: Reading) -> None:

@@ -42,6 +42,11 @@ def _check_requests(reading: Reading, model: Model) -> None:
         reading.fault(("analysis", "modes"), f"a {kind} analysis has no modes")
     if model.analysis.mass_cases and kind != "modal":
         reading.fault(("analysis", "mass_cases"), "only a modal analysis takes mass_cases")
+    if kind in ("p_delta", "buckling") and model.analysis.allow_play:
+        detail = f"a {kind} analysis depends on which way the play is taken up; add a small side load instead"
+        reading.fault(("analysis", "allow_play"), detail)
+    if model.analysis.cases and output.steps:
+        reading.fault(("analysis", "cases"), "steps show every load case; leave out either cases or steps")
     if kind in ("p_delta", "buckling") and reading.freedoms.dimension == 1:
         reading.fault(("analysis", "kind"), f"a model on a line cannot move sideways, so it has no {kind} analysis")
     if kind == "buckling" and not model.load_cases and not reading.document.set_aside:
@@ -76,7 +81,8 @@ def _read_masses(reading: Reading, structure: Structure, properties: MemberPrope
     if not (weighs or model.masses or model.analysis.mass_cases or reading.document.set_aside):
         reading.fault(("analysis", "kind"), "a modal analysis needs mass: a unit_weight, masses, or mass_cases")
     nodal = scatter(np.maximum(nodes, 0), values, len(model.nodes))[0]
-    return Masses(1.0 if np.isnan(gravity) else gravity, nodal, _read_mass_cases(reading, structure))
+    loads = structure.loads.combined("mass", _read_mass_cases(reading, structure))
+    return Masses(1.0 if np.isnan(gravity) else gravity, nodal, loads)
 
 
 def _read_mass_cases(reading: Reading, structure: Structure) -> Floats:

@@ -22,6 +22,7 @@ _FOREIGN_KEYS = {
     "truss": _SPRING_KEYS | {"releases"},
     "spring": frozenset(Member.model_fields) - _SPRING_KEYS - {"nodes", "kind", "only"},
 }
+_ROUND_OFF = 1e-12
 _SIGNS = {None: 0, "tension": 1, "compression": -1}
 _MODES = {
     "ux": ("E", "A", "unless it is axially_rigid"),
@@ -66,7 +67,7 @@ def read_members(reading: Reading, nodes: Nodes) -> tuple[Members, MemberPropert
         start=geometry.start,
         L=geometry.L,
         axes=geometry.axes,
-        T=_join_global_freedoms(reading, geometry.T, has_line),
+        T=_join_global_freedoms(reading, geometry.T, has_line, nodes, ends),
         moduli=stack([moduli[_MODES[dof][0]] for dof in reading.freedoms.names]),
         deforms=deforms,
         section={key: section.values(key) for key in PROPERTIES},
@@ -134,17 +135,18 @@ def _modes_of_deformation(
     return deforms
 
 
-def _join_global_freedoms(reading: Reading, T: Floats, has_line: Bools) -> Floats:
-    """Makes a spring's `dof` its local x."""
+def _join_global_freedoms(reading: Reading, T: Floats, has_line: Bools, nodes: Nodes, ends: Ints) -> Floats:
+    """Makes a spring's `dof` its local x, reversed where its nodes run that way, so that tension is positive."""
     if has_line.all():
         return T
-    T = T.copy()
+    T, points = T.copy(), pick(nodes.coordinates, ends)
+    is_reversed = points[:, :, 0] - points[:, :, 1] > _ROUND_OFF * np.abs(points).max(axis=(2, 3))[..., None]
     T[:, ~has_line] = 0
     for i, (name, part) in enumerate(reading.model.members.items()):
         if has_line[i] or part.dof is None:
             continue
         if (k := reading.freedom(part.dof, ("members", name, "dof"), f"spring '{name}'")) is not None:
-            T[:, i, :, 0, k] = 1
+            T[:, i, :, 0, k] = np.where(is_reversed[:, i, k, None], -1, 1) if k < reading.freedoms.dimension else 1
     return T
 
 

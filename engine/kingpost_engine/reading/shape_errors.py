@@ -15,6 +15,7 @@ Shape = TypeVar("Shape", bound=BaseModel)
 
 _EXPECTED = {
     **dict.fromkeys(["dict_type", "model_type", "model_attributes_type"], "should be an object"),
+    "int_type": "should be a whole number, written without a decimal point",
     "list_type": "should be a list",
     "bool_type": "should be true or false",
     "string_type": "should be text",
@@ -116,7 +117,7 @@ def _shown(value: object) -> str:
         case str():
             return f"'{value[:40]}'"
         case float():
-            return f"{value:g}"
+            return repr(value)
         case int():
             return str(value) if abs(value) < 10**20 else "a number this large"
         case list() | tuple():

@@ -48,14 +48,15 @@ class Space:
 
     def on_ends(self, forces: Sequence[Floats]) -> Floats:
         """(m, 2d, k) from each group's (M, e, k)."""
-        local = np.zeros((*self._ends, forces[0].shape[2]))
+        local = np.zeros((*self._ends, forces[0].shape[2] if forces else 1))
         for s, on_tips in zip(self.shapes, forces, strict=True):
             local[s.members[:, None], s.tips] = on_tips
         return local
 
     def on_nodes(self, forces: Sequence[Floats]) -> Floats:
         """(1, n·d, k) from each group's (M, e, k)."""
-        local = self.on_ends(forces).reshape(*self.node_dofs.shape, -1)
+        local = self.on_ends(forces)
+        local = local.reshape(*self.node_dofs.shape, local.shape[2])
         return gather_at_nodes(self.node_dofs, transposed(self.structure.members.T) @ local, self.structure.dof_count)
 
     def coordinates(self, u: Floats, interior: Sequence[Floats]) -> list[Floats]:

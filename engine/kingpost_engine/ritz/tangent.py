@@ -39,7 +39,7 @@ class Tangent:
             k[s.members[:, None, None], s.tips[:, None], s.tips] = condensed
         B = np.zeros_like(k)
         B[:, :d, :d], B[:, d:, d:] = structure.members.T[0, :, 0], structure.members.T[0, :, 1]
-        members = Elements(space.node_dofs.reshape(m, -1), B[None], k[None], np.zeros((1, m, 2 * d, 1)), B[:0])
+        members = Elements(space.node_dofs.reshape(m, 2 * d), B[None], k[None], np.zeros((1, m, 2 * d, 1)), B[:0])
         groups = [*elastic, members, geometric.arms]
         if factor is None:
             factor = cholesky(space.constraints.reduce_matrix(assemble(groups, structure.dof_count)))

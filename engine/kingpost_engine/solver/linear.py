@@ -48,7 +48,7 @@ def formulate(structure: Structure, warnings: Findings) -> Problem:
 
 def factorise(problem: Problem) -> SoundSystem:
     """Assemble, constrain and factor. The result serves any loads on the same structure."""
-    refuse_loose_members(problem.structure, problem.stiffness.releases)
+    refuse_loose_members(problem.structure, problem.stiffness.releases, problem.elements, problem.constraints)
     K = assemble(problem.elements, problem.structure.dof_count)
     refuse_out_of_range(K.values)
     factor = cholesky(problem.constraints.reduce_matrix(K))

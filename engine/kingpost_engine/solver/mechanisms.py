@@ -34,19 +34,32 @@ class _Motions(NamedTuple):
     u: Floats  # (V, n·d, 2), rotations scaled to lengths
 
 
-def refuse_loose_members(structure: Structure, releases: Releases) -> None:
+def refuse_loose_members(
+    structure: Structure, releases: Releases, groups: Sequence[Elements], constraints: Constraints
+) -> None:
+    """A member that moves while its nodes stand still shows in no stiffness matrix. Nodes may move as well."""
     members = structure.members
     loose = [members.ids[i] for i in np.flatnonzero(releases.is_loose & members.is_frame)[:MOST_FAULTS]]
-    if loose:
-        mend = "release ux, uy, uz or rx at one end only, and at most two freedoms in a plane of bending"
-        faults = [
-            Fault(
-                pointer=pointer_to("members", name, "releases"),
-                detail=f"member '{name}' is released so that it moves freely between its nodes; {mend}",
-            )
-            for name in loose
-        ]
-        raise UnstableError.from_faults(faults)
+    if not loose:
+        return
+    mend = "release ux, uy, uz or rx at one end only, and at most two freedoms in a plane of bending"
+    faults = [
+        Fault(
+            pointer=pointer_to("members", name, "releases"),
+            detail=f"member '{name}' is released so that it moves freely between its nodes; {mend}",
+        )
+        for name in loose
+    ]
+    motions = _strainless_motions(structure, groups, constraints)
+
+    def error_of(variant: int) -> UnstableError:
+        if not motions.found[min(variant, len(motions.found) - 1)]:
+            return UnstableError.from_faults(faults)
+        moving = _describe(structure, variant, of_variant(motions.u, variant))
+        both = UnstableError.from_faults([*faults, *moving.errors][:MOST_FAULTS])
+        return UnstableError(both.detail, both.errors, moving.nodes, moving.motion)
+
+    fail(np.ones(1, dtype=bool), error_of)
 
 
 def refuse_mechanisms(structure: Structure, groups: Sequence[Elements], constraints: Constraints) -> None:
@@ -96,8 +109,6 @@ def _describe(structure: Structure, variant: int, u: Floats) -> UnstableError:
     freedoms, ids = structure.freedoms, structure.nodes.ids
     u = u.reshape(len(ids), freedoms.count, -1)
     moves = np.asarray((np.abs(u) > _MOVING * np.abs(u).max()).any(axis=-1))
-    if (defined := moves & ~structure.free_rotations.undefined).any():
-        moves = defined
     translates = moves & ~freedoms.is_rotation
     named, verb = (translates, "move") if translates.any() else (moves, "turn")
     directions = {

@@ -79,3 +79,30 @@ def test_an_axle_at_the_tip_counts_together_with_one_that_has_just_come_on(of, s
     line = of | {"path": ["ab"], "train": [{"at": 0, "load": 10}, {"at": spacing, "load": 20}]}
     result = solve(cantilever(output={"influence_lines": {"it": line}}))
     assert result["influence_lines"]["it"]["train"]["max"]["value"] == pytest.approx(30)
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_a_rigid_bar_on_a_spring_with_no_member_at_all(dimension):
+    """It buckles at k/L, and half of that load doubles its sway."""
+    springs = {"rx": 500, "ry": 500, "rz": 100} if dimension == 3 else {"rz": 100}
+    model = structure(
+        {"a": [0, 0, 0][:dimension], "b": [0, 5, 0][:dimension]},
+        {},
+        {"a": {"fix": ["ux", "uy", "uz"][:dimension], "springs": springs}},
+        [nodal(fx=1, fy=-10)],
+        constraints=[{"kind": "rigid_link", "nodes": ["a", "b"]}],
+    )
+    assert buckling(model)["factors"] == pytest.approx([2], rel=1e-3)
+    assert second_order(model, stations=3, extremes=True)["displacements"]["b"]["ux"] == pytest.approx(0.5)
+    with pytest.raises(BuckledError):
+        second_order(model | {"combinations": {"past": {"load": 3}}})
+
+
+@pytest.mark.parametrize(
+    ("kind", "P", "warns"), [("p_delta", 0.9, False), ("p_delta", 1.1, True), ("buckling", 0.1, True)]
+)
+def test_a_truss_member_past_its_euler_load_is_named(kind, P, warns):
+    stiff = {"springs": {"ux": 100 * EULER / L}}
+    model = column(base="pinned", top=stiff, member={"kind": "truss"}, P=P * EULER, analysis={"kind": kind})
+    found = [warning["detail"] for warning in solve(model)["warnings"] if warning["code"] == "bar_buckles"]
+    assert [f"at {1 / P:.4g} times" in detail for detail in found] == [True] * warns

@@ -5,11 +5,11 @@ from math import hypot
 
 import pytest
 
-from kingpost_engine import solve
+from kingpost_engine import drawing, solve
 from kingpost_schemas.errors import UnstableError
 from tests.engine.analyses.columns import second_order
 from tests.engine.comparing import faults_of
-from tests.engine.small_models import E, Iz, L, cantilever, chain, line, nodal, solved, structure
+from tests.engine.small_models import ALPHA, A, E, Iz, L, cantilever, chain, heat, line, nodal, solved, structure
 
 BAR = {"kind": "truss"}
 PUSHES_UP = {"fix": ["uy"], "only": {"uy": "positive"}}
@@ -38,6 +38,70 @@ def test_a_mechanism_left_by_slack_members():
     with pytest.raises(UnstableError, match="in case 'load', with member 'ac' slack and member 'db' slack") as refusal:
         solved(braced_panel(*GRAVITY))
     assert refusal.value.nodes == ["b", "c"]
+    assert "allow_play" in refusal.value.detail
+
+
+PLAY = {"analysis": {"allow_play": True}}
+
+
+@pytest.mark.parametrize("rigid", [False, True])
+def test_play_between_slack_ties_is_accepted_on_request(rigid):
+    result = solve(braced_panel(*GRAVITY, rigid=rigid) | PLAY)
+    case = result["cases"]["load"]
+    forces = {name: member["axial"] for name, member in case["members"].items()}
+    assert forces == pytest.approx({"ab": -500, "bc": 0, "dc": -500, "ac": 0, "db": 0}, abs=1e-9)
+    assert forces["ac"] == forces["db"] == 0
+    assert case["displacements"]["b"] == pytest.approx({"ux": 0, "uy": -500 * 3 / (E * A)}, abs=1e-10)
+    assert [warning["code"] for warning in result["warnings"]] == ["free_play"]
+
+
+def test_a_mast_has_play_across_the_wind():
+    nodes = {"a": [0, 0, 0], "t": [0, 4, 0], "w": [-3, 0, 0], "e": [3, 0, 0], "n": [0, 0, -3], "s": [0, 0, 2]}
+    members = {"at": BAR} | {f"{foot}t": BAR | {"only": "tension"} for foot in "wens"}
+    case = solved(structure(nodes, members, dict.fromkeys("awens", "pinned"), [nodal("t", fx=3)]) | PLAY)
+    assert [member["axial"] for member in case["members"].values()] == pytest.approx([-4, 5, 0, 0, 0])
+
+
+def test_play_between_two_stops():
+    stops = {
+        "a": {"fix": ["ux", "uy"], "only": {"ux": "positive"}},
+        "b": {"fix": ["ux", "uy"], "only": {"ux": "negative"}},
+    }
+    case = solved(cantilever(line(-2), heat(change=-10), supports=stops) | PLAY)
+    assert case["reactions"]["a"] == case["reactions"]["b"] == pytest.approx({"fx": 0, "fy": L, "mz": 0})
+    assert case["displacements"]["a"]["ux"] - case["displacements"]["b"]["ux"] == pytest.approx(10 * ALPHA * L)
+
+
+@pytest.mark.parametrize("loads", [GRAVITY, [*GRAVITY, nodal("b", fx=-1e-3)]], ids=["unloaded", "driven"])
+def test_a_mechanism_that_is_stopped_one_way_only_is_no_play(loads):
+    model = braced_panel(*loads) | PLAY
+    del model["members"]["db"]
+    with pytest.raises(UnstableError, match="is a mechanism"):
+        solve(model)
+
+
+def test_only_the_chosen_cases_are_solved():
+    cases = {"dead": [line(-8)], "uplift": [line(2), heat(change=5)]}
+    supports = {"a": "pinned", "b": PUSHES_UP}
+    model = cantilever(supports=supports, load_cases=cases, combinations={"net": {"dead": 0.9, "uplift": 1.5}})
+    with pytest.raises(UnstableError, match="in case 'uplift'"):
+        solve(model)
+    model |= {"analysis": {"cases": ["net", "dead"]}}
+    result = solve(model)
+    lift = {name: case["reactions"]["b"]["fy"] for name, case in result["cases"].items()}
+    assert lift == pytest.approx({"dead": 4 * L, "net": 2.1 * L})
+    assert result["cases"]["net"]["displacements"]["b"]["ux"] == pytest.approx(1.5 * 5 * ALPHA * L)
+    assert "Combination: net" in drawing.report(model, result)
+    wrong = {"analysis": {"cases": ["net", "live"]}, "output": {"envelopes": {"all": ["net", "dead"]}}}
+    assert list(faults_of(model | wrong)) == ["/analysis/cases/1", "/output/envelopes/all/1"]
+
+
+@pytest.mark.parametrize("name", ["bc", "cb"])
+def test_a_spring_in_a_global_freedom_is_in_compression_whichever_way_it_is_listed(name):
+    bearing = {"kind": "spring", "k": 3 * E * Iz / L**3, "dof": "uy", "only": "compression"}
+    nodes = {"a": [0, 0], "b": [L, 0], "c": [L, -1]}
+    case = solved(structure(nodes, {"ab": {}, name: bearing}, dict.fromkeys("ac", "fixed"), [nodal(fy=-8)]))
+    assert case["members"][name]["axial"] == pytest.approx(-4)
 
 
 def test_unloaded_ties_stay_taut():
@@ -131,3 +195,6 @@ def test_what_cannot_be_one_way():
     supports = {"a": "fixed", "b": {"fix": ["ux"], "only": {"uy": "positive"}}}
     assert list(faults_of(cantilever(supports=supports))) == ["/supports/b/only/uy"]
     assert list(faults_of(braced_panel() | {"output": {"steps": True}})) == ["/output/steps"]
+    assert list(faults_of(braced_panel() | {"analysis": {"kind": "p_delta", "allow_play": True}})) == [
+        "/analysis/allow_play"
+    ]
