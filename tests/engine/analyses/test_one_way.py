@@ -1,11 +1,19 @@
 import random
 from copy import deepcopy
+from dataclasses import replace
 from itertools import compress, product
 from math import hypot
 
+import numpy as np
 import pytest
 
 from kingpost_engine import drawing, solve
+from kingpost_engine.analyses.play import is_bounded
+from kingpost_engine.batch import one_variant
+from kingpost_engine.findings import Findings
+from kingpost_engine.reading import read_structure
+from kingpost_engine.reading.document import read_document
+from kingpost_engine.solver.linear import factorise, formulate
 from kingpost_schemas.errors import UnstableError
 from tests.engine.analyses.columns import second_order
 from tests.engine.comparing import faults_of
@@ -68,16 +76,27 @@ def test_play_between_two_stops():
         "b": {"fix": ["ux", "uy"], "only": {"ux": "negative"}},
     }
     case = solved(cantilever(line(-2), heat(change=-10), supports=stops) | PLAY)
-    assert case["reactions"]["a"] == case["reactions"]["b"] == pytest.approx({"fx": 0, "fy": L, "mz": 0})
+    assert list(case["reactions"].values()) == [pytest.approx({"fx": 0, "fy": L, "mz": 0})] * 2
     assert case["displacements"]["a"]["ux"] - case["displacements"]["b"]["ux"] == pytest.approx(10 * ALPHA * L)
 
 
-@pytest.mark.parametrize("loads", [GRAVITY, [*GRAVITY, nodal("b", fx=-1e-3)]], ids=["unloaded", "driven"])
-def test_a_mechanism_that_is_stopped_one_way_only_is_no_play(loads):
-    model = braced_panel(*loads) | PLAY
+def test_a_mechanism_that_the_loads_drive_is_no_play():
+    model = braced_panel(*GRAVITY, nodal("b", fx=-1e-3)) | PLAY
     del model["members"]["db"]
     with pytest.raises(UnstableError, match="is a mechanism"):
         solve(model)
+
+
+@pytest.mark.parametrize(("only", "bounded"), [("tension", True), ("compression", False)])
+def test_play_needs_a_stop_in_each_direction(only, bounded):
+    """Swaying stretches one diagonal as it shortens the other, so a tie and a strut both stop the same way."""
+    model = braced_panel()
+    model["members"]["db"]["only"] = only
+    taut = read_structure(read_document(model), Findings())
+    propped = replace(taut, members=replace(taut.members, slack=np.array([0, 0, 0, 1, 3.0])))
+    with one_variant():
+        sound = factorise(formulate(propped, Findings()))
+    assert is_bounded(sound, np.array([3, 4]), np.nonzero(taut.supports.only)) == bounded
 
 
 def test_only_the_chosen_cases_are_solved():
