@@ -104,9 +104,10 @@ class Equilibrium(TypedDict):
 
 
 class Largest(TypedDict):
-    """The value of largest magnitude, at a `node` or at `x` along a `member`."""
+    """The largest magnitude, at a `node` or at `x` along a `member`. The quantity there is `sign` times `value`."""
 
     value: float
+    sign: int
     quantity: str
     node: NotRequired[str]
     member: NotRequired[str]

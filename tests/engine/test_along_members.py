@@ -125,11 +125,11 @@ def test_an_envelope_bounds_its_cases(seed):
 
 def test_the_summary_says_what_is_largest_and_where():
     model = simple_span(line(-2), point(1, fy=0), sections={"beam": {"A": A, "Iz": Iz, "Sz": 1e-3}}, output=EVERYTHING)
-    summary, middle = solved(model)["summary"], {"member": "ab", "x": approx(3)}
+    summary, middle = solved(model)["summary"], {"sign": 1, "member": "ab", "x": approx(3)}
     assert summary["displacement"] == {"value": approx(10 * L**4 / (384 * E * Iz)), "quantity": "u", **middle}
     assert summary["moment"] == {"value": approx(9), "quantity": "Mz", **middle}
     assert summary["stress"] == {"value": approx(9000), "quantity": "stress_max", **middle}
-    assert summary["shear"] == {"value": approx(6), "quantity": "Vy", "member": "ab", "x": 0}
+    assert summary["shear"] == {"value": approx(6), "sign": 1, "quantity": "Vy", "member": "ab", "x": 0}
 
 
 def test_the_summary_has_no_stress_unless_all_are_known():

@@ -111,8 +111,9 @@ class Tables:
             along = f", x = {number(largest['x'])}" if "x" in largest else ""
             return f"node {largest['node']}" if "node" in largest else f"member {largest['member']}{along}"
 
-        rows = [
-            [name, self.named(top["quantity"], _SUMMARY_KINDS.get(name, "moment")), place(top), number(top["value"])]
-            for name, top in summary.items()
-        ]
+        def row(name: str, top: Values) -> list[str]:
+            quantity = self.named(top["quantity"], _SUMMARY_KINDS.get(name, "moment"))
+            return [name, quantity, place(top), number(top["sign"] * top["value"])]
+
+        rows = [row(name, top) for name, top in summary.items()]
         return f"Largest values\n{grid(['largest', 'quantity', 'where', 'value'], rows, 3)}" if rows else ""

@@ -56,9 +56,10 @@ def _largest(groups: list[_Candidates], leaves: Leaves) -> Tree:
     values = join([group.value.reshape(len(group.value), -1) for group in groups])
     # Values that differ only by round-off go to the first: to a node rather than to a member's end.
     best = (np.abs(values) >= (1 - 1e-12) * np.abs(values).max(axis=1, keepdims=True)).argmax(axis=1)
-    largest: dict[str, Any] = {"value": leaves(values[np.arange(len(values)), best])}
+    signed = values[np.arange(len(values)), best]
+    largest: dict[str, Any] = {"value": leaves(np.abs(signed)), "sign": leaves(np.where(signed < 0, -1, 1))}
     if len(values) > 1:
-        # Variants differ in what kind of place it is, so a batch has the value alone.
+        # Variants differ in what kind of place it is, so a batch leaves that out.
         return largest
     starts = np.cumsum([0, *(group.value.size for group in groups)])
     which = int(np.searchsorted(starts, best[0], side="right")) - 1

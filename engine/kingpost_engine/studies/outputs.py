@@ -68,10 +68,18 @@ def read_limits(numbers: NumberReader, name: str, output: StudyOutput, need: Nee
     return np.nan_to_num(limits[:, 0], nan=-np.inf), np.nan_to_num(limits[:, 1], nan=np.inf)
 
 
-def implied_output(outputs: Sequence[StudyOutput]) -> dict[str, bool]:
-    """What the pointers need switched on in the model's `output`."""
-    depths = {"summary": 2, "extremes": 4, "steps": 0}
-    return {key: True for key, depth in depths.items() if _mentioned(outputs, depth, key)}
+def implied_output(asked: Output, outputs: Sequence[StudyOutput]) -> Output:
+    """With what the pointers need switched on."""
+    needed = {
+        key: True for key, depth in {"summary": 2, "extremes": 4, "steps": 0}.items() if _mentioned(outputs, depth, key)
+    }
+    switched = Output.model_validate(needed)
+    return asked.model_copy(update={key: getattr(switched, key) for key in needed if not getattr(asked, key)})
+
+
+def asks_where(outputs: Sequence[StudyOutput]) -> bool:
+    """Whether a pointer may reach the place of a summary's value, which a batch does not have."""
+    return any(_mentioned([each], 2, "summary", ANY) and _mentioned([each], 4, "x", ANY) for each in outputs)
 
 
 def trimmed_output(asked: Output, outputs: Sequence[StudyOutput]) -> Output:

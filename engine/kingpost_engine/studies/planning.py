@@ -15,6 +15,7 @@ from kingpost_engine.findings import Findings
 from kingpost_engine.notation.reader import NumberReader
 from kingpost_engine.notation.values import Value
 from kingpost_engine.reading import read_structure
+from kingpost_engine.reading.analysis import solves_in_batches
 from kingpost_engine.reading.document import Document, read_document
 from kingpost_engine.reading.shape_errors import validated
 from kingpost_engine.results.leaves import plain_leaves
@@ -23,7 +24,7 @@ from kingpost_engine.slips import warn_of_layout
 from kingpost_engine.studies.blocks import BYTES_OF_OWN_COLUMNS
 from kingpost_engine.studies.chunks import Chunk, variants_of
 from kingpost_engine.studies.definition import Definition, column_names, stored_need
-from kingpost_engine.studies.outputs import implied_output, read_limits, trimmed_output
+from kingpost_engine.studies.outputs import asks_where, implied_output, read_limits, trimmed_output
 from kingpost_engine.studies.pointers import check_outputs, read_goal
 from kingpost_engine.studies.sizing import sizes
 from kingpost_engine.studies.sources import VariationReader
@@ -96,13 +97,13 @@ def plan_study(
 def _plan(model: Model, size: ModelSize, question: StudyQuestion, table: bytes | None) -> Plan:
     faults, warnings = Findings(), Findings()
     outputs = {name: StudyOutput(pointer=o) if isinstance(o, str) else o for name, o in question.outputs.items()}
-    asked = {key: True for key in implied_output(list(outputs.values())) if not getattr(model.output, key)}
-    model = model.model_copy(update={"output": model.output.model_copy(update=asked)})
+    model = model.model_copy(update={"output": implied_output(model.output, list(outputs.values()))})
     trimmed = model.model_copy(update={"output": trimmed_output(model.output, list(outputs.values()))})
 
     reader = VariationReader(model, faults)
     variation = reader.read(question.vary, table)
-    batch_size, chunk_size = sizes(size, trimmed, variation["count"])
+    is_batched = solves_in_batches(trimmed) and not (trimmed.output.summary and asks_where(list(outputs.values())))
+    batch_size, chunk_size = sizes(size, trimmed, variation["count"], is_batched)
     definition = Definition(
         model=model.model_dump(mode="json", exclude_unset=True),
         variation=variation,

@@ -63,9 +63,21 @@ def check_outputs(
             elif others:
                 left_out = f"leaves out {len(others)} of the {len(found)} places that it reaches"
                 warnings.add(place, f"output '{name}' {left_out}: {_why_not(others[0], keys)}", "partial_match")
+            if numbers and all(m.found < 0 for m in numbers) and (use := _use_of_a_signed(question, name, output)):
+                mend = 'if its magnitude is meant, add "reduce": "max_abs"'
+                warnings.add(place, f"output '{name}' is negative in the model, so {use}; {mend}", "negative_output")
             dimensions = {dimension_at(match.keys) for match in numbers}
             needs[name] = dimensions.pop() if len(dimensions) == 1 else PLAIN if dimensions else needs[name]
     return needs
+
+
+def _use_of_a_signed(question: StudyQuestion, name: str, output: StudyOutput) -> str:
+    """What would go unnoticed if a negative output had been taken for a magnitude."""
+    if output.reduce == "max_abs":
+        return ""
+    if output.at_most is not None and output.at_least is None:
+        return "it meets a positive at_most however large it grows"
+    return "minimizing it makes it larger" if question.objective and question.objective.minimize == name else ""
 
 
 def _why_not(match: Match, keys: list[str]) -> str:

@@ -1,6 +1,5 @@
 """How many variants go into a batch and into a chunk."""
 
-from kingpost_engine.reading.analysis import solves_in_batches
 from kingpost_engine.size import ModelSize
 from kingpost_schemas.model import Model
 
@@ -16,9 +15,9 @@ _UNKNOWNS_IN_A_CHUNK = 15_000
 _FEWEST_CHUNKS = 4
 
 
-def sizes(size: ModelSize, model: Model, variants: int) -> tuple[int, int]:
+def sizes(size: ModelSize, model: Model, variants: int, is_batched: bool) -> tuple[int, int]:
     """Batch size and chunk size."""
-    if not solves_in_batches(model):
+    if not is_batched:
         one_by_one = _UNKNOWNS_IN_A_CHUNK // ((100 + size.unknowns) * size.effort)
         return 1, max(1, min(one_by_one, -(-variants // _FEWEST_CHUNKS)))
     dimension, output = len(next(iter(model.nodes.values()))), model.output

@@ -147,8 +147,8 @@ def test_a_large_model_stays_small_and_labels_its_peaks():
         assert len(svg.labels) < 25
         assert text.count("<path") < 20
         assert svg.collisions() == []
-    peak = next(iter(result["cases"].values()))["summary"]["moment"]["value"]
-    assert f"{peak:.4g}".replace("-", "−") in svg.texts
+    peak = next(iter(result["cases"].values()))["summary"]["moment"]
+    assert f"{peak['sign'] * peak['value']:.4g}".replace("-", "−") in svg.texts
 
 
 HOSTILE = "<script>&\"'</text>\x00\x1b\u202e\uffff"

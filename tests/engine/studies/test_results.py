@@ -62,3 +62,31 @@ def test_the_three_formats_hold_the_same_rows():
     assert lines[1][5] == rows[1]["error"]
     assert "zero length" in lines[1][5]
     assert lines[6][3:] == ["true", "large_displacements", ""]
+
+
+def test_a_summary_is_a_magnitude_so_that_a_hogging_moment_breaks_its_limit():
+    outputs = {"M": {"pointer": "/cases/main/summary/moment/value", "at_most": 25}}
+    study = Study(cantilever(), {"grid": {"P": [5, 10, -10]}}, outputs | {"sign": "/cases/main/summary/moment/sign"})
+    assert study.column("M") == pytest.approx([15, 30, 30])
+    assert (study.column("sign"), study.column("feasible")) == ([-1, -1, 1], [True, False, False])
+
+
+@pytest.mark.parametrize(
+    ("pointer", "values"), [("/steps/K/0/0", [1e6, 5e5]), ("/cases/main/summary/moment/x", [0, 0])], ids=["steps", "x"]
+)
+def test_outputs_that_go_variant_by_variant(pointer, values):
+    assert Study(cantilever(), {"grid": {"L": [2, 4]}}, {"y": pointer}).column("y") == pytest.approx(values)
+
+
+@pytest.mark.parametrize(
+    ("options", "more", "warns"),
+    [
+        ({"at_most": 0.01}, {}, True),
+        ({}, {"objective": {"minimize": "tip"}}, True),
+        ({"at_most": 0.01, "reduce": "max_abs"}, {"objective": {"minimize": "tip"}}, False),
+        ({"at_least": -0.01}, {}, False),
+    ],
+)
+def test_a_negative_output_that_is_used_as_a_magnitude(options, more, warns):
+    study = Study(cantilever(), {"grid": {"L": [2, 4]}}, {"tip": {"pointer": TIP, **options}}, **more)
+    assert [warning["code"] for warning in study.plan.warnings] == ["negative_output"] * warns
