@@ -35,7 +35,7 @@ class Variation(Part):
 class Tolerance(Part):
     """An answer may be off by the larger of `absolute` and either `relative` or its last significant figure."""
 
-    relative: Annotated[Fraction, Field(lt=1)] | None = None
+    relative: Annotated[Plain, Field(ge=0, lt=1)] | None = None
     """Default: 0.01, unless `absolute` or `significant_figures` is given."""
     absolute: Annotated[Plain, Field(ge=0)] | None = None
     """In the unit that the answer is asked in."""

@@ -30,6 +30,13 @@ _MEANINGS = {
     503: "A part of the service is down. Wait for `Retry-After`.",
 }
 logger = logging.getLogger(__name__)
+_FORMS = {
+    "cursor": "the previous page's next_cursor",
+    "subject": "the id of a job or a study",
+    "pointer": "a JSON Pointer, such as /cases/dead/reactions/A",
+    "student": "a student's id, of one line",
+    "Idempotency-Key": "1 to 255 printable ASCII characters",
+}
 
 
 def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
@@ -49,8 +56,7 @@ def install(app: FastAPI) -> None:
 
 async def _answer(request: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
-        faults = (f"The {item['loc'][0]} parameter '{item['loc'][1]}': {item['msg']}." for item in error.errors())
-        error = InvalidRequestError(" ".join(faults))
+        error = InvalidRequestError(" ".join(map(_of_parameter, error.errors())))
     if isinstance(error, ClientDisconnect):
         error = MalformedDocumentError("The connection closed before the body was complete.")
     if isinstance(error, UnavailableError) and error.__cause__:
@@ -62,6 +68,12 @@ async def _answer(request: Request, error: Exception) -> Response:
     if isinstance(error, HTTPException):
         return _unrouted(request, error)
     return problem(500, {"code": "internal_error", "detail": "Kingpost itself failed; its log has the details."})
+
+
+def _of_parameter(fault: Mapping[str, Any]) -> str:
+    place, name, *_ = fault["loc"]
+    form = _FORMS.get(name) if fault["type"] == "string_pattern_mismatch" else None
+    return f"The {place} parameter '{name}'" + (f" should be {form}." if form else f": {fault['msg']}.")
 
 
 def _unrouted(request: Request, error: HTTPException) -> Response:

@@ -126,6 +126,22 @@ def test_an_edit_or_the_passing_of_time_changes_no_grade(school, teacher):
     assert teacher.get(graded.headers["location"]).status_code == 404
 
 
+def test_a_class_is_graded_on_the_version_that_it_worked(teacher):
+    homework = Homework(teacher)
+    table = f"student,tip\nada,{homework.tip('ada')} down\n"
+
+    def post(**params):
+        return teacher.post(f"{homework.url}/class", params={"wait": 30, **params}, content=table)
+
+    teacher.put(homework.url, json=EXAMPLE | {"title": "Reworded"})
+    assert post().status_code == 200
+    teacher.put(homework.url, json=EXAMPLE | {"vary": {"L": {"from": 5, "to": 9, "step": 0.1}}})
+    assert post().json()["code"] == "problem_changed"
+    for version, score in ((3, "0.0"), (1, "1.0")):
+        assert post(version=version).status_code == 200
+        assert homework.gradebook(count="latest")["ada"]["score"] == score
+
+
 def test_a_problem_with_an_unstable_variant_is_refused(teacher):
     problem = json.loads(json.dumps(EXAMPLE))
     problem["model"]["supports"] = {"A": "pinned", "B": {"fix": ["uy"], "angle": "=slope"}}

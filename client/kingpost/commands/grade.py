@@ -21,6 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("answers", nargs="?", metavar="ANSWERS", help=explanation)
     parser.add_argument("-o", "--output", type=ending_in(".csv"), metavar="FILE", help="save the gradebook as CSV")
     parser.add_argument("--count", choices=["best", "latest"], default="best", help="attempt (default: %(default)s)")
+    parser.add_argument("--version", type=int, metavar="N", help="of the problem, as the students worked it")
     parser.add_argument("--idempotency-key", metavar="TEXT", help="makes it safe to run this command again")
     add_json(parser)
     add_service(parser)
@@ -41,7 +42,9 @@ def run(arguments: argparse.Namespace) -> int:
 def _grade(client: "Client", answers: bytes, arguments: argparse.Namespace) -> list[dict[str, Any]]:
     graded: list[dict[str, Any]] = []
     with Progress("Sending") as bar:
-        queued = client.problems.submit_class(arguments.problem, answers, idempotency_key=arguments.idempotency_key)
+        queued = client.problems.submit_class(
+            arguments.problem, answers, version=arguments.version, idempotency_key=arguments.idempotency_key
+        )
         for submission in queued:
             bar.count(len(graded), len(queued))
             entry: dict[str, Any] = {"student": submission["student"], "submission": submission["id"]}
@@ -59,7 +62,7 @@ def _verdict(entry: Mapping[str, Any]) -> tuple[str, str]:
     if not (grade := entry.get("grade")):
         return "failed", entry["error"]["detail"]
     if not grade["gradable"]:
-        return "unreadable", "; ".join(f"{fault['pointer'][1:]}: {fault['detail']}" for fault in grade["format_errors"])
+        return "unreadable", "; ".join(fault["detail"] for fault in grade["format_errors"])
     marks = grade["questions"].items()
     notes = [f"{name}: {mark['mistake'] or mark['verdict']}" for name, mark in marks if mark["verdict"] != "correct"]
     return f"{grade['points']:g} of {grade['max_points']:g}", ", ".join(notes)

@@ -74,10 +74,12 @@ class Problems:
         return cast(GradedSubmission, self._http.submit(path, body, idempotency_key))
 
     def submit_class(
-        self, problem_id: str, table: File, *, idempotency_key: str | None = None
+        self, problem_id: str, table: File, *, version: int | None = None, idempotency_key: str | None = None
     ) -> list[GradedSubmission]:
-        """Queues a submission for each row of a CSV or xlsx table."""
-        answer = self._http.submit(route("problems", problem_id, "class"), as_file(table), idempotency_key)
+        """Queues a submission for each row of a CSV or xlsx table. `version` is the one that the students worked."""
+        answer = self._http.submit(
+            route("problems", problem_id, "class"), as_file(table), idempotency_key, version=version
+        )
         return cast(list[GradedSubmission], answer["submissions"])
 
     def grade(self, submission_id: str, *, timeout: float | None = None) -> Grade:

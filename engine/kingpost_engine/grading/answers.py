@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from kingpost_engine.arrays import Floats
-from kingpost_engine.grading.numerals import read_number
+from kingpost_engine.findings import listing
+from kingpost_engine.grading.numerals import read_number, split_name
 from kingpost_engine.grading.variants import Variant
 from kingpost_engine.notation.values import NumberError
 from kingpost_engine.spelling import Speller
@@ -56,6 +57,10 @@ def _read_answer(variant: Variant, name: str, written: object, faults: list[Faul
         example = "[1, 2; 3, 4]" if len(target.shape) == 2 else "[1, 2, 3]"
         faults.append(Fault(pointer=pointer_to(name), detail=f"{name} needs {wanted} numbers, written like {example}"))
         return numbers
+    if len(target.shape) == 1 and (cells := _in_order(cells, target.labels)) is None:
+        mend = f"name each as {listing(target.labels, 12)}, or " * bool(target.labels) + "give them in order, unnamed"
+        faults.append(Fault(pointer=pointer_to(name), detail=f"the entries of {name} have other names; {mend}"))
+        return numbers
     for i, (place, cell, entry) in enumerate(zip(np.ndindex(target.shape), cells, target.entries, strict=True)):
         try:
             numbers[i] = read_number(cell, entry, variant.result["units"])
@@ -67,11 +72,22 @@ def _read_answer(variant: Variant, name: str, written: object, faults: list[Faul
     return numbers
 
 
+def _in_order(cells: Sequence[object], labels: Sequence[str]) -> Sequence[object] | None:
+    """Entries written as "fy = 2" go where their names say. None if those are not the labels."""
+    names = ["".join(split_name(cell)[0].split()).casefold() if isinstance(cell, str) else "" for cell in cells]
+    known = ["".join(label.split()).casefold() for label in labels]
+    if len(cells) == 1 or not any(names):
+        return cells
+    return [cells[names.index(label)] for label in known] if sorted(set(known)) == sorted(names) else None
+
+
 def _cells(written: object, shape: tuple[int, ...]) -> Sequence[object] | None:
     """Row by row, or None if they are not in this shape."""
     if not shape:
         return [written]
     if isinstance(written, str) and len(written) <= _LONGEST:
+        if (unnamed := split_name(written)[1]).startswith(("[", "(", "{")):
+            written = re.sub(r"(?<=[])}])\s*(?:\^T|ᵀ)\s*$", "", unnamed) if len(shape) == 1 else unnamed
         rows = [row for part in _ROW_BREAK.split(written) if (row := part.strip(" \t\r,[]{}"))]
         written = _split(rows[0], shape[0]) if len(shape) == 1 and len(rows) == 1 else rows
     elif isinstance(written, int | float) and set(shape) == {1}:

@@ -1,5 +1,6 @@
 """Finds what is wrong with a problem when it is created."""
 
+import re
 from collections.abc import Iterator
 from math import prod
 
@@ -66,6 +67,10 @@ def _read(document: object) -> Problem:
                 "model_type": "should be an object",
             }
             predicate = words.get(error["type"]) or error["msg"].removeprefix("Input ")
+            if path[-1:] in (["relative"], ["follow_through"]):
+                predicate += "; it is a fraction, so 5% is 0.05"
+            elif path[:1] == ["vary"] and error["type"] == "float_type":
+                predicate += "; write it bare, and give any unit as 'unit'"
             faults.append(Fault(pointer=pointer_to(*path), detail=f"{subject} {predicate}"))
         raise InvalidProblemError.from_faults(faults) from None
 
@@ -163,6 +168,13 @@ def _warnings(problem: Problem, count: int, variants: list[Variant]) -> list[Fau
         Fault(pointer=pointer_to("vary", name), detail=f"'{name}' varies, but no text gives its value as {{{name}}}")
         for name in problem.vary
         if name not in named
+    ]
+    warnings += [
+        Fault(
+            pointer=pointer_to("questions", name), detail=f"if the peak of '{name}' is level, only one place is right"
+        )
+        for name, question in problem.questions.items()
+        if re.search(r"/(extremes/\w+/(max|min)|summary/\w+)/x$", question.pointer)
     ]
     of_models = {(w["code"], w["pointer"]): w["detail"] for variant in variants for w in variant.result["warnings"]}
     return warnings + [Fault(pointer="/model" + pointer, detail=detail) for (_, pointer), detail in of_models.items()]

@@ -41,9 +41,10 @@ def grade(variant: Variant, answers: Mapping[str, object]) -> Grade:
             continue
         follows = wrong[name] & (judges[name].error(answer, own.values(variant.targets[name])) <= 1)
         hint = mistakes.behind(name, answer, judges[name], wrong[name]) if settings.hints else None
-        marks[name] = _mark(
-            questions[name], *_credit(questions[name], wrong[name], follows, settings.follow_through), hint
-        )
+        verdict, credit = _credit(questions[name], wrong[name], follows, settings.follow_through)
+        if not answer.any():  # zeros throughout would match the zeros of a matrix for no work
+            verdict, credit = "incorrect", 0
+        marks[name] = _mark(questions[name], verdict, credit, hint)
     points = sum(mark["points"] for mark in marks.values())
     return Grade(gradable=True, score=points / most, points=points, max_points=most, format_errors=[], questions=marks)
 

@@ -51,6 +51,8 @@ class Meanings:
                 return Meaning(Kind(role="frequency"))
             case ["cases", _, "summary", name, "value"]:
                 return Meaning(_named(name))
+            case ["cases", _, "summary", _, "sign"]:
+                return Meaning(COUNT)
         need = dimension_at(keys)
         return Meaning(Kind(need) if isinstance(need, Dimension) else ROTATION)
 

@@ -28,11 +28,14 @@ _DIRECTIONS = [
     for sign, words in zip((1, -1), both, strict=True)
 ]
 _DIGITS = r"[0-9]{1,3}(?: [0-9]{3})+(?![0-9/])(?:[.,][0-9]+)?|[0-9.,]*[0-9]\.?"
-_NUMBER = re.compile(
-    rf"(?P<sign>[-+]?) ?(?:(?P<whole>[0-9]+) (?=[0-9]+/[0-9]))?(?P<digits>{_DIGITS})"
-    r"(?:[eE](?P<exponent>[-+]?[0-9]+)| ?[x×*·] ?10 ?(?:\^|\*\*) ?\(?(?P<power>[-+]?[0-9]+)\)?)?"
-    rf"(?: ?/ ?(?P<below>{_DIGITS}))? ?(?P<unit>.*)"
+_MAGNITUDE = (
+    rf"(?:(?P<whole>[0-9]+) (?=[0-9]+/[0-9]))?(?P<digits>{_DIGITS})"
+    r"(?: ?[eE](?P<exponent>[-+]?[0-9]+)| ?[x×*·] ?10 ?(?:\^|\*\*) ?\(?(?P<power>[-+]?[0-9]+)\)?)?"
+    rf"(?: ?/ ?(?P<below>{_DIGITS}))? ?"
 )
+_NUMBER = re.compile(rf"(?P<sign>[-+]?) ?{_MAGNITUDE}(?P<unit>.*)")
+_FEET_AND_INCHES = re.compile(rf"(?:ft\.?|feet|foot|['′]) ?-? ?{_MAGNITUDE}(?:in\.?|inch|inches|[\"″]|'')", re.I)
+_NAMED = re.compile(r"\s*([^\W\d][\w,' −]*)?[=≈]\s*")
 
 
 def read_number(written: object, entry: Entry, units: Mapping[str, Any] | None) -> float:
@@ -46,21 +49,35 @@ def read_number(written: object, entry: Entry, units: Mapping[str, Any] | None) 
         raise NumberError("it does not start with a number; write it like -97.9, 1.2e-3, 3/16 or 97.9 kN")
     if direction and parts["sign"] == "-":
         raise NumberError("a minus sign together with a direction is ambiguous; give one or the other")
-    number = float(f"{_decimal(parts['digits'])}e{parts['exponent'] or parts['power'] or 0}")
-    if parts["below"]:
-        if not (below := float(_decimal(parts["below"]))):
-            raise NumberError("it divides by zero")
-        number = float(parts["whole"] or 0) + number / below
-    size = size_of_unit(parts["unit"], entry.meaning.kind, units) if parts["unit"] else abs(entry.factor)
+    number = _magnitude(parts)
+    unit = parts["unit"][1:-1] if re.fullmatch(r"\([^()]+\)|\[[^][]+\]", parts["unit"]) else parts["unit"]
+    if feet := _FEET_AND_INCHES.fullmatch(unit):
+        number, unit = 12 * number + _magnitude(feet), "in"
+    size = size_of_unit(unit, entry.meaning.kind, units) if unit else abs(entry.factor)
     if not abs(number * size) < 1e100:
         raise NumberError("it is too large")
     return number * size * (direction or math.copysign(1, entry.factor) * (-1 if parts["sign"] == "-" else 1))
 
 
+def split_name(text: str) -> tuple[str, str]:
+    """The name before an equals sign, as in "F_AB = 12", and the rest."""
+    found = _NAMED.match(text)
+    return (found[1] or "").strip() if found else "", text[found.end() if found else 0 :]
+
+
+def _magnitude(parts: re.Match[str]) -> float:
+    number = float(f"{_decimal(parts['digits'])}e{parts['exponent'] or parts['power'] or 0}")
+    if not parts["below"]:
+        return number
+    if not (below := float(_decimal(parts["below"]))):
+        raise NumberError("it divides by zero")
+    return float(parts["whole"] or 0) + number / below
+
+
 def _tidied(text: str) -> str:
     text = re.sub(r"(?<=10)[⁻⁺⁰¹²³⁴-⁹]+", lambda power: "^" + power[0].translate(_SUPERSCRIPTS), text)
     text = "".join(f" {_FRACTIONS[c]}" if c in _FRACTIONS else c for c in text.translate(_TYPOGRAPHY))
-    return re.sub(r"^(?:[^\W\d][\w,' ]*)?[=≈] ?", "", " ".join(text.split()))
+    return re.sub(r"^([←-↓↺↻⟲⟳]) ?(.*)", r"\2 \1", split_name(" ".join(text.split()))[1])
 
 
 def _direction(text: str, entry: Entry) -> tuple[str, int]:

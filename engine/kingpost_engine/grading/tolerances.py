@@ -87,6 +87,11 @@ class Judge:
         entries, self._tolerance = variant.targets[name].entries, tolerance_of(variant.problem, name)
         self._scale, round_off = np.array([scales.of(entry.keys, entry.meaning.kind) for entry in entries]).T
         self._zero = np.maximum(_ZERO * self._scale, round_off)
+        if len(shape := variant.targets[name].shape) == 2 and shape[0] == shape[1]:
+            # No term of a stiffness or a flexibility can exceed this, however stiff the axial terms beside it are.
+            diagonal = np.abs(self.cleaned(variant.targets[name].values).reshape(shape).diagonal())
+            coupling = np.sqrt(np.outer(diagonal, diagonal)).ravel()
+            self._scale = np.where(coupling > 0, np.minimum(self._scale, coupling), self._scale)
         self._unit = np.abs([entry.factor for entry in entries])
         self._is_count = np.array([entry.meaning.kind == COUNT for entry in entries])
 

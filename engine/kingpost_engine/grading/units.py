@@ -26,7 +26,8 @@ def size_of_unit(text: str, kind: Kind, units: Mapping[str, Any] | None) -> floa
         raise NumberError("the problem's model states no units, so give the number alone")
     base = (units["force"], units["length"], units["temperature"]) if units else ("N", "m", "K")
     spelt = re.sub(r"[A-Za-z]+", lambda name: _SPELLINGS.get(name[0].lower(), name[0]), text).removesuffix(".")
-    if not re.match(r"[^\W\d]|[°º'\"′″/]|1\s*/", spelt):
+    # A second number would be read as part of a quantity, as in "1 ft 6 in".
+    if not re.match(r"[^\W\d]|[°º'\"′″/]|1\s*/", spelt) or re.search(r"[\s'′]-?[0-9.]|[0-9] ?(?:in|[\"″])", spelt):
         raise NumberError(f"'{text}' is neither part of the number nor a unit")
     one = read_quantity(f"1 {spelt}", base)
     if one.dimension != kind.dimension or (kind.is_rotation and one.angle != 1):

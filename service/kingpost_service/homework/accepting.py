@@ -20,7 +20,7 @@ _MOST_PENDING = 5
 
 
 async def accept(caller: Caller, problem_id: str, entries: Sequence[Entry], rules: Settings | None) -> list[Accepted]:
-    """All or none. Without `rules`, as for an instructor's table, neither the due time nor the attempts are a bar."""
+    """All or none. Without `rules`, as for an instructor's table, no due time, attempts or later version is a bar."""
     service = caller.service
     verdicts, queued = await service.write(_insert, caller, problem_id, entries, rules)
     await service.in_thread(partial(service.doorbell.tell, queued))
@@ -36,7 +36,7 @@ def _insert(
         verdicts.append(earlier_or_new(connection, entry.new.work, {}))
         if verdicts[-1].replayed:
             continue
-        if entry.version != version:
+        if rules and entry.version != version:
             raise ProblemChangedError(f"The problem is now at version {version}; fetch it again. No attempt was used.")
         if rules:
             _require_open(rules, students.standing(connection, problem_id, entry.student), entry.new.work)

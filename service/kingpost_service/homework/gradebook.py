@@ -62,5 +62,5 @@ def _state(attempts: list[Attempt]) -> tuple[str, str]:
     if last.grade is None:
         return "failed", f"{last.work.id} could not be graded ({last.work.error_code}); submit it again"
     if not last.grade["gradable"]:
-        return "unreadable", "; ".join(f"{f['pointer'][1:]}: {f['detail']}" for f in last.grade["format_errors"])
+        return "unreadable", "; ".join(fault["detail"] for fault in last.grade["format_errors"])
     return "graded", ""

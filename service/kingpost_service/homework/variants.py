@@ -1,15 +1,17 @@
-"""Checking a problem, and dealing a student's variant. Pure, and slow enough to belong in a helper process."""
+"""Checking a problem, and dealing a student's variant. Both are slow enough to belong in a helper process."""
 
 from collections.abc import Callable
 from typing import TypeVar
 
 import orjson
+from sqlalchemy import Connection
 
 from kingpost_engine import grading
 from kingpost_engine.grading import Variant
 from kingpost_schemas.grading import InvalidProblemError, Problem, Settings
 from kingpost_service import submissions
 from kingpost_service.bodies import Body
+from kingpost_store import problems
 from kingpost_store import settings as service
 from kingpost_store.problems import Draft, Version
 
@@ -29,6 +31,17 @@ def read_problem(body: Body, settings: service.Settings) -> Draft:
 
 def view_of(stored: Version, student: str, view: Callable[[Variant], T]) -> T:
     return view(grading.variant_for(Problem.model_validate_json(stored.document), stored.secret, student))
+
+
+def dealt_otherwise(connection: Connection, stored: Version) -> int | None:
+    """The last earlier version that could give a student another model."""
+
+    def dealing(version: Version) -> list[object]:
+        document = orjson.loads(version.document)
+        return [document["model"], document.get("vary", {})]
+
+    earlier = (problems.load(connection, stored.problem_id, number) for number in range(stored.version - 1, 0, -1))
+    return next((version.version for version in earlier if dealing(version) != dealing(stored)), None)
 
 
 def rules_of(stored: Version) -> Settings:

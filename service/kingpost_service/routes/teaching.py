@@ -17,6 +17,7 @@ from kingpost_schemas.coursework import (
     HasSubmissionsError,
     HomeworkProblem,
     NotRevealedError,
+    ProblemChangedError,
     ProblemPage,
     StoredProblem,
 )
@@ -146,10 +147,20 @@ async def get_solution(
     openapi_extra={"requestBody": {"required": True, "content": {"text/csv": _TABLE}}},
 )
 async def grade_class(
-    caller: Teacher, problem_id: str, wait: Wait = None, idempotency_key: IdempotencyKey = None
+    caller: Teacher,
+    problem_id: str,
+    version: VersionParameter = None,
+    wait: Wait = None,
+    idempotency_key: IdempotencyKey = None,
 ) -> Response:
     """Queues a submission for each row of a CSV or xlsx table, whatever the due time and the attempts left."""
-    service, (heading, stored) = caller.service, await stored_version(caller, problem_id)
+    service, (heading, stored) = caller.service, await stored_version(caller, problem_id, version)
+    if version is None and (other := await service.read(variants.dealt_otherwise, stored)):
+        raise ProblemChangedError(
+            f"Students had other numbers in version {other} than in version {stored.version}; "
+            "say which they worked, with `version`."
+        )
+    heading = heading._replace(version=stored.version)
     origin = Origin(caller.tenant, caller.keyless, idempotency_key)
     async with bodies.receive(caller.request, service.settings) as body:
         read = partial(read_class, body, heading, variants.questions_of(stored), origin)

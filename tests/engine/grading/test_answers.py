@@ -36,7 +36,14 @@ as_written = cache(problems.as_written)
         ("beam", "sag", "-1 3/16 in", 19 / 16 / 12),
         ("beam", "sag", "1½", -1.5 / 12),
         ("beam", "sag", "25.4 mm", -1 / 12),
+        *(
+            ("beam", "sag", text, -12.5)
+            for text in ("12 ft 6 in", "12' 6\"", "12'-6\"", "12'6\"", "12 ft 6 in down", "12 feet 5 2/2 inches")
+        ),
+        ("beam", "sag", "-1' 3 1/2\"", 15.5 / 12),
         ("beam", "RB", "5 Kips↑", 5),
+        ("beam", "RB", "↓ 5 (kips)", -5),
+        ("beam", "RB", "2.8 E-3", 0.0028),
         ("beam", "MB", "709 k-ft cw", -709),
         ("beam", "MB", "709 ft-kips (counter-clockwise)", 709),
         ("beam", "MB", "12 kip·in anticlockwise", 1),
@@ -62,6 +69,7 @@ def test_number(name, question, written, value):
         ("about 98", "start with a number"),
         ("98 or 99", "cannot be read"),
         ("98 99", "neither part of the number"),
+        ("5 kN 6 kN", "neither part of the number"),
         ("2*49", "neither part of the number"),
         ("1.2.3", "points and commas"),
         ("1/0", "divides by zero"),
@@ -88,6 +96,7 @@ def test_an_unreadable_answer_says_why_and_marks_nothing(written, words):
         [[1, 2.5], ["3", "4 kN/m"]],
         "[1, 2.5; 3, 4]",
         "[[1,2.5],[3,4]]",
+        "K = [1, 2.5; 3, 4]",
         "1 2,5\r\n3 4\r\n",
         "1\t2.5\n3\t4 kN/m",
         ["1, 2.5", "3, 4"],
@@ -108,6 +117,8 @@ def test_each_entry_of_a_vector_has_its_own_dimension_and_direction():
         ({"u": "1,200, 3"}, "/u", "entry 1 of u"),
         ({"u": [1, ""]}, "/u/1", "entry 2 of u"),
         ({"u": "1, 2, 3"}, "/u", "needs 2 numbers"),
+        ({"u": "v=1, u=2"}, "/u", "name each as ux and uy"),
+        ({"u": "uy=1, 2"}, "/u", "name each as ux and uy"),
         ({"u": ";"}, "/u", "needs 2 numbers"),
         ({"K": [1, 2, 3, 4]}, "/K", "2 rows of 2"),
         ({"ad": 1}, "/ad", "did you mean 'AD'"),
@@ -127,8 +138,9 @@ def test_a_model_without_units_takes_bare_numbers_and_angles():
     assert "number alone" in format_errors(variant, {"q0": "375 ft"})[0]["detail"]
 
 
-def test_a_vector_by_its_labels():
-    assert read_answers(as_written("truss"), {"u": {"uy": "2 down", "ux": 1}})[0]["u"].tolist() == [0.001, -0.002]
+@pytest.mark.parametrize("written", [{"uy": "2 down", "ux": 1}, "uy = 2 down, Ux = 1", "uy=-2 ux=1", "u = [1, -2]^T"])
+def test_a_vector_by_its_labels(written):
+    assert read_answers(as_written("truss"), {"u": written})[0]["u"].tolist() == [0.001, -0.002]
 
 
 @pytest.mark.parametrize("ends", [["a", "b"], ["b", "a"]])

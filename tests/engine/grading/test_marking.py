@@ -18,6 +18,7 @@ from kingpost_engine.grading import (
 )
 from kingpost_schemas.grading import Settings
 from tests.engine.grading.problems import BY_HAND, as_written, asking, frame, truss, typed, values_of
+from tests.harness.models import cantilever
 
 # Determinate, with reactions of 123.45 and a moment of zero at each support.
 SPAN = {
@@ -67,6 +68,15 @@ def test_stiffness_terms_that_cancel_are_zero():
     variant = asking(SPAN | {"nodes": nodes, "supports": {"a": "fixed", "c": "fixed"}}, "/steps/K")
     K = np.diag([2 * 2e6 / 0.3, 24 * 2e4 / 0.3**3, 8 * 2e4 / 0.3])
     assert grade(variant, {"q0": K.tolist()})["score"] == 1
+
+
+def test_a_zero_in_a_matrix_is_not_judged_against_the_axial_stiffness():
+    """A cantilever 3 long, with EA = 2e6 and EI = 2e4."""
+    variant = asking(cantilever(), "/steps/K", partial_credit=True)
+    right = np.array([[2e6 / 3, 0, 0], [0, 24e4 / 27, -12e4 / 9], [0, -12e4 / 9, 8e4 / 3]])
+    coupled = right + np.array([[0, 6000, 0], [6000, 0, 0], [0, 0, 0]])
+    scores = [grade(variant, {"q0": K.tolist()})["score"] for K in (right, coupled, 0 * right)]
+    assert scores == pytest.approx([1, 7 / 9, 0])
 
 
 def test_partial_credit_and_unanswered_questions():
