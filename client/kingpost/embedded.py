@@ -19,10 +19,11 @@ from kingpost_store import keys
 from kingpost_store.doorbell import Doorbell
 from kingpost_store.logs import JsonFormatter
 from kingpost_store.settings import PREFIX, Settings, SetupError, variable
-from kingpost_worker.supervision import StopSignals, Supervised, python_module
+from kingpost_worker.supervision import RESTARTING, StopSignals, Supervised, python_module
 
 _TICK_SECONDS = 0.05
 _START_SECONDS = 120
+_MOST_DEATHS_AT_START = 6
 
 
 class EmbeddedStack:
@@ -114,6 +115,7 @@ class EmbeddedStack:
 
     def _wait_until_ready(self) -> None:
         deadline, answer = time.monotonic() + _START_SECONDS, b"no answer"
+        earlier = self.log_path.stat().st_size
         while time.monotonic() < deadline:
             if self.signals.count:
                 raise KeyboardInterrupt
@@ -121,12 +123,16 @@ class EmbeddedStack:
                 if not part.running:
                     last_words = self.log_path.read_bytes()[-2000:].decode(errors="replace").strip().rpartition("\n")[2]
                     raise SetupError(f"The {part.name} did not start. Its last words: {last_words}")
+            with self.log_path.open("rb") as log:
+                log.seek(earlier)
+                if log.read().count(RESTARTING.encode()) >= _MOST_DEATHS_AT_START:
+                    raise SetupError(f"The worker's solvers keep dying as they start; {self.log_path} says why.")
             with suppress(OSError, http.client.HTTPException):
                 status, answer = self.request("GET", "/readyz")
                 if status == 200:
                     return
             time.sleep(2 * _TICK_SECONDS)
-        raise SetupError(f"The service was not ready after {_START_SECONDS} s: {answer.decode()}")
+        raise SetupError(f"The service was not ready after {_START_SECONDS} s; see {self.log_path}. {answer.decode()}")
 
     def _stop(self) -> None:
         """The API and the worker drain while Valkey still runs. Each further signal is passed on, to hurry them."""

@@ -80,7 +80,7 @@ class Settings(BaseModel):
         """An empty variable counts as unset, which is how Compose passes one that is missing."""
         given = {name.removeprefix(PREFIX).lower(): v for name, v in environment.items() if name.startswith(PREFIX)}
         # Not an error: Kubernetes adds variables such as KINGPOST_PORT for any service named kingpost.
-        for name in given.keys() - cls.model_fields.keys():
+        for name in given.keys() - cls.model_fields.keys() - {"url", "api_key"}:  # those two are the client's
             close = difflib.get_close_matches(name, cls.model_fields, n=1)
             hint = f"; did you mean {variable(close[0])}?" if close else "."
             logger.warning("%s is not a setting and has no effect%s", variable(name), hint)

@@ -9,10 +9,12 @@ import subprocess
 import sys
 import venv
 from contextlib import ExitStack, closing
+from importlib import metadata
 from pathlib import Path
 
 import psutil
 import pytest
+from packaging.requirements import Requirement
 
 from tests.harness.api import Api
 from tests.harness.models import cantilever, is_cantilever_result, is_tangle_result, tangle
@@ -88,8 +90,19 @@ def test_kill_9_of_the_whole_stack_leaves_no_process_and_loses_no_job(serve, rec
     eventually(lambda: all(map(is_gone, family)))
 
 
+def declared_dependencies(name, extras=()):
+    for requirement in map(Requirement, metadata.requires(name) or ()):
+        if not requirement.marker or any(requirement.marker.evaluate({"extra": extra}) for extra in ("", *extras)):
+            yield requirement.name
+            yield from declared_dependencies(requirement.name, requirement.extras)
+
+
+def top_level_names(distributions):
+    return {file.parts[0] for name in set(distributions) for file in metadata.files(name)} - {"..", "__pycache__"}
+
+
 def test_the_demo_runs_from_a_built_wheel(tmp_path):
-    """The wheel is built from the source distribution, and installed beside this environment's dependencies."""
+    """The wheel is built from the source distribution, and installed beside only the dependencies that it declares."""
 
     def run(*command, cwd=tmp_path):
         return subprocess.run(command, cwd=cwd, env=environment(), capture_output=True, text=True, check=True).stdout
@@ -101,8 +114,8 @@ def test_the_demo_runs_from_a_built_wheel(tmp_path):
     venv.create(tmp_path / "venv", symlinks=True)
     [packages], python = tmp_path.glob("venv/lib/*/site-packages"), tmp_path / "venv/bin/python"
     shutil.unpack_archive(next(tmp_path.glob("*.whl")), packages, "zip")
-    # A folder named in a .pth file is searched, but its own .pth files, which lead to the checkout, are not read.
-    (packages / "dependencies.pth").write_text("\n".join(site.getsitepackages()))
+    for name in top_level_names(declared_dependencies("kingpost")):
+        (packages / name).symlink_to(Path(site.getsitepackages()[0]) / name)
     assert run(python, "-c", "import kingpost_migrations as m; print(m.__file__)").startswith(str(packages))
     output = run(python, "-m", "kingpost", "demo")
     assert all(words in output for words in ("succeeded", "Displacements", "Member end forces", "Reactions"))

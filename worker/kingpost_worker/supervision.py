@@ -11,6 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+RESTARTING = "a part died and will be restarted"
 _TETHER = (sys.executable, "-I", "-S", str(Path(__file__).with_name("tether.py")))
 _STEADY_AFTER_SECONDS = 5.0
 _LONGEST_PAUSE_SECONDS = 4.0
@@ -43,7 +44,7 @@ class Supervised:
             return
         if self._restart_at is None:
             fields = {"part": self.name, "exit_status": self._process.returncode}
-            logger.warning("a part died and will be restarted", extra=fields)
+            logger.warning(RESTARTING, extra=fields)
             steady = time.monotonic() - self._started_at > _STEADY_AFTER_SECONDS
             self._pause = 0.0 if steady else min(2 * self._pause + 0.1, _LONGEST_PAUSE_SECONDS)
             self._restart_at = time.monotonic() + self._pause
