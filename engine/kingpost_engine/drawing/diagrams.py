@@ -29,9 +29,9 @@ class Diagram(NamedTuple):
 
 DIAGRAMS = {
     "axial": Diagram("Axial force", "fx", 1, 1, "Tension is positive (blue), compression negative (red)."),
-    "shear": Diagram("Shear force", "fy", 1, 1, "Positive (blue) towards each member's local y."),
+    "shear": Diagram("Shear force", "fy", 1, 1, "Positive is blue, and negative red."),
     "moment": Diagram("Bending moment", "mz", 1, -1, "Drawn on the tension side; positive is blue."),
-    "shear_z": Diagram("Shear force", "fz", 2, 1, "Positive (blue) towards each member's local z."),
+    "shear_z": Diagram("Shear force", "fz", 2, 1, "Positive is blue, and negative red."),
     "moment_y": Diagram("Bending moment", "my", 2, 1, "Drawn on the tension side; positive is blue."),
     "torsion": Diagram("Torque", "mx", 1, 1, "Positive (blue) points out of the cut."),
 }
@@ -136,11 +136,14 @@ def _stand_on_members(sheet: Sheet, diagram: Diagram, ordinates: _Ordinates) -> 
     # A diagram whose plane is seen on edge is turned to face the reader.
     is_on_edge = np.abs((across * np.exp(-1j * np.angle(run))).imag) < 0.2
     across = diagram.side * np.exp(1j * np.angle(np.where(is_on_edge, 1j * run, across)))
+    if diagram.force in ("fy", "fz") or (diagram.force == "fx" and not sheet.is_space):
+        # Otherwise the diagram would change sides, as if it jumped, at a member that was entered the other way round.
+        across *= _headings(sheet.structure.members.axes[0, member, 0])
     height = min(70.0, (0.24 if sheet.is_space else 0.3) * sheet.room) / np.abs(value).max()
     base = sheet.along(member[:, None], x)
     fill_between(sheet.canvas, base, across[:, None] * height, value, member, 0.45 if sheet.is_crowded else 0.2)
 
-    peaks = _peaks(ordinates, sheet.is_crowded)
+    peaks, L = _peaks(ordinates, sheet.is_crowded), sheet.structure.members.L[0]
     written: list[tuple[str, complex]] = []
     for piece, k in peaks:
         size, foot = value[piece, k], base[piece, k]
@@ -153,8 +156,17 @@ def _stand_on_members(sheet: Sheet, diagram: Diagram, ordinates: _Ordinates) -> 
             continue
         written += [(text, place) for place in (ends if is_level else [tip])]
         anchors = [ends[0] + (ends[1] - ends[0]) * t for t in (0.5, 0.3, 0.7)] if is_level else [tip]
+        if not is_level and min(x[piece, k], L[member[piece]] - x[piece, k]) < 1e-9 * L[member[piece]]:
+            way += np.exp(1j * np.angle(sheet.tips[member[piece]].mean() - foot))  # away from its neighbour's label
         is_extreme = text in (rounded(value.max()), rounded(value.min())) and sum(t == text for t, _ in written) <= 2
         sheet.canvas.label(text, anchors, way, BLUE if size > 0 else RED, int(not is_extreme))
+
+
+def _headings(directions: Floats) -> Floats:
+    """1 where the first of x, y and z that changes is growing, and otherwise −1."""
+    first = (np.abs(directions) > 1e-6).argmax(axis=1)
+    signs: Floats = np.sign(directions[np.arange(len(first)), first])
+    return signs
 
 
 def fill_between(

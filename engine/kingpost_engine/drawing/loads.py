@@ -123,8 +123,9 @@ def _line_loads(sheet: Sheet, c: int) -> None:
             w = w / np.hypot(local[1], local[2])
         sign = np.sign(w[np.abs(w).argmax()])
         w, way, (start, end) = sign * w, complex(sign * direction @ sheet.axes), sheet.along(i, np.array([a, b]))
-        text = sheet.letter(w[1], "line_load") + " (projected)" * (load.axes == "projected")
-        text = text if np.isclose(w[0], w[1], atol=0) else f"{rounded(w[0], sheet.letter.digits)} to {text}"
+        left, right = w[::-1] if (end - start).real < -1e-6 else w
+        text = sheet.letter(right, "line_load") + " (projected)" * (load.axes == "projected")
+        text = text if np.isclose(w[0], w[1], atol=0) else f"{rounded(left, sheet.letter.digits)} to {text}"
         if is_plain or abs(way) < EDGE_ON or abs(end - start) < 1e-6:
             label(f"{text} in {'+' if sign > 0 else '−'}{load.direction}", (start + end) / 2, 1j)
             continue

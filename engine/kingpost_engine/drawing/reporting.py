@@ -160,7 +160,7 @@ class _Report:
             for end in ("start", "end")
             if end in m
         ]
-        yield table("Forces on members' ends, in local axes", "Member", ends, zero)
+        yield table("Members' end forces and own rotations, in local axes", "Member", ends, zero)
         if ends and len(solved["members"]) <= MOST_ROWS:
             yield table("Extremes along members, in local axes", "Member", self._extremes(case), zero)
         yield from self._equilibrium(case, zero)

@@ -84,6 +84,11 @@ def draw_hinges(sheet: Sheet, nodes: Points, tips: Points, pen: Pen) -> None:
     is_hinged = released[..., bends].any(axis=-1) | ~members.is_frame[:, None]
     fixed_ends = np.bincount(members.nodes[~is_hinged], minlength=len(nodes))
     is_hinged &= ~members.is_spring[:, None] | (fixed_ends[members.nodes] == 0)
+    # A support that holds the rotation, or a moment on the joint, acts on the fixed side of the hinge.
+    supports, loads = sheet.structure.supports, sheet.structure.loads.nodal[0]
+    is_turned = loads.reshape(len(nodes), freedoms.count, loads.shape[1])[:, bends].any(axis=(1, 2))
+    is_turned[supports.nodes] |= (supports.fixed | supports.sprung)[:, bends].any(axis=1)
+    fixed_ends += is_turned & (fixed_ends > 0)
     is_pin = is_hinged & (fixed_ends[members.nodes] <= 1) & ~members.has_offsets[:, None]
     inward = np.exp(1j * np.angle(tips[:, ::-1] - tips))
     places = np.concatenate(

@@ -202,3 +202,18 @@ def test_curves_from_a_bare_result_have_the_extremes_that_the_solver_finds(seed)
             [[[m[curves.names[k]][end]["value"] for end in ("max", "min")] for k in keys] for m in members]
         )
         assert found[:, keys] == pytest.approx(wanted, abs=1e-7 * np.abs(wanted).max() + 1e-12)
+
+
+@pytest.mark.parametrize(("ends", "w"), [("ab", [0, -12]), ("ba", [-12, 0])])
+def test_shear_and_a_loads_label_do_not_depend_on_which_way_a_member_runs(ends, w):
+    model = cantilever(line(w), member={"nodes": list(ends)})
+    svg = drawn(model, "shear")
+    assert np.concatenate(svg.lines("diagram")).imag.min() == svg.lines("members")[0][0].imag
+    assert "0 to 12" in drawn(model, "model").texts
+
+
+def test_a_pinned_brace_does_not_make_a_fixed_base_look_hinged():
+    nodes, members = {"a": [0, 0], "b": [0, 3], "c": [4, 3]}, {"ab": {}, "bc": {}, "ac": {"kind": "truss"}}
+    svg = drawn(structure(nodes, members, {"a": "fixed"}), "model")
+    base = svg.lines("members")[0][0]
+    assert min(abs(circle.mean() - base) for circle in svg.lines("hinges")) > 5
