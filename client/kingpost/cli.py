@@ -4,6 +4,8 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from kingpost.commands import (
@@ -37,6 +39,7 @@ _WITH_FILES = (solve, plot, report, convert, example, schema)
 _WITH_A_SERVICE = (submit, status, result, cancel, study, problem, grade)
 COMMANDS = (*_WITH_FILES, *_WITH_A_SERVICE, demo, serve, api, worker, migrate, keys)
 
+_INPUTS = ("file", "source", "model", "variants", "answers")
 _EXIT_STATUSES = "Exit status: 0 success, 1 error, 2 wrong usage, 3 not finished yet, 4 service out of reach or busy."
 _PASSING = {
     "not_finished": 3,
@@ -70,6 +73,14 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _refuse_overwriting_input(arguments: argparse.Namespace) -> None:
+    output = vars(arguments).get("output")
+    for name in filter(None, map(vars(arguments).get, _INPUTS)):
+        with suppress(OSError):
+            if output and Path(output).samefile(name):
+                raise UsageError(f"the output would overwrite {name}; give it another name")
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     parser = build_parser()
     arguments = parser.parse_args(argv)
@@ -79,6 +90,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="backslashreplace")  # ids are any text, and a terminal may not have every letter
     try:
+        _refuse_overwriting_input(arguments)
         exit_status: int = arguments.run(arguments)
         sys.stdout.flush()
     except UsageError as error:

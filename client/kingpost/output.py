@@ -14,6 +14,7 @@ from kingpost.readable import format_result, format_warnings
 
 JOB_FILES = (".json", ".xlsx", ".csv")
 STUDY_FILES = (".csv", ".jsonl", ".parquet")
+_ASKED_FOR_BY = {"diagrams": "output.stations", "extremes": "output.extremes", "envelopes": "output.envelopes"}
 
 
 def ending_in(*extensions: str) -> Callable[[str], str]:
@@ -50,7 +51,10 @@ def check_result_options(arguments: argparse.Namespace) -> None:
 
 def emit_result(result: Mapping[str, Any], title: str | None, arguments: argparse.Namespace) -> None:
     if arguments.output or arguments.table:
-        write_bytes(arguments.output or "-", _as_file(result, arguments.output or "-.csv", arguments.table))
+        data = _as_file(result, arguments.output or "-.csv", arguments.table)
+        write_bytes(arguments.output or "-", data)
+        if arguments.table in _ASKED_FOR_BY and data.count(b"\n") == 1:
+            print(f"The table is empty: it needs {_ASKED_FOR_BY[arguments.table]} in the model.", file=sys.stderr)
         warn(result["warnings"])
     if arguments.json:
         print_json(result)

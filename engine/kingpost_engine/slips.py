@@ -20,6 +20,7 @@ _MOST_NEIGHBOURS = 2_000_000
 
 def warn_of_layout(structure: Structure, warnings: Findings) -> None:
     """Of the first variant. On a line, parallel springs overlap as a matter of course."""
+    _alike_cases(structure.loads.cases, warnings)
     if structure.freedoms.dimension > 1 and np.isfinite(structure.members.L[0]).all():
         _coincident_nodes(structure, warnings)
         _nodes_on_members(structure, warnings)
@@ -56,6 +57,15 @@ def warn_of_large_displacements(solution: Solved, warnings: Findings) -> None:
 
     largest = all_angles.max(axis=(1, 2, 3))[:, None]
     warnings.add_where(largest > _LARGE_ROTATION, describe, "large_displacements")
+
+
+def _alike_cases(cases: list[str], warnings: Findings) -> None:
+    """In a spreadsheet, one slip of the shift key makes a new case that no combination uses."""
+    first: dict[str, str] = {}
+    for name in cases:
+        if (other := first.setdefault(name.strip().casefold(), name)) != name:
+            detail = f"'{name}' and '{other}' are two different cases; if they are meant as one, spell them alike"
+            warnings.add("/load_cases", detail, "alike_cases")
 
 
 def _coincident_nodes(structure: Structure, warnings: Findings) -> None:

@@ -71,3 +71,8 @@ def test_a_hinge_between_members_almost_in_line():
 def test_a_built_in_beam_that_sags_by_more_than_its_span():
     result = solve(cantilever(line(-1e5), supports={"a": "fixed", "b": "fixed"}))
     assert [warning["code"] for warning in result["warnings"]] == ["large_displacements"]
+
+
+def test_cases_whose_names_differ_only_in_letter_case():
+    cases = {"wind": [nodal(fx=1)], "Wind ": [nodal(fx=2)], "snow": []}
+    assert [warning["code"] for warning in solve(cantilever(load_cases=cases))["warnings"]] == ["alike_cases"]

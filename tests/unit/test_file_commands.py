@@ -133,3 +133,14 @@ def test_a_progress_bar_shows_on_a_terminal_and_is_cleared(monkeypatch):
             bar.follow({"progress": {"done": 250, "total": 1000, "seconds_left": 3.2}})
             assert b"[######..................] 250 of 1,000, 3 s left" in seen.read(200)
         assert seen.read(2000).endswith(b"\r\x1b[K")
+
+
+def test_the_input_is_never_overwritten(run, capsys):
+    with pytest.raises(SystemExit):
+        run("solve", "in.json", "-o", "./in.json")
+    assert "would overwrite in.json" in capsys.readouterr().err
+    assert json.loads(Path("in.json").read_text()) == beam()
+
+
+def test_an_empty_table_says_what_would_fill_it(run):
+    assert "output.extremes" in run("solve", "in.json", "--table", "extremes")[2]

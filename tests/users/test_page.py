@@ -100,6 +100,8 @@ def test_solving_an_example_and_switching_cases_and_diagrams(page):
     press(page, "Moment")
     page.get_by_label("Case").select_option("uls")
     picture(page, "Moment, uls")
+    page.locator("#text").press_sequentially(" ")
+    expect(page.get_by_text("edited since this result")).to_be_visible()
 
 
 def test_every_example_solves(page):

@@ -80,6 +80,19 @@ class Numerals:
             return plain + parts["unit"].replace("\u00a0", " ").replace("\u202f", " ")
         return number if math.isfinite(number := float(plain)) else text
 
+    def settled(self, text: str, row: int) -> str:
+        """Free text, respelled only if its one number could be read two ways and the table shows which.
+
+        A doubtful comma is left for the text's reader to refuse, which it could not do for a point.
+        """
+        parts = _NUMERAL.fullmatch(text.translate(_TYPOGRAPHY))
+        if isinstance(text, StoredNumber) or not parts or re.search("[0-9]", parts["unit"]):
+            return text
+        doubtful = _EITHER_WAY.fullmatch(parts["digits"])
+        if not doubtful or (doubtful[1] == "," and self._is_decimal(",") is None):
+            return text
+        return str(self.value(text, row))
+
     def _doubts_points(self, cells: Sequence[str]) -> bool:
         return any(map(_EITHER_WAY.fullmatch, cells)) and not self._is_decimal(".")
 

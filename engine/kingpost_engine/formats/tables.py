@@ -5,7 +5,7 @@ import io
 import re
 from array import array
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from itertools import chain, compress, islice, zip_longest
 
 from kingpost_engine.formats.decoding import decode
@@ -57,8 +57,18 @@ class Table:
 
         Anything else stays text for the caller to read or refuse; in a quantity, "1,5 m" becomes "1.5 m".
         """
-        try:
+        with self._locating(column):
             return self._numerals.column(self.text(column))
+
+    def answers(self, column: str) -> list[str]:
+        """The cells as they were typed, but for a number such as 1,200 that the rest of the table settles."""
+        with self._locating(column):
+            return [self._numerals.settled(cell, row) for row, cell in enumerate(self.text(column))]
+
+    @contextmanager
+    def _locating(self, column: str) -> Iterator[None]:
+        try:
+            yield
         except AmbiguousNumberError as error:
             raise MalformedDocumentError(f"Line {self.lines[error.row]}, column '{column}': {error}.") from None
 

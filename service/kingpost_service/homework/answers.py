@@ -63,7 +63,7 @@ def read_class(body: Body, problem: Heading, questions: list[str], origin: Origi
 
     names = table.text("name") if "name" in table and "name" not in questions else [""] * len(table)
     entries = []
-    for written, name, *answers in zip(table.text("student"), names, *map(table.text, asked), strict=True):
+    for written, name, *answers in zip(table.text("student"), names, *map(table.answers, asked), strict=True):
         envelope = Envelope(None, submissions.compact({"name": name[:200]} if name else {}).decode(), [])
         by_question = dict(zip(asked, answers, strict=True))
         entries.append(_entry(problem.id, problem.version, student_for(None, written), by_question, origin, envelope))

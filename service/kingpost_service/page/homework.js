@@ -25,7 +25,7 @@ function howToAnswer({ shape, unit, labels, tolerance, points: worth }) {
   const isUniform = units.every((one) => one === units[0]);
   const form = [null, `${shape[0]} numbers`, `a ${shape.join(" × ")} matrix, a row a line`][shape.length];
   const each = shape.length === 2 && !isUniform ? unit.map((row) => row.join(", ")).join("; ") : units.join(", ");
-  const inUnits = isUniform ? units[0] && `in ${units[0]}` : `in ${each}`;
+  const inUnits = isUniform ? units[0] && `unit: ${units[0]}` : `units: ${each}`;
   return [points(worth), form, labels.length > 0 && `order: ${labels.join(", ")}`, inUnits, tolerance]
     .filter(Boolean)
     .join(" · ");

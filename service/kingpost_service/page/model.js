@@ -8,6 +8,7 @@ import { showOutcome } from "./outcome.js";
 
 const place = byId("outcome");
 const nextSignal = latest();
+const stale = html("div", { class: "notice" }, html("p", {}, "The model has been edited since this result."));
 let shownId = null;
 
 function clear() {
@@ -52,6 +53,9 @@ export async function setUpModel() {
     "keydown",
     (event) => event.key === "Enter" && (event.ctrlKey || event.metaKey) && run(event),
   );
+  byId("text").addEventListener("input", () => {
+    if (shownId) place.prepend(stale);
+  });
   await setUpEditor(clear);
 }
 

@@ -126,3 +126,22 @@ def test_text_never_becomes_a_formula(text):
 @pytest.mark.parametrize("text", ["", "Ann", "a=b", "007"])
 def test_other_text_is_left_alone(text):
     assert as_text(text) == text
+
+
+@pytest.mark.parametrize(
+    ("others", "written", "read"),
+    [
+        ("0,5", "18,427 kN (T)", "18.427 kN (T)"),
+        ("0,5", "-18,427", "-18.427"),
+        ("0.5", "18,427", "18,427"),
+        ("0,5", "1,200, 3", "1,200, 3"),
+        ("0,5", "3/16", "3/16"),
+    ],
+)
+def test_an_answer_is_respelled_only_where_the_table_settles_it(others, written, read):
+    assert read_table(f"span;load\n{others};{written}".encode(), EXPECTED).answers("load") == [read]
+
+
+def test_an_answer_with_a_point_among_decimal_commas_is_refused():
+    with pytest.raises(MalformedDocumentError, match="Line 2, column 'load'"):
+        read_table(b"span;load\n91,96;-187.200", EXPECTED).answers("load")
