@@ -37,8 +37,8 @@ def compare(folder):
         "Kingpost": ([sys.executable, "-m", "kingpost", "solve", model, "--json"], ours),
         "OpenSeesPy (Mumps)": ([sys.executable, "-m", "benchmarks.large_frame", model], theirs),
     }
-    rounds = [{name: timed(*command) for name, command in commands.items()} for _ in range(3)]
-    medians = {name: sorted(each[name] for each in rounds)[1] for name in commands}
+    rounds = [{name: timed(*command) for name, command in commands.items()} for _ in range(5)]
+    medians = {name: sorted(each[name] for each in rounds)[2] for name in commands}
     for name, (seconds, memory) in medians.items():
         print(f"{name}: {duration(seconds)}, {memory:.2f} GB")
     answers = displacements(orjson.loads(ours.read_bytes())), orjson.loads(theirs.read_bytes())["displacements"]

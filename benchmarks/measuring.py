@@ -1,20 +1,23 @@
 """Timing, and the check that two solvers agree."""
 
+import gc
 import time
 from statistics import median
 
 import numpy as np
 
 
-def race(contenders, rounds):
+def race(contenders, rounds, repeats=1):
     """The median seconds and the last answer of each. They take turns, so that a busy spell slows them all."""
     seconds, answers = {name: [] for name in contenders}, {}
     for _ in range(rounds):
         for name, run in contenders.items():
             answers.pop(name, None)
+            gc.collect()  # or one would pay for another's garbage
             started = time.perf_counter()
-            answers[name] = run()
-            seconds[name].append(time.perf_counter() - started)
+            for _ in range(repeats):
+                answers[name] = run()
+            seconds[name].append((time.perf_counter() - started) / repeats)
     return {name: median(times) for name, times in seconds.items()}, answers
 
 

@@ -37,4 +37,6 @@ def profile(title, model, steps, rounds):
 
 if __name__ == "__main__":
     profile("48 unknowns", space_frame(1, 1, 2), LINEAR, rounds=300)
+    profile("7,260 unknowns", space_frame(10, 10, 10), LINEAR, rounds=10)
+    profile("105,840 unknowns", space_frame(20, 20, 40), LINEAR, rounds=1)
     profile("7,260 unknowns, P-Delta", space_frame(10, 10, 10) | {"analysis": {"kind": "p_delta"}}, SECOND_ORDER, 5)

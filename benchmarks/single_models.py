@@ -14,7 +14,7 @@ def quickest(solve, settings):
     return min(seconds, key=seconds.get)
 
 
-def compare(size, rounds):
+def compare(size, rounds, repeats=1):
     model = space_frame(*size)
     unknowns = kingpost_engine.check(model).unknowns
     setting = quickest(partial(opensees.solve_space_frame, model), opensees.SETTINGS)
@@ -23,7 +23,7 @@ def compare(size, rounds):
         f"OpenSeesPy ({setting[0]})": partial(opensees.solve_space_frame, model, setting),
         "PyNite": partial(pynite.solve_space_frame, model, sparse),
     }
-    seconds, answers = race({"Kingpost": partial(kingpost.solve, model)} | peers, rounds)
+    seconds, answers = race({"Kingpost": partial(kingpost.solve, model)} | peers, rounds, repeats)
     print(f"{unknowns:,} unknowns: Kingpost {duration(seconds['Kingpost'])}")
     for peer in peers:
         difference = disagreement(displacements(answers["Kingpost"]), answers[peer]["displacements"], 1e-8)
@@ -34,5 +34,5 @@ def compare(size, rounds):
 
 
 if __name__ == "__main__":
-    compare((1, 1, 2), rounds=300)
-    compare((10, 10, 10), rounds=7)
+    compare((1, 1, 2), rounds=15, repeats=50)
+    compare((10, 10, 10), rounds=9)

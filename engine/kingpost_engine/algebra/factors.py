@@ -105,9 +105,12 @@ def _sparse_cholesky(lower: csc_array) -> _Solve | None:
         import rslab
     except ImportError:
         return _superlu_cholesky(lower)
-    threads = os.environ.get("OMP_NUM_THREADS", "")
+    asked = os.environ.get("OMP_NUM_THREADS", "")
+    threads = int(asked) if asked.isdecimal() else None
+    # Uneven halves let the dissection find a building's smaller, slanting cuts. Tiles only serve threads.
+    tuning: dict[str, Any] = {"nd_max_imbalance": 0.35, "nemin": 32} | ({"cmod_tiles": 1} if threads == 1 else {})
     try:
-        factor = rslab.ldlt(lower, threads=int(threads) if threads.isdecimal() else None)
+        factor = rslab.ldlt(lower, threads=threads, **tuning)
     except RuntimeError:
         return None
     if factor.inertia[0] < lower.shape[0]:

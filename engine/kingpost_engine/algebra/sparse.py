@@ -26,12 +26,11 @@ class Sparse(NamedTuple):
         return scatter(self.rows, self.values[..., None] * x[:, self.columns], self.shape[0])
 
     def part(self, rows: Ints, columns: Ints) -> "Sparse":
-        new_rows, new_columns = (
-            renumbering(rows, self.shape[0])[self.rows],
-            renumbering(columns, self.shape[1])[self.columns],
-        )
+        new_rows = renumbering(rows, self.shape[0]).take(self.rows)
+        new_columns = renumbering(columns, self.shape[1]).take(self.columns)
         kept = np.flatnonzero((new_rows | new_columns) >= 0)
-        return Sparse(new_rows[kept], new_columns[kept], self.values[:, kept], (len(rows), len(columns)))
+        shape = len(rows), len(columns)
+        return Sparse(new_rows.take(kept), new_columns.take(kept), self.values.take(kept, axis=1), shape)
 
     def block_diagonal(self, variants: int = 1) -> csr_array:
         """All variants as one matrix, which lets SciPy work through a batch in one call."""
