@@ -15,7 +15,7 @@ from kingpost_engine.findings import Findings
 from kingpost_engine.solver.linear import factorise, formulate, solve_cases
 from kingpost_engine.solver.solution import Solved
 from kingpost_engine.structure import Structure
-from kingpost_schemas.errors import Fault, KingpostError, pointer_to
+from kingpost_schemas.errors import Fault, KingpostError, UnstableError, pointer_to
 from kingpost_schemas.model import Model
 
 Tree = dict[str, Any]
@@ -39,7 +39,9 @@ def analyse_further(model: Model, structure: Structure, warnings: Findings) -> t
     is_nonlinear = kind == "p_delta" or structure.is_one_way
     for case, name in enumerate(structure.loads.cases if is_nonlinear or kind == "buckling" else ()):
         pointer = pointer_to("load_cases" if name in model.load_cases else "combinations", name)
-        with _naming(pointer, f"in case '{name}'"):
+        is_combined = any(name in factors for factors in model.combinations.values())
+        advice = '; to solve only the combinations, list them in "analysis": {"cases": […]}' * is_combined
+        with _naming(pointer, f"in case '{name}'", advice):
             search = SlackSearch(structure.under_case(case), sound, model.analysis.allow_play)
             settled = search.settle(kind == "p_delta", warnings)
             if kind == "p_delta":
@@ -52,13 +54,13 @@ def analyse_further(model: Model, structure: Structure, warnings: Findings) -> t
 
 
 @contextmanager
-def _naming(pointer: str, where: str) -> Iterator[None]:
+def _naming(pointer: str, where: str, if_unstable: str = "") -> Iterator[None]:
     """Makes an error say which case or request it arose in."""
     try:
         with one_variant():
             yield
     except KingpostError as error:
-        error.detail = f"{where}, {error.detail}"
+        error.detail = f"{where}, {error.detail}{if_unstable * isinstance(error, UnstableError)}"
         error.args = (error.detail,)
         error.errors.insert(0, Fault(pointer=pointer, detail=error.detail))
         raise

@@ -31,14 +31,21 @@ class Names:
         """How much a row looks like the header: the expected names that it has, then its filled cells."""
         return len({cell for cell in row if cell and self._fold(cell) in self._by_fold}), sum(map(bool, row))
 
-    def find_header(self, rows: Sequence[Sequence[str]], places: Sequence[str]) -> int:
-        """Which of the first rows is the header. Those above it are a title, unless they look like data."""
+    def find_header(self, rows: Sequence[Sequence[str]], places: Sequence[str], is_strict: bool = False) -> int:
+        """Which of the first rows is the header. Those above it are a title, unless they look like data.
+
+        A model's rows are mostly words, so there, `is_strict` lets a title be only one cell, or a labelled note.
+        """
         header = max(range(len(rows)), key=lambda i: self.fit(rows[i]))
+        width = self.fit(rows[header])[1]
         for row, place in zip(rows[:header], places, strict=False):
-            filled = [cell for cell in row if cell]
-            if len(filled) >= self.fit(rows[header])[1] and all(map(_NUMBER.fullmatch, filled)):
+            first, *rest = filled = [cell for cell in row if cell] or [""]
+            is_numbers = len(filled) >= width and all(map(_NUMBER.fullmatch, rest if len(rest) > 1 else filled))
+            is_title = not rest or first.startswith("#") or first.endswith(":")
+            if is_numbers or (not is_title and (is_strict or self.fit(row)[0] > 1)):
                 raise MalformedDocumentError(
-                    f"There are numbers on {place}, above the header on {places[header]}; move the header to the top."
+                    f"There are {'numbers' if is_numbers else 'values'} on {place}, above the header on "
+                    f"{places[header]}; keep one header at the top, and begin a note above it with #."
                 )
         return header
 

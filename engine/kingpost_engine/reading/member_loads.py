@@ -67,6 +67,10 @@ class MemberLoadReader:
         heavy = ~self._members.is_spring
         self._properties.material.require("unit_weight", heavy, "for self-weight")
         self._properties.section.require("A", heavy, "for self-weight")
+        weightless = ~(self._members.unit_weight[:, heavy] != 0).any(axis=1, keepdims=True)
+        loads.warn_where(
+            weightless & np.ones(len(loads), dtype=bool), "comes to nothing: no member has weight", "no_effect"
+        )
         load, rank = runs(np.zeros(len(loads), dtype=int), np.full(len(loads), heavy.sum()))
         member = np.flatnonzero(heavy)[rank]
         weight = loads.column("factor", PLAIN)[:, load] * self._members.unit_weight[:, member]
@@ -86,7 +90,9 @@ class MemberLoadReader:
             loads.fault_where(given & bar, key, "would bend a truss member; make it a frame member with releases")
             self._properties.section.require(across, self._among_members(member[given & ~bar]), f"for {key}")
         changes = join([loads.profiles(key, TEMPERATURE)[:, :, None] for key in keys], axis=2)
-        return Strains(member, loads.case, pick(self._members.alpha, member)[..., None, None] * changes)
+        alpha = pick(self._members.alpha, member)
+        loads.warn_where(alpha == 0, "comes to nothing: its material's alpha is 0", "no_effect")
+        return Strains(member, loads.case, alpha[..., None, None] * changes)
 
     def misfits(self, loads: LoadList[Misfit]) -> Strains:
         member = loads.targets("member")

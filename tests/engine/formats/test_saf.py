@@ -304,3 +304,41 @@ def test_what_would_change_the_answer_is_refused_by_name(changes, cause):
     with pytest.raises(InvalidModelError, match=cause) as raised:
         saf(**changes).check()
     assert len(raised.value.errors) == 1
+
+
+TERM = {"Name": "C", "Category": "ULS", "Load factor 1": 1.5, "Load case name 1": "LC"}
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"section": {"Form code": 11}}, "principal axes are skew"),
+        ({"section": {"A": 800}}, "states A far from"),
+        ({"StructuralLoadCombination": [TERM]}, "has no Type"),
+        ({"StructuralLoadCombination": [TERM | {"Category": "According to national standard"}]}, "design code"),
+        ({"StructuralLoadCase": [{"Name": "LC", "Load type": "Selfweight load"}]}, "none is added"),
+        ({"StructuralLoadCase": WEIGHT, "StructuralMaterial": [MATERIAL | {"Unit mass": 0}]}, "no member has weight"),
+    ],
+)
+def test_what_is_doubtful_is_warned_of(changes, words):
+    assert [words in warning["detail"] for warning in saf(**changes).solve()["warnings"]] == [True]
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"member": {"Geometrical shape": "Circular Arc"}}, "is curved"),
+        ({"member": {"Behavior in analysis": "Tension only"}}, "did you mean 'Behaviour in analysis'"),
+        ({"StructualPointAction": [TIP]}, "did you mean 'StructuralPointAction'"),
+        ({"StructuralLoadCombination": [TERM | {"Load factor 2": 1.2}]}, "has no Load case name 2"),
+        ({"RelConnectsRigidLink": [{"Name": "K", "Nodes": "N1; N2", "Hinge position": "Both"}]}, "has no ux"),
+    ],
+)
+def test_a_slip_that_would_change_the_answer_is_refused(changes, words):
+    with pytest.raises(InvalidModelError, match=words):
+        saf(**changes)
+
+
+def test_one_way_parts_allow_play():
+    prop = PROP | {"uz": "Compression only"}
+    assert saf(StructuralPointSupport=[FIXED, prop]).document["analysis"] == {"allow_play": True}

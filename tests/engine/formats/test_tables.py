@@ -145,3 +145,9 @@ def test_an_answer_is_respelled_only_where_the_table_settles_it(others, written,
 def test_an_answer_with_a_point_among_decimal_commas_is_refused():
     with pytest.raises(MalformedDocumentError, match="Line 2, column 'load'"):
         read_table(b"span;load\n91,96;-187.200", EXPECTED).answers("load")
+
+
+@pytest.mark.parametrize("above", ["ada,4,12", "span,load"])
+def test_a_row_or_a_header_above_the_header_is_refused(above):
+    with pytest.raises(MalformedDocumentError, match="on line 1, above the header"):
+        read_table(f"{above}\n{PLAIN}".encode(), EXPECTED)

@@ -173,3 +173,41 @@ def test_a_table_may_be_a_workbook():
 def test_a_doubtful_table_in_a_workbook_is_refused(sheets, cause):
     with pytest.raises(MalformedDocumentError, match=cause):
         read_table(workbook(**sheets), ["span"])
+
+
+@pytest.mark.parametrize(
+    "above",
+    [[["case", "kind", "member"], []], [["main", "nodal", 2, -100]], [["main", "self_weight"]]],
+    ids=["another header", "a whole row", "words"],
+)
+def test_rows_above_the_header_are_not_taken_for_a_title(above):
+    with pytest.raises(MalformedDocumentError, match="row 1 of sheet 'Loads', above the header"):
+        read_model(workbook(**SHEETS | {"Loads": [*above, *SHEETS["Loads"]]}))
+    notes = [["Loads"], ["Checked by:", "AB"], ["# rev", 2]]
+    assert deflection(workbook(**SHEETS | {"Loads": [*notes, *SHEETS["Loads"]]})) == pytest.approx(DEFLECTION)
+
+
+def merged(loads, *ranges):
+    book, file = opened(workbook(**SHEETS | {"Loads": loads})), io.BytesIO()
+    for cells in ranges:
+        book["Loads"].merge_cells(cells)
+    book.save(file)
+    return file.getvalue()
+
+
+def test_a_cell_merged_down_counts_in_each_row_and_one_merged_across_is_refused():
+    loads = [["Loads"], ["case", "kind", "node", "fy", "fx"], ["main", "nodal", 2, -1.5], [None, "nodal", 2, None, 1]]
+    assert deflection(merged(loads, "A1:E1", "A3:A4", "D3:D4")) == pytest.approx(2 * DEFLECTION)
+    with pytest.raises(InvalidModelError, match="merged"):
+        deflection(merged(loads, "A3:A4", "D3:E3"))
+
+
+def test_functions_in_a_formula():
+    assert deflection(with_formula("SQRT(span*4)", "#NAME?")) == pytest.approx(DEFLECTION)
+    for formula in ("=8*sin(0.5235988)", "=-2^2"):
+        with pytest.raises(InvalidModelError, match="never calculated"):
+            deflection(workbook(**SHEETS | nodes(formula)))
+
+
+def test_the_templates_example_ids_are_formatted_as_text():
+    assert opened(workbook_template())["Nodes"]["A2"].number_format == "@"

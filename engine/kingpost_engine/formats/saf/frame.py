@@ -119,7 +119,7 @@ class Frame:
         if row.name not in self._member_rows_read:
             raise RowError
         names = row.names("Nodes") or [row.text("Begin node"), row.text("End node")]
-        shapes = row.names("Segments") or [row.text("Geometrical shape", "Line")]
+        shapes = [*row.names("Segments"), row.text("Geometrical shape", "Line")]
         if curved := [shape for shape in shapes if fold(shape) not in ("line", "polyline")]:
             raise RowError(f"is curved ({curved[0]}); export it divided into straight members")
         if len(names) < 2:
@@ -187,8 +187,9 @@ class Frame:
 
     def _read_link(self, row: Row) -> None:
         nodes = [self.node(row, "Nodes", name) for name in row.names("Nodes")]
+        is_hinged = fold(row.text("Hinge position", "None")) != "none"
         for column in saf.FREEDOMS.values():
-            row.choice(column, ("Rigid",), "Rigid")
+            row.choice(column, ("Rigid",), None if is_hinged else "Rigid")
         row.becomes("constraints", len(self.links))
         self.links.append({"kind": "rigid_link", "nodes": nodes})
 

@@ -40,8 +40,10 @@ class Loading:
         for name, row in self._case_rows.items():
             row.becomes("load_cases", name)
             with row.translating():
-                if fold(row.text("Load type", "")) == "selfweight":
+                if (kind := fold(row.text("Load type", ""))) == "selfweight":
                     self._add(row, name, self._self_weight())
+                elif "weight" in kind or (not kind and fold(row.text("Action type", "")) == "permanent"):
+                    row.warn("assumed", "does not have the Load type Self weight, so none is added", "load_cases", name)
         readers: list[tuple[list[Row], Callable[[Row], Loads]]] = [
             (self._source.rows(saf.FORCES), lambda row: self._point(row, "f", _vector(row, "", saf.FORCE))),
             (self._source.rows(saf.MOMENTS), lambda row: self._point(row, "m", _moment(row))),
@@ -132,7 +134,7 @@ class Loading:
             values = ends @ beam.turn.T if is_local else ends
             axes = "local" if is_local else "projected" if is_projected else "global"
             if is_projected and np.count_nonzero(ends.any(axis=0)) > 1:
-                # What is projected is the whole vector, not each of its components.
+                row.warn("assumed", "is a projected Vector; it is projected as a whole, square to itself")
                 larger = max(local, key=lambda vector: math.hypot(*vector))
                 values, axes = ends * math.hypot(*larger[1:]) / math.hypot(*larger), "global"
             load: dict[str, Any] = {"axes": axes} if axes != "global" else {}
@@ -182,17 +184,24 @@ class Loading:
 
     def _combination(self, row: Row) -> dict[str, float]:
         mend = "export it as linear combinations"
-        if fold(row.text("Category", "")) == "accordingnationalstandard":
+        if "national" in fold(row.text("Category", "")):
             row.warn("left_out", f"is a combination whose factors are in a design code, not in the file; {mend}")
             return {}
         kind = row.choice("Type", ("Linear", "Nonlinear", "Envelope"), "Linear")
         factors: dict[str, float] = {}
-        for n in [column.split()[-1] for column in row.cells if column.startswith(saf.TERM[2].format(""))]:
+        starts = tuple(column.format("") for column in saf.TERM)
+        for n in dict.fromkeys(column.split()[-1] for column in row.cells if column.startswith(starts)):
             factor, multiplier, case = (column.format(n) for column in saf.TERM)
+            if case not in row.cells and not row.number(factor, default=0):
+                continue
             row.find(case, self._case_rows, self._cases)
             name = row.text(case)
             factors[name] = factors.get(name, 0) + row.number(factor) * row.number(multiplier, default=1)
-        if kind == "Envelope" and any(fold(self._case_rows[c].text("Action type", "")) != "permanent" for c in factors):
+        is_variable = any(fold(self._case_rows[case].text("Action type", "")) != "permanent" for case in factors)
+        if "Type" not in row.cells and is_variable:
+            detail = "has no Type; its load cases are all added, whether or not their groups are exclusive"
+            row.warn("assumed", detail, "combinations", row.name)
+        if kind == "Envelope" and is_variable:
             row.warn("left_out", f"is an envelope of many combinations; {mend}")
             return {}
         if not factors:

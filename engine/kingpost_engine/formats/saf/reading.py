@@ -12,7 +12,7 @@ from kingpost_engine.formats.model_file import ModelFile
 from kingpost_engine.formats.saf import vocabulary as saf
 from kingpost_engine.formats.saf.frame import Frame
 from kingpost_engine.formats.saf.loads import Loading
-from kingpost_engine.formats.saf.source import Source, fold
+from kingpost_engine.formats.saf.source import Source, fold, misspelt
 from kingpost_engine.formats.xlsx.reading import Sheet
 from kingpost_engine.formats.xlsx.records import head_of, text_of
 from kingpost_schemas.errors import InvalidModelError
@@ -77,6 +77,9 @@ def read_saf(sheets: Sequence[Sheet]) -> ModelFile:
         document |= {"units": dict(saf.UNITS[system]), "up": "y" if up[1] else "z"} | frame.cut() | loading.read()
     if source.faults:
         raise InvalidModelError.from_faults(source.faults)
+    if any("only" in part for key in ("members", "supports") for part in document[key].values()):
+        # SAF has no place to ask for it, and every bay braced by ties has play under its own weight.
+        document["analysis"] = {"allow_play": True}
     return ModelFile("saf", document, warnings=source.warnings, places=source.places)
 
 
@@ -91,6 +94,8 @@ def _check_sheets(source: Source, sheets: Sequence[Sheet]) -> None:
             source.sheets[fold(saf.SETTLEMENTS)] = sheet
         elif name in read or name.startswith(tuple(map(fold, _WITHOUT_EFFECT))):
             continue
+        elif not name.startswith(_OF_SAF) and (meant := misspelt(sheet.name, saf.COLUMNS)):
+            source.fault(f"There is a sheet '{sheet.name}'; did you mean '{meant}'?")
         elif not name.startswith(_OF_SAF):
             source.warn("left_out", f"Sheet '{sheet.name}' is not one of SAF's")
         elif objects := _objects_on(sheet):
@@ -111,7 +116,7 @@ def _objects_on(sheet: Sheet) -> list[str]:
 
 def _labelled(source: Source) -> dict[str, str]:
     sheet = source.sheets.get(fold(saf.MODEL))
-    filled = ([text_of(cell) for cell in row if cell != ""] for row in (sheet.rows.values() if sheet else ()))
+    filled = (list(filter(None, map(text_of, row))) for row in (sheet.rows.values() if sheet else ()))
     return {fold(row[0]): row[1] for row in filled if len(row) > 1}
 
 

@@ -20,7 +20,8 @@ _PARAMETERS = {
 }
 _SHAPES = {"tube": "box", "irolled": "i", "isection": "i"}
 _WITH_SKEW_AXES = {"angle", "lsection", "lsectionopposite", "zsection", "zzee", "coldformedzee"}
-_ANGLE_FORM_CODE = "4"
+_SKEW_FORM_CODES = {"4", "10", "11", "12", "16", "17"}
+_MOST_UNLIKE = 0.2
 
 
 class Section(NamedTuple):
@@ -61,12 +62,20 @@ def read_section(row: Row, stands_along_z: bool, bends: bool) -> Section:
             f"{f'({named}) ' if named else ''}has no {listing(missing, conjunction='or')}, and Kingpost cannot work "
             "out or look up this section; export it with its properties, or fill them in"
         )
-    if bends and (fold(row.text("Shape", "")) in _WITH_SKEW_AXES or row.text("Form code", "") == _ANGLE_FORM_CODE):
+    if bends and (fold(row.text("Shape", "")) in _WITH_SKEW_AXES or row.text("Form code", "") in _SKEW_FORM_CODES):
         row.warn(
             "assumed",
             "is an angle or a Z, whose principal axes are skew; it bends as if Iy and Iz were principal",
             *("sections", row.name),
         )
+    elif bends and fold(row.text("Cross-section type", "")) == "general" and "compositeshapedef" in row.source.sheets:
+        row.warn(
+            "assumed", "has an outline that is not read; it bends as if Iy and Iz were principal", "sections", row.name
+        )
+    compared = [key for key in ("A", "Iz", "Iy") if key in stated and key in derived]
+    if unlike := [columns[key] for key in compared if abs(stated[key] / derived[key] - 1) > _MOST_UNLIKE]:
+        detail = f"states {listing(unlike)} far from what its Parameters give; the stated values are used"
+        row.warn("assumed", detail, "sections", row.name)
     is_its_shape = shape and all(math.isclose(stated[key], derived[key], rel_tol=1e-9) for key in stated)
     return Section(shape if is_its_shape else properties, row.text("Material"), properties)
 

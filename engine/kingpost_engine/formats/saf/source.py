@@ -1,8 +1,9 @@
 """The rows of a SAF file, read in the units of the model that they become."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from difflib import get_close_matches
 from functools import lru_cache
 from typing import TypeVar
 
@@ -27,6 +28,12 @@ _LARGEST = 1e50
 def fold(name: str) -> str:
     """SAF's names match without their case, spaces, punctuation and unit."""
     return re.sub(r"[\W_]", "", _UNIT.sub("", name)).casefold()
+
+
+def misspelt(name: str, missing: Iterable[str]) -> str | None:
+    """The name that this is all but the same as. To leave it out would be likely to change the answer."""
+    by_fold = {fold(known): known for known in missing}
+    return next((by_fold[close] for close in get_close_matches(fold(name), by_fold, 1, 0.94)), None)
 
 
 class RowError(Exception):
@@ -74,6 +81,8 @@ class Source:
             known += [column.format(n) for n in range(max(map(len, sheet.rows.values()))) for column in saf.TERM]
         records = Records(sheet, Names(known, fold))
         for column in sorted({column for cells in records.rows.values() for column in cells}.difference(known)):
+            if meant := misspelt(column, [name for name in known if name not in records.columns]):
+                self.fault(f"Sheet '{sheet.name}' has the column '{column}'; did you mean '{meant}'?")
             self.warn("left_out", f"Sheet '{sheet.name}': the column '{column}' is not one that Kingpost reads")
         return [Row(self, records, number) for number in records.rows]
 

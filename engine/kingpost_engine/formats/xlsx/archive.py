@@ -21,11 +21,11 @@ _NEXT_ITEM = re.compile(rb"<(?:\w+:)?(?:row|si)[ >/]")
 _NEVER_PARSED = ("calcChain.xml", ".svg")
 _BOOK = "xl/workbook.xml"
 _CALCULATE_ON_OPENING = re.compile(rb"fullCalcOnLoad=.(?:1|true)")
-_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+_FEATURES = {"formulas": re.compile(rb"<(?:\w+:)?f[ >/]"), "merges": re.compile(rb"mergeCell\s")}
 
 
-def check_archive(data: bytes) -> bool:
-    """Refuses what would expand past the limits. Returns whether any cell may hold a formula."""
+def check_archive(data: bytes) -> set[str]:
+    """Refuses what would expand past the limits. Returns which of "formulas" and "merges" it may hold."""
     with ZipFile(io.BytesIO(data)) as archive:
         parts = archive.infolist()
         if len(parts) > MOST_PARTS:
@@ -39,15 +39,15 @@ def check_archive(data: bytes) -> bool:
             )
         if "[Content_Types].xml" not in archive.namelist() or "xl/workbook.bin" in archive.namelist():
             raise MalformedDocumentError("This archive is not an .xlsx workbook; unpack it, or save it as .xlsx.")
-        has_formulas = False
+        features: set[str] = set()
         for part in parts:
             if part.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
                 raise MalformedDocumentError("The workbook is compressed in a way that .xlsx does not allow.")
             with archive.open(part) as stream:
                 if _is_xml(stream):
                     stream.seek(0)
-                    has_formulas |= _scan(stream, part.filename)
-        return has_formulas
+                    features |= _scan(stream, part.filename)
+        return features
 
 
 def awaits_calculation(data: bytes) -> bool:
@@ -72,11 +72,11 @@ def _is_xml(stream: IO[bytes]) -> bool:
     return bool(started)
 
 
-def _scan(stream: IO[bytes], name: str) -> bool:
-    """Whether a part has a formula. Rows and shared strings are parsed one by one, but all else is held at once."""
-    tail, has_formula, held = b"", False, 0
+def _scan(stream: IO[bytes], name: str) -> set[str]:
+    """A part's features. Rows and shared strings are parsed one by one, but all else is held at once."""
+    tail, found, held = b"", set[str](), 0
     while block := stream.read(_BLOCK):
-        has_formula = has_formula or bool(_FORMULA.search(tail + block))
+        found |= {kind for kind, mark in _FEATURES.items() if kind not in found and mark.search(tail + block)}
         held = 0 if _NEXT_ITEM.search(block) else held + len(block)
         if held > MOST_AT_ONCE and not name.endswith(_NEVER_PARSED):
             raise MalformedDocumentError(
@@ -84,4 +84,4 @@ def _scan(stream: IO[bytes], name: str) -> bool:
                 "copy the tables into a new workbook."
             )
         tail = block[-32:]
-    return has_formula
+    return found

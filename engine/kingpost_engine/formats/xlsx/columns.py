@@ -17,7 +17,7 @@ def read_columns(data: bytes, names: Names) -> tuple[dict[str, list[str]], list[
     if len(fitting) > 1:
         titles = listing([f"'{sheet.name}'" for sheet in fitting], conjunction="or")
         raise MalformedDocumentError(f"The table could be sheet {titles}; begin the names of the others with #.")
-    records = Records(fitting[0], names)
+    records = Records(fitting[0], names, is_model=False)
 
     def text(cell: Cell, row: int, column: str) -> str:
         if isinstance(cell, Unusable):

@@ -2,8 +2,10 @@
 
 import io
 import math
+import re
 import warnings
-from collections.abc import Iterator
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,10 +14,14 @@ from openpyxl import load_workbook
 
 from kingpost_engine.formats.xlsx import MOST_ROWS, OLD_OR_ENCRYPTED
 from kingpost_engine.formats.xlsx.archive import awaits_calculation, check_archive
+from kingpost_engine.formats.xlsx.merges import Range, merged_ranges
 from kingpost_schemas.errors import MalformedDocumentError
 
 MOST_CELLS = 10_000_000
 """Counting the empty ones to the left of a filled one, and an empty row as one."""
+
+_READ_DIFFERENTLY = re.compile(r"(?:sin|cos|tan2?)\(|-[\w.( ]+\)*\^", re.IGNORECASE)
+"""A spreadsheet takes angles in radians, and makes -2^2 four."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +49,7 @@ def read_sheets(data: bytes) -> list[Sheet]:
     if data.startswith(OLD_OR_ENCRYPTED):
         raise MalformedDocumentError("This is an .xls file, or one with a password; save it as .xlsx, without one.")
     try:
-        has_formulas = check_archive(data)
+        features = check_archive(data)
         with warnings.catch_warnings():
             # openpyxl warns of the styles and extensions that it would drop on saving.
             warnings.simplefilter("ignore", UserWarning)
@@ -51,8 +57,9 @@ def read_sheets(data: bytes) -> list[Sheet]:
             for name, number, row in _rows(data, values=True):
                 if any(cell.value is not None or cell.data_type == "str" for cell in row):
                     sheets.setdefault(name, Sheet(name)).rows[number] = [_cell(cell) for cell in row]
-            if has_formulas:
+            if "formulas" in features:
                 _note_formulas(data, sheets)
+            merges = merged_ranges(data) if "merges" in features else {}
     except (MalformedDocumentError, MemoryError):
         raise
     except Exception as error:  # A damaged file fails in the zip, XML or cell parser, each in ways of its own.
@@ -63,11 +70,28 @@ def read_sheets(data: bytes) -> list[Sheet]:
             number: ["" if cell is _NOTHING else cell for cell in row] for number, row in sorted(sheet.rows.items())
         }
         sheet.rows = {number: row for number, row in tidy.items() if any(cell != "" for cell in row)}
+        _spread(sheet, merges.get(sheet.name, ()))
     return [sheet for sheet in sheets.values() if sheet.rows]
 
 
 _NOTHING = Unusable("has no value")
 """Unlike "", which a formula may well give."""
+_MERGED_ACROSS = Unusable("is merged with the cell to its left; unmerge them")
+
+
+def _spread(sheet: Sheet, merges: Iterable[Range]) -> None:
+    """A merged cell counts in each of its rows that holds anything else. Across columns it has no plain meaning."""
+    numbers, width, touched = list(sheet.rows), max(map(len, sheet.rows.values()), default=0), 0
+    for left, top, right, bottom in merges:
+        if not (first := sheet.rows.get(top, [])[left - 1 : left]) or first == [""]:
+            continue
+        cells = [*first, *[_MERGED_ACROSS] * (min(right, width) - left)]
+        for number in numbers[bisect_left(numbers, top) : bisect_right(numbers, bottom)]:
+            if (touched := touched + left + len(cells)) > MOST_CELLS:
+                raise MalformedDocumentError(f"Sheet '{sheet.name}' has too many merged cells; unmerge them.")
+            row = sheet.rows[number]
+            row += [""] * (left - 1 - len(row))
+            row[left - 1 : left - 1 + len(cells)] = cells
 
 
 def _rows(data: bytes, values: bool) -> Iterator[tuple[str, int, Any]]:
@@ -111,8 +135,12 @@ def _note_formulas(data: bytes, sheets: dict[str, Sheet]) -> None:
             cells = sheet.rows.setdefault(number, [_NOTHING] * len(row))
             if (value := cells[column]) in placeholders:
                 mend = "open the file in a spreadsheet program and save it"
-                cells[column] = Unusable(f"has a formula that was never calculated; {mend}", formula)
+                is_plain = not _READ_DIFFERENTLY.search(formula)
+                cells[column] = Unusable(
+                    f"has a formula that was never calculated; {mend}", formula if is_plain else None
+                )
             elif isinstance(value, Unusable):
-                cells[column] = Unusable(value.reason, formula if "#NAME?" in value.reason else None)
+                as_typed = re.sub(r"\w+\(", lambda call: call[0].lower(), formula)  # Excel capitalises functions
+                cells[column] = Unusable(value.reason, as_typed if "#NAME?" in value.reason else None)
             else:
                 sheet.formulas.append((number, formula))

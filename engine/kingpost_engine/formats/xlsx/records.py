@@ -29,10 +29,10 @@ def head_of(sheet: Sheet) -> dict[int, list[str]]:
 
 
 class Records:
-    def __init__(self, sheet: Sheet, names: Names) -> None:
+    def __init__(self, sheet: Sheet, names: Names, is_model: bool = True) -> None:
         head = head_of(sheet)
         places = [f"row {number} of sheet '{sheet.name}'" for number in head]
-        at = names.find_header(list(head.values()), places)
+        at = names.find_header(list(head.values()), places, is_strict=is_model)
         self.sheet = sheet.name
         self.header_row = list(head)[at]
         header = names.match(head[self.header_row], places[at])

@@ -50,8 +50,12 @@ def write_pages(pages: Sequence[Page]) -> bytes:
         _lay_out(sheet, page)
         if page.header:
             sheet.append([_heading(sheet, name) for name in page.header])
+        texts = [column for column, name in enumerate(page.header) if name in page.text_columns]
         for row in page.rows:
-            sheet.append([_cell(sheet, value) for value in row])
+            cells = [_cell(sheet, value) for value in row]
+            for column in (column for column in texts if isinstance(row[column], str)):
+                cells[column].number_format = "@"
+            sheet.append(cells)
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()
