@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from math import inf
 from typing import Any
 
 from kingpost_engine.analyses.bars import warn_of_buckling_bars
@@ -9,7 +10,9 @@ from kingpost_engine.analyses.buckling import find_buckling
 from kingpost_engine.analyses.cases import CaseByCase
 from kingpost_engine.analyses.influence import influence_line
 from kingpost_engine.analyses.modal import find_modes
-from kingpost_engine.analyses.one_way import SlackSearch
+from kingpost_engine.analyses.one_way import Settled, SlackSearch
+from kingpost_engine.analyses.one_way_parts import Parts
+from kingpost_engine.analyses.poised import Poised
 from kingpost_engine.batch import one_variant
 from kingpost_engine.findings import Findings
 from kingpost_engine.solver.linear import factorise, formulate, solve_cases
@@ -42,15 +45,29 @@ def analyse_further(model: Model, structure: Structure, warnings: Findings) -> t
         is_combined = any(name in factors for factors in model.combinations.values())
         advice = '; to solve only the combinations, list them in "analysis": {"cases": […]}' * is_combined
         with _naming(pointer, f"in case '{name}'", advice):
-            search = SlackSearch(structure.under_case(case), sound, model.analysis.allow_play)
-            settled = search.settle(kind == "p_delta", warnings)
-            if kind == "p_delta":
-                warn_of_buckling_bars(settled.solution, 1, warnings)
-            elif kind == "buckling":
-                settled.report["buckling"] = find_buckling(settled, modes or 1, stations, pointer, warnings)
+            settled = _solve_case(model, Parts(structure.under_case(case), sound), pointer, warnings)
         solutions += [settled.solution] * is_nonlinear
         in_cases.append(settled.report)
     return CaseByCase(structure, solutions) if solutions else solution, beside, in_cases
+
+
+def _solve_case(model: Model, parts: Parts, pointer: str, warnings: Findings) -> Settled:
+    analysis = model.analysis
+    settled = SlackSearch(parts, analysis.allow_play).settle(analysis.kind == "p_delta", warnings)
+    poised = Poised(parts, settled)
+    if analysis.kind == "p_delta":
+        poised.leanings(True, pointer, warnings)
+        warn_of_buckling_bars(settled.solution, 1, warnings)
+    elif analysis.kind == "buckling":
+        found = [
+            (find_buckling(state, analysis.modes or 1, model.output.stations, pointer, own := Findings()), own)
+            for state in poised.leanings(False, pointer, warnings)
+        ]
+        settled.report["buckling"], own = min(found, key=lambda pair: pair[0]["factors"][:1] or [inf])
+        warnings.extend(own)
+    else:
+        poised.warn_of_motion(pointer, warnings)
+    return settled
 
 
 @contextmanager

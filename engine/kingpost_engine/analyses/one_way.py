@@ -10,55 +10,60 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from kingpost_engine.analyses.one_way_parts import Parts
 from kingpost_engine.analyses.p_delta import solve_second_order
-from kingpost_engine.analyses.play import is_bounded, solve_at_rest
-from kingpost_engine.arrays import Bools, Floats
+from kingpost_engine.analyses.play import BALANCED, is_bounded, solve_at_rest
+from kingpost_engine.arrays import Bools
 from kingpost_engine.batch import one_variant
 from kingpost_engine.findings import Findings, listing
 from kingpost_engine.solver.accuracy import SoundSystem
-from kingpost_engine.solver.linear import Problem, factorise, formulate, solve_cases
+from kingpost_engine.solver.linear import Problem, factorise, solve_cases
 from kingpost_engine.solver.solution import Solution, Solved
-from kingpost_engine.structure import Structure
 from kingpost_schemas.errors import BuckledError, NotConvergedError, UnstableError
-
-_WEAK = 1e-6
-_NOTHING = 1e-9
-"""A force or a gap this small beside the largest may have either sign."""
 
 _MOST_SWITCHES = 500
 _HALVINGS = 12
+_CLOSING = 1e-3
+"""A gap closes with a mechanism's motion if it does so at this fraction of the largest displacement."""
 
 
 class Settled(NamedTuple):
     """One case, with its slack parts taken out."""
 
+    slack: Bools
     problem: Problem
     sound: SoundSystem
     first_order: Solution
     solution: Solved
     report: dict[str, Any]
+    has_play: bool = False
+
+
+def solve_state(parts: Parts, slack: Bools, second_order: bool, warnings: Findings) -> Settled:
+    """With just these parts slack, whether or not they should be."""
+    problem = parts.without(slack, warnings)
+    with one_variant():
+        sound = factorise(problem) if slack.any() else parts.taut
+    solution: Solved
+    solution = first = solve_cases(problem, sound, warnings)
+    report: dict[str, Any] = {"slack": parts.report(slack)} if len(slack) else {}
+    if second_order:
+        solution, report["second_order"] = solve_second_order(problem, sound, first)
+    return Settled(slack, problem, sound, first, solution, report)
 
 
 class SlackSearch:
-    """For a structure with one case. `taut` is its system with nothing slack.
-
-    Arrays over the one-way parts have the members first, then the supports' freedoms.
-    """
-
-    def __init__(self, structure: Structure, taut: SoundSystem, allow_play: bool = False) -> None:
-        self._structure, self._taut, self._allow_play = structure, taut, allow_play
-        self._members = np.flatnonzero(structure.members.only)
-        self._supports = np.nonzero(structure.supports.only)
-        self._signs = np.concatenate([structure.members.only[self._members], structure.supports.only[self._supports]])
+    def __init__(self, parts: Parts, allow_play: bool = False) -> None:
+        self._parts, self._allow_play = parts, allow_play
 
     def settle(self, second_order: bool, warnings: Findings) -> Settled:
-        slack = np.zeros(len(self._signs), dtype=bool)
+        slack = self._parts.none
         if second_order and len(slack):
             # A state on the way might buckle where the answer does not, so first order leads the way.
-            slack = self._search(slack, False, Findings())[0]
-        return self._search(slack, second_order, warnings)[1]
+            slack = self._search(slack, False, Findings()).slack
+        return self._search(slack, second_order, warnings)
 
-    def _search(self, slack: Bools, second_order: bool, warnings: Findings) -> tuple[Bools, Settled]:
+    def _search(self, slack: Bools, second_order: bool, warnings: Findings) -> Settled:
         seen: set[bytes] = set()
         buckled: list[bytes] = []
         one_at_a_time = False
@@ -73,7 +78,7 @@ class SlackSearch:
                 buckled.append(slack.tobytes())
             if settled and not wrong.any():
                 warnings.extend(own_warnings)
-                return slack, settled
+                return settled
             one_at_a_time |= slack.tobytes() in seen
             seen.add(slack.tobytes())
             slack = slack ^ (np.arange(len(slack)) == wrong.argmax() if one_at_a_time else wrong)
@@ -81,54 +86,56 @@ class SlackSearch:
 
     def _try(self, slack: Bools, second_order: bool, warnings: Findings) -> tuple[Settled | None, Bools]:
         """The solution in this state, unless it is a mechanism, and which parts are in the wrong state."""
-        problem = formulate(self._with_slack(slack, np.zeros(len(slack))), warnings)
         try:
-            with one_variant():
-                sound = factorise(problem) if slack.any() else self._taut
+            settled = solve_state(self._parts, slack, second_order, warnings)
         except UnstableError as mechanism:
-            return self._try_mechanism(slack, problem, mechanism, warnings)
-        first = solve_cases(problem, sound, warnings)
-        report: dict[str, Any] = {"slack": self._report(slack)} if len(slack) else {}
-        settled = Settled(problem, sound, first, first, report)
-        if second_order:
-            solved, report["second_order"] = solve_second_order(problem, sound, first)
-            settled = settled._replace(solution=solved)
-        return settled, self._wrong(slack, settled.solution, first) if len(slack) else slack
+            return self._try_mechanism(slack, mechanism, warnings)
+        return settled, self._parts.wrong(slack, settled.solution, settled.first_order) if len(slack) else slack
 
     def _try_mechanism(
-        self, slack: Bools, problem: Problem, mechanism: UnstableError, warnings: Findings
+        self, slack: Bools, mechanism: UnstableError, warnings: Findings
     ) -> tuple[Settled | None, Bools]:
-        propped = formulate(self._with_slack(slack, _WEAK * self._stiffness_around()), Findings())
-        sound = factorise(propped)
-        solution = solve_cases(propped, sound, Findings())
-        if (wrong := self._wrong(slack, solution, solution)).any():
+        parts = self._parts
+        sound = factorise(propped := parts.propped(slack, parts.none))
+        on_springs = solve_cases(propped, sound, Findings())
+        if (wrong := parts.wrong(slack, on_springs, on_springs)).any():
             return None, wrong
-        count, moving = len(self._members), listing([f"'{node}'" for node in mechanism.nodes])
-        lifted = self._supports[0][slack[count:]], self._supports[1][slack[count:]]
-        at_rest = solve_at_rest(problem, sound)
-        if not (at_rest and is_bounded(sound, self._members[slack[:count]], lifted)):
-            mechanism.detail = f"with {self._named(slack)}, {mechanism.detail}"
+        at_rest = solve_at_rest(problem := parts.without(slack, Findings()), sound, on_springs)
+        is_driven = (at_rest.residual > BALANCED).any()
+        if is_driven and (first := self._first_to_close(slack, on_springs, at_rest)).any():
+            return None, first
+        if is_driven or not is_bounded(sound, *parts.split(slack)):
+            mechanism.detail = f"with {parts.named(slack)}, {mechanism.detail}"
             raise mechanism
-        play = f"with {self._named(slack)}, {moving} can shift a little either way, so the displacements are not unique"
+        moving = listing([f"'{node}'" for node in mechanism.nodes])
+        play = f"with {parts.named(slack)}, {moving} can shift a little, so the displacements are not unique"
         if not self._allow_play:
             mechanism.detail = (
                 f"{play}; add a small side load, prestress with a misfit, or in a first-order analysis accept that "
                 'with "analysis": {"allow_play": true}'
             )
             raise mechanism
-        warnings.add("/analysis/allow_play", f"in case '{problem.structure.loads.cases[0]}', {play}", "free_play")
-        settled = Settled(problem, sound, at_rest, at_rest, {"slack": self._report(slack)})
-        return settled, self._wrong(slack, at_rest, at_rest)
+        warnings.add("/analysis/allow_play", f"in case '{parts.structure.loads.cases[0]}', {play}", "free_play")
+        settled = Settled(slack, problem, sound, at_rest, at_rest, {"slack": parts.report(slack)}, has_play=True)
+        return settled, parts.wrong(slack, at_rest, at_rest)
+
+    def _first_to_close(self, slack: Bools, before: Solution, after: Solution) -> Bools:
+        """Under a load too small to take up the slack against the weak springs."""
+        parts, motion = self._parts, after.u - before.u
+        closes = slack & ((rates := parts.closing(motion)) > _CLOSING * parts.reach(motion))
+        return closes & (
+            np.arange(len(slack)) == np.where(closes, -parts.gaps(before, before) / rates, np.inf).argmin()
+        )
 
     def _wrong_before_buckling(self, slack: Bools) -> Bools:
         """The parts that would switch as the loads grow towards those that buckle this state."""
-        structure, wrong = self._structure, np.zeros_like(slack)
+        structure, wrong = self._parts.structure, np.zeros_like(slack)
         stands, buckles = 0.0, 1.0
         for _ in range(_HALVINGS if len(slack) else 0):
             part = (stands + buckles) / 2
             lighter = replace(structure, loads=structure.loads.combined(structure.loads.cases[0], np.array([part])))
             try:
-                wrong = SlackSearch(lighter, self._taut)._try(slack, True, Findings())[1]
+                wrong = SlackSearch(Parts(lighter, self._parts.taut))._try(slack, True, Findings())[1]
             except BuckledError:
                 buckles = part
             else:
@@ -136,55 +143,3 @@ class SlackSearch:
                     break
                 stands = part
         return wrong
-
-    def _with_slack(self, slack: Bools, k: Floats) -> Structure:
-        """What is slack keeps the stiffness k."""
-        if not slack.any():
-            return self._structure
-        members, supports, count = self._structure.members, self._structure.supports, len(self._members)
-        flexibility = np.zeros(len(members.ids))
-        flexibility[self._members] = np.where(slack, 1 / k, 0)[:count]
-        lifted, left = tuple(index[slack[count:]] for index in self._supports), k[count:][slack[count:]]
-        fixed, sprung, springs = supports.fixed.copy(), supports.sprung.copy(), supports.k.copy()
-        fixed[lifted], sprung[lifted], springs[0][lifted] = False, left > 0, left
-        supports = replace(supports, fixed=fixed, sprung=sprung, k=springs)
-        return replace(self._structure, members=replace(members, slack=flexibility), supports=supports)
-
-    def _stiffness_around(self) -> Floats:
-        """A part's own stiffness, or for a rigid one that of its node."""
-        members, supports, (support, dof) = self._structure.members, self._structure.supports, self._supports
-        at_nodes = self._taut.nodal_stiffness[0].reshape(len(self._structure.nodes.ids), -1)
-        own = np.concatenate([self._taut.system.groups[0].k[0, self._members, 0, 0], supports.k[0, support, dof]])
-        around = np.concatenate([at_nodes[members.nodes[self._members, 0], 0], at_nodes[supports.nodes[support], dof]])
-        return np.where(own > 0, own, np.where(around > 0, around, 1))
-
-    def _wrong(self, slack: Bools, solution: Solved, first: Solution) -> Bools:
-        """Taut parts that are strained the wrong way, and slack ones whose gap has closed."""
-        structure, (support, dof) = self._structure, self._supports
-        members, supports = structure.members, structure.supports
-        u = solution.u[0].reshape(-1, structure.freedoms.count)
-        at_tips = np.einsum("mej,mej->me", members.T[0, self._members][:, :, 0], u[members.nodes[self._members]])
-        stretch = at_tips[:, 1] - at_tips[:, 0] - first.loading.v0[0, self._members, 0, 0]
-        moved = np.einsum("sj,sj->s", supports.T[0, support, dof], u[supports.nodes[support]])
-        gaps = np.concatenate([stretch, structure.loads.settlements[0, support, dof, 0] - moved])
-        reactions = solution.holding.local_reactions[0, support, dof, 0]
-        forces = np.concatenate([solution.q[0, self._members, 0, 0], reactions])
-
-        levers = structure.freedoms.levers(structure.typical_length)[0]
-        own_levers = np.concatenate([np.ones(len(self._members)), levers[dof]])
-        closed = self._signs * gaps * own_levers > _NOTHING * np.abs(u * levers).max()
-        wrong: Bools = np.where(slack, closed, self._signs * forces / own_levers < -_NOTHING * first.force_scale[0, 0])
-        return wrong
-
-    def _report(self, slack: Bools) -> dict[str, Any]:
-        structure, count = self._structure, len(self._members)
-        lifted: dict[str, list[str]] = {}
-        for support, dof in np.transpose(self._supports)[slack[count:]]:
-            node = structure.nodes.ids[structure.supports.nodes[support]]
-            lifted.setdefault(node, []).append(structure.freedoms.names[dof])
-        return {"members": [structure.members.ids[i] for i in self._members[slack[:count]]], "supports": lifted}
-
-    def _named(self, slack: Bools) -> str:
-        report = self._report(slack)
-        members = [f"member '{name}' slack" for name in report["members"]]
-        return listing(members + [f"the support at node '{node}' lifted" for node in report["supports"]])

@@ -12,18 +12,16 @@ from kingpost_engine.solver.linear import Problem, recover
 from kingpost_engine.solver.solution import Solution
 from kingpost_engine.solver.system import System
 
+BALANCED = 1e-10
 _PASSES = 8
-_BALANCED = 1e-10
 _MOST_PROJECTIONS = 100
 
 
-def solve_at_rest(problem: Problem, propped: SoundSystem) -> Solution | None:
-    """None if the loads drive the mechanism. The weak springs only choose the position: they end up with no force."""
+def solve_at_rest(problem: Problem, propped: SoundSystem, on_springs: Solution) -> Solution:
+    """Lets the weak springs' forces go. If the loads drive the mechanism, it moves on, and stays out of balance."""
     system = System(problem.elements, problem.constraints, propped.system.factor)
-    restrained = system.state(problem.constraints.u0, [group.v0 for group in problem.elements])
-    state = system.solve(problem.loads, restrained, propped.passes + _PASSES)
-    solution = recover(problem, state, system.resisted(restrained) - problem.loads)
-    return solution if (solution.residual < _BALANCED).all() else None
+    start = system.state(on_springs.u, [group.v0 for group in problem.elements])
+    return recover(problem, system.solve(problem.loads, start, propped.passes + _PASSES), on_springs.restraining)
 
 
 def is_bounded(propped: SoundSystem, members: Ints, supports: tuple[Ints, Ints]) -> bool:

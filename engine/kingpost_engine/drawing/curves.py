@@ -45,7 +45,8 @@ def along_members(subject: Subject, case: str) -> Along | None:
         if _can_rebuild(subject, structure):
             subject.kept["along", case] = _rebuilt(subject, structure, members, subject.result["cases"][case])
         else:
-            kind = Analysis(kind="p_delta" if subject.model.analysis.kind == "p_delta" else "linear")
+            asked = subject.model.analysis
+            kind = Analysis(kind="p_delta" if asked.kind == "p_delta" else "linear", allow_play=asked.allow_play)
             subject.kept["along", case] = _solve_again(subject, structure, kind)[0].along(members, 0)
     return subject.kept.get(("along", case))
 

@@ -8,14 +8,17 @@ import numpy as np
 import pytest
 
 from kingpost_engine import drawing, solve
+from kingpost_engine.analyses.one_way import solve_state
+from kingpost_engine.analyses.one_way_parts import Parts
 from kingpost_engine.analyses.play import is_bounded
+from kingpost_engine.analyses.poised import Poised
 from kingpost_engine.batch import one_variant
 from kingpost_engine.findings import Findings
 from kingpost_engine.reading import read_structure
 from kingpost_engine.reading.document import read_document
 from kingpost_engine.solver.linear import factorise, formulate
-from kingpost_schemas.errors import UnstableError
-from tests.engine.analyses.columns import second_order
+from kingpost_schemas.errors import BuckledError, UnstableError
+from tests.engine.analyses.columns import EULER, buckling, second_order
 from tests.engine.comparing import faults_of
 from tests.engine.small_models import ALPHA, A, E, Iz, L, cantilever, chain, heat, line, nodal, solved, structure
 
@@ -61,6 +64,66 @@ def test_play_between_slack_ties_is_accepted_on_request(rigid):
     assert forces["ac"] == forces["db"] == 0
     assert case["displacements"]["b"] == pytest.approx({"ux": 0, "uy": -500 * 3 / (E * A)}, abs=1e-10)
     assert [warning["code"] for warning in result["warnings"]] == ["free_play"]
+    assert "−500" in drawing.draw(braced_panel(*GRAVITY, rigid=rigid) | PLAY, result, "axial")
+
+
+def misfit(member, length):
+    return {"kind": "misfit", "member": member, "length": length}
+
+
+def test_play_with_unequal_misfits():
+    case = solved(braced_panel(*GRAVITY, misfit("ac", -0.001), misfit("db", 0.002)) | PLAY)
+    assert [member["axial"] for member in case["members"].values()] == pytest.approx([-500, 0, -500, 0, 0], abs=1e-9)
+
+
+def test_the_least_side_load_takes_up_the_slack():
+    case = solved(braced_panel(misfit("ac", 0.02), misfit("db", 0.02), nodal("b", fx=1e-3)))
+    assert case["members"]["ac"]["axial"] == pytest.approx(1.25e-3)
+
+
+def codes(model):
+    return [warning["code"] for warning in solve(model)["warnings"]]
+
+
+def test_a_single_tie_that_carries_nothing_holds_one_way_only():
+    model = braced_panel(*GRAVITY)
+    del model["members"]["db"]
+    assert codes(model) == ["held_one_way"]
+    with pytest.raises(UnstableError, match="nothing acts on member 'ac'"):
+        buckling(model)
+
+
+def test_play_beside_a_tie_that_carries_nothing():
+    """The search may leave one tie taut and the other slack, though the bay can sway away from it."""
+    model = braced_panel(*GRAVITY, misfit("db", 0.002))
+    parts = Parts(read := read_structure(read_document(model), Findings()), factorise(formulate(read, Findings())))
+    with one_variant():
+        settled, found = solve_state(parts, np.array([False, True]), False, Findings()), Findings()
+        Poised(parts, settled).warn_of_motion("", found)
+    assert [warning.code for warning in found.of_variant(0)] == ["free_play"]
+
+
+def tied_column(base, ties, P):
+    anchors = {name: [x, L] for name, x in zip("cd", (-3, 3), strict=False)}
+    members = {f"{name}b": {"kind": "spring", "k": k, "only": "tension"} for name, k in zip("cd", ties, strict=False)}
+    supports = {"a": base} | dict.fromkeys(anchors, "pinned")
+    return structure({"a": [0, 0], "b": [0, L]} | anchors, {"ab": {}} | members, supports, [nodal(fy=-P)])
+
+
+def test_a_column_buckles_towards_a_tie_that_carries_nothing():
+    model = tied_column("fixed", [1e6], P=0.5 * EULER)
+    assert buckling(model)["factors"] == pytest.approx([0.5])
+    assert "poised" in codes(model | {"analysis": {"kind": "buckling"}})
+    with pytest.raises(BuckledError, match="nothing acts on member 'cb'"):
+        second_order(model)
+
+
+@pytest.mark.parametrize("ties", [(100, 300), (300, 100)])
+def test_of_two_opposed_ties_only_one_holds_at_a_time(ties):
+    assert buckling(tied_column("pinned", ties, P=200))["factors"] == pytest.approx([100 * L / 200])
+    assert second_order(tied_column("pinned", ties, P=500))["displacements"]["b"]["ux"] == pytest.approx(0)
+    with pytest.raises(BuckledError):
+        second_order(tied_column("pinned", ties, P=700))
 
 
 def test_a_mast_has_play_across_the_wind():

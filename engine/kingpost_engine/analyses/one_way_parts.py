@@ -1,0 +1,114 @@
+"""The one-way members and supports of a structure with one case.
+
+Arrays over the parts have the members first, then the supports' freedoms. Each part's own sense is positive, so a
+force that it can carry is positive, and so is a gap that has closed.
+"""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from kingpost_engine.arrays import Bools, Floats, Ints
+from kingpost_engine.findings import Findings, listing
+from kingpost_engine.solver.accuracy import SoundSystem
+from kingpost_engine.solver.linear import Problem, formulate
+from kingpost_engine.solver.solution import Solution, Solved
+from kingpost_engine.structure import Structure
+
+NOTHING = 1e-9
+"""A force or a gap this small beside the largest may have either sign."""
+
+_WEAK = 1e-6
+
+
+class Parts:
+    """`taut` is the structure's system with nothing slack."""
+
+    def __init__(self, structure: Structure, taut: SoundSystem) -> None:
+        self.structure, self.taut = structure, taut
+        self._members = np.flatnonzero(structure.members.only)
+        self._supports = np.nonzero(structure.supports.only)
+        self._signs = np.concatenate([structure.members.only[self._members], structure.supports.only[self._supports]])
+        self.none: Bools = np.zeros(len(self._signs), dtype=bool)
+        self._levers = structure.freedoms.levers(structure.typical_length)[0]
+        self._own_levers = np.concatenate([np.ones(len(self._members)), self._levers[self._supports[1]]])
+
+    def split(self, chosen: Bools) -> tuple[Ints, tuple[Ints, Ints]]:
+        """The members, and the supports with their freedoms."""
+        (support, dof), count = self._supports, len(self._members)
+        return self._members[chosen[:count]], (support[chosen[count:]], dof[chosen[count:]])
+
+    def without(self, slack: Bools, warnings: Findings) -> Problem:
+        return formulate(self._changed(slack, np.zeros(len(slack))), warnings)
+
+    def propped(self, weak: Bools, absent: Bools) -> Problem:
+        """With weak springs in place of some parts, and nothing in place of others."""
+        return formulate(self._changed(weak | absent, weak * _WEAK * self._stiffness), Findings())
+
+    def forces(self, solution: Solved, first: Solution) -> Floats:
+        """As fractions of the case's largest force."""
+        reactions = solution.holding.local_reactions[0, ..., 0][self._supports]
+        forces: Floats = self._signs * np.concatenate([solution.q[0, self._members, 0, 0], reactions])
+        return forces / self._own_levers / max(float(first.force_scale[0, 0]), 1e-300)
+
+    def closing(self, u: Floats) -> Floats:
+        """What the motion (1, n·d, 1) does to each gap, as a length."""
+        members, supports, (support, dof) = self.structure.members, self.structure.supports, self._supports
+        u = u[0].reshape(-1, self.structure.freedoms.count)
+        at_tips = np.einsum("mej,mej->me", members.T[0, self._members][:, :, 0], u[members.nodes[self._members]])
+        moved = np.einsum("sj,sj->s", supports.T[0, support, dof], u[supports.nodes[support]])
+        closing: Floats = self._signs * self._own_levers * np.concatenate([at_tips[:, 1] - at_tips[:, 0], -moved])
+        return closing
+
+    def gaps(self, solution: Solved, first: Solution) -> Floats:
+        settlements = self.structure.loads.settlements[0, ..., 0][self._supports]
+        at_rest = np.concatenate([-first.loading.v0[0, self._members, 0, 0], settlements])
+        gaps: Floats = self.closing(solution.u) + self._signs * self._own_levers * at_rest
+        return gaps
+
+    def reach(self, u: Floats) -> float:
+        """The largest displacement, with rotations as lengths."""
+        return float(np.abs(u[0].reshape(-1, len(self._levers)) * self._levers).max())
+
+    def wrong(self, slack: Bools, solution: Solved, first: Solution) -> Bools:
+        """Taut parts that are strained the wrong way, and slack ones whose gap has closed."""
+        closed = self.gaps(solution, first) > NOTHING * self.reach(solution.u)
+        wrong: Bools = np.where(slack, closed, self.forces(solution, first) < -NOTHING)
+        return wrong
+
+    def report(self, slack: Bools) -> dict[str, Any]:
+        structure, (members, supports) = self.structure, self.split(slack)
+        lifted: dict[str, list[str]] = {}
+        for support, dof in zip(*supports, strict=True):
+            node = structure.nodes.ids[structure.supports.nodes[support]]
+            lifted.setdefault(node, []).append(structure.freedoms.names[dof])
+        return {"members": [structure.members.ids[i] for i in members], "supports": lifted}
+
+    def named(self, chosen: Bools, of_member: str = " slack", of_support: str = " lifted") -> str:
+        report = self.report(chosen)
+        members = [f"member '{name}'{of_member}" for name in report["members"]]
+        return listing(members + [f"the support at node '{node}'{of_support}" for node in report["supports"]])
+
+    def _changed(self, slack: Bools, k: Floats) -> Structure:
+        """What is slack keeps the stiffness k."""
+        if not slack.any():
+            return self.structure
+        members, supports, count = self.structure.members, self.structure.supports, len(self._members)
+        flexibility = np.zeros(len(members.ids))
+        flexibility[self._members] = np.where(slack, 1 / k, 0)[:count]
+        lifted, left = self.split(slack)[1], k[count:][slack[count:]]
+        fixed, sprung, springs = supports.fixed.copy(), supports.sprung.copy(), supports.k.copy()
+        fixed[lifted], sprung[lifted], springs[0][lifted] = False, left > 0, left
+        supports = replace(supports, fixed=fixed, sprung=sprung, k=springs)
+        return replace(self.structure, members=replace(members, slack=flexibility), supports=supports)
+
+    @cached_property
+    def _stiffness(self) -> Floats:
+        """A part's own, or for a rigid one that of its node."""
+        members, supports, (support, dof) = self.structure.members, self.structure.supports, self._supports
+        at_nodes = self.taut.nodal_stiffness[0].reshape(len(self.structure.nodes.ids), -1)
+        own = np.concatenate([self.taut.system.groups[0].k[0, self._members, 0, 0], supports.k[0, support, dof]])
+        around = np.concatenate([at_nodes[members.nodes[self._members, 0], 0], at_nodes[supports.nodes[support], dof]])
+        return np.where(own > 0, own, np.where(around > 0, around, 1))
