@@ -22,8 +22,10 @@ def shown_work(steps: Values) -> Iterator[str]:
         yield from _moment_area(work)
 
 
-def _labels(dofs: Sequence[Sequence[str]]) -> list[str]:
-    return [" ".join(dof) for dof in dofs]
+def _labels(dofs: Sequence[Sequence[str]], signs: Sequence[int] = ()) -> list[str]:
+    return [
+        f"{place} {'-' * (sign < 0)}{dof}" for (place, dof), sign in zip(dofs, signs or [1] * len(dofs), strict=True)
+    ]
 
 
 def _matrix(title: str, rows: Sequence[str], columns: Sequence[str], values: Sequence[Sequence[float]]) -> str:
@@ -40,13 +42,14 @@ def _stiffness_method(steps: Values) -> Iterator[str]:
     rows = [(f["number"], f["node"], f["dof"], "free" if f["free"] else "supported", f["sign"]) for f in freedoms]
     yield table("Freedoms", ["number", "node", "dof", "state", "sign"], rows, 4)
     for name, member in steps["members"].items():
-        dofs, local = _labels(member["dofs"]), _labels(member["local_dofs"])
+        signs = [freedoms[code - 1]["sign"] if code else 1 for code in member["code_numbers"]]
+        dofs, local = _labels(member["dofs"], signs), _labels(member["local_dofs"])
         codes = ", ".join(str(code or "-") for code in member["code_numbers"])
         yield _matrix(f"Member {name}: k in local axes", local, local, member["k_local"])
         yield _matrix(f"Member {name}: T", local, dofs, member["T"])
         yield _matrix(f"Member {name}: k in global axes, code numbers {codes}", dofs, dofs, member["k_global"])
-    free = _labels(steps["dofs"])
-    independent = _labels(constrained["dofs"]) if constrained else []
+    free = _labels(steps["dofs"], [f["sign"] for f in freedoms if f["free"]])
+    independent = _labels(constrained["dofs"], constrained["signs"]) if constrained else []
     yield _matrix("K, over the free freedoms", free, free, steps["K"])
     if constrained:
         yield _matrix("Γ, in u = Γū + u₀", free, independent, constrained["Gamma"])

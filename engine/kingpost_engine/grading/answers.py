@@ -7,7 +7,7 @@ import numpy as np
 
 from kingpost_engine.arrays import Floats
 from kingpost_engine.findings import listing
-from kingpost_engine.grading.numerals import read_number, split_name
+from kingpost_engine.grading.numerals import is_scaled, read_number, split_name
 from kingpost_engine.grading.variants import Variant
 from kingpost_engine.notation.values import NumberError
 from kingpost_engine.spelling import Speller
@@ -57,8 +57,13 @@ def _read_answer(variant: Variant, name: str, written: object, faults: list[Faul
         example = "[1, 2; 3, 4]" if len(target.shape) == 2 else "[1, 2, 3]"
         faults.append(Fault(pointer=pointer_to(name), detail=f"{name} needs {wanted} numbers, written like {example}"))
         return numbers
-    if len(target.shape) == 1 and (cells := _in_order(cells, target.labels)) is None:
-        mend = f"name each as {listing(target.labels, 12)}, or " * bool(target.labels) + "give them in order, unnamed"
+    labels = target.labels if len(target.shape) == 1 else []
+    if isinstance(written, str) and _has_a_common_scale(cells):
+        detail = f"only the last entry of {name} has a unit or a power, which could be meant for all; give each its own"
+        faults.append(Fault(pointer=pointer_to(name), detail=detail))
+        return numbers
+    if (cells := _in_order(cells, labels)) is None:
+        mend = f"name each as {listing(labels, 12)}, or " * bool(labels) + "give them in order, unnamed"
         faults.append(Fault(pointer=pointer_to(name), detail=f"the entries of {name} have other names; {mend}"))
         return numbers
     for i, (place, cell, entry) in enumerate(zip(np.ndindex(target.shape), cells, target.entries, strict=True)):
@@ -72,10 +77,19 @@ def _read_answer(variant: Variant, name: str, written: object, faults: list[Faul
     return numbers
 
 
+def _has_a_common_scale(cells: Sequence[object]) -> bool:
+    """As in "7.99, -0.33 mm"."""
+    *others, last = cells
+    return is_scaled(last) and not any(map(is_scaled, others)) and any(re.search("[1-9]", str(c)) for c in others)
+
+
 def _in_order(cells: Sequence[object], labels: Sequence[str]) -> Sequence[object] | None:
     """Entries written as "fy = 2" go where their names say. None if those are not the labels."""
-    names = ["".join(split_name(cell)[0].split()).casefold() if isinstance(cell, str) else "" for cell in cells]
-    known = ["".join(label.split()).casefold() for label in labels]
+    names = [
+        "".join(split_name(cell.replace("−", "-"))[0].split()).casefold() if isinstance(cell, str) else ""
+        for cell in cells
+    ]
+    known = ["".join(label.split()).casefold().replace("−", "-") for label in labels]
     if len(cells) == 1 or not any(names):
         return cells
     return [cells[names.index(label)] for label in known] if sorted(set(known)) == sorted(names) else None

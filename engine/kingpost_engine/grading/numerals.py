@@ -35,7 +35,7 @@ _MAGNITUDE = (
 )
 _NUMBER = re.compile(rf"(?P<sign>[-+]?) ?{_MAGNITUDE}(?P<unit>.*)")
 _FEET_AND_INCHES = re.compile(rf"(?:ft\.?|feet|foot|['′]) ?-? ?{_MAGNITUDE}(?:in\.?|inch|inches|[\"″]|'')", re.I)
-_NAMED = re.compile(r"\s*([^\W\d][\w,' −]*)?[=≈]\s*")
+_NAMED = re.compile(r"\s*([^\W\d][\w,' −-]*)?[=≈]\s*")
 
 
 def read_number(written: object, entry: Entry, units: Mapping[str, Any] | None) -> float:
@@ -57,6 +57,13 @@ def read_number(written: object, entry: Entry, units: Mapping[str, Any] | None) 
     if not abs(number * size) < 1e100:
         raise NumberError("it is too large")
     return number * size * (direction or math.copysign(1, entry.factor) * (-1 if parts["sign"] == "-" else 1))
+
+
+def is_scaled(written: object) -> bool:
+    """Whether a number is followed by a unit or a written power of ten."""
+    parts = _NUMBER.fullmatch(_tidied(written)) if isinstance(written, str) and len(written) <= _LONGEST else None
+    unit = parts and parts["unit"] and not any(way.fullmatch(f" {parts['unit']}") for *_, way in _DIRECTIONS)
+    return bool(unit or (parts and parts["power"]))
 
 
 def split_name(text: str) -> tuple[str, str]:

@@ -98,12 +98,20 @@ def test_an_unreadable_answer_says_why_and_marks_nothing(written, words):
         "[[1,2.5],[3,4]]",
         "K = [1, 2.5; 3, 4]",
         "1 2,5\r\n3 4\r\n",
-        "1\t2.5\n3\t4 kN/m",
+        "1 kN/m\t2.5\n3\t4 kN/m",
         ["1, 2.5", "3, 4"],
     ],
 )
 def test_matrix(written):
     assert read_answers(as_written("truss"), {"K": written})[0]["K"].tolist() == [1, 2.5, 3, 4]
+
+
+def test_a_label_with_a_minus_sign_can_be_typed():
+    labels = as_written("frame").targets["u"].labels
+    assert any("−" in label for label in labels)
+    written = ", ".join(f"{label.replace('−', '-')} = {i}" for i, label in reversed(list(enumerate(labels))))
+    named, plain = (read_answers(as_written("frame"), {"u": text})[0]["u"] for text in (written, "0, 1, 2"))
+    assert named.tolist() == plain.tolist()
 
 
 def test_each_entry_of_a_vector_has_its_own_dimension_and_direction():
@@ -119,6 +127,9 @@ def test_each_entry_of_a_vector_has_its_own_dimension_and_direction():
         ({"u": "1, 2, 3"}, "/u", "needs 2 numbers"),
         ({"u": "v=1, u=2"}, "/u", "name each as ux and uy"),
         ({"u": "uy=1, 2"}, "/u", "name each as ux and uy"),
+        ({"u": "7.99, -0.3349 mm"}, "/u", "meant for all"),
+        ({"u": "7.5, -9.9 x 10^-6"}, "/u", "meant for all"),
+        ({"K": "k12=1, k11=2; 3, 4"}, "/K", "unnamed"),
         ({"u": ";"}, "/u", "needs 2 numbers"),
         ({"K": [1, 2, 3, 4]}, "/K", "2 rows of 2"),
         ({"ad": 1}, "/ad", "did you mean 'AD'"),

@@ -16,7 +16,10 @@ def virtual_work(steps: Steps) -> Iterator[Html]:
     for name, work in steps.get("virtual_work", {}).items():
         yield tag("h2", f"Virtual work: {name}")
         unit = "moment" if work["is_rotation"] else "force"
-        yield tag("p", f"To find {work['description']}, apply a unit {unit} there. It causes these end forces:")
+        yield tag(
+            "p",
+            f"To find {work['description']}, apply a unit {unit} that works through it. The end forces are:",
+        )
         yield _force_table(steps, {"Under the unit load": work["end_forces"]})
         for case_name, case in work["cases"].items():
             yield tag("h3", f"Case {case_name}")
@@ -67,7 +70,9 @@ def moment_area(steps: Steps) -> Iterator[Html]:
         yield tag(
             "p",
             f"The deviation of {work['description']}, {figure(abs(work['distance']))} away. The area of the M/EI "
-            "diagram gives the change of slope, and its moment about the point gives the deviation.",
+            "diagram gives the change of slope from the member's start towards its end, and its moment about the "
+            "point gives the deviation. Signs follow the local axes of the member at the tangent, so the deviation "
+            "is positive upward only if that member runs from left to right.",
         )
         for case_name, case in work["cases"].items():
             yield tag("h3", f"Case {case_name}")
@@ -85,7 +90,7 @@ def moment_area(steps: Steps) -> Iterator[Html]:
                 if part or slope.get(cause)
             ]
             total: list[str | float] = ["Sum", case["change_of_slope"], case["deviation"]]
-            yield table(["Cause", "Change of slope", "Deviation above the tangent"], [*rows, total])
+            yield table(["Cause", "Change of slope", "Deviation from the tangent"], [*rows, total])
 
 
 def _numbers(causes: Causes) -> dict[str, float]:
