@@ -47,6 +47,7 @@ class Needs(SecurityBase):
         identity = await service.gate.admit(request.method, request.headers, self.scope)
         if request.scope["query_string"]:
             _refuse_stray_parameters(request)
+        _refuse_a_stray_body(request)
         return Caller(request, service, identity.tenant, identity.keyless, identity.student)
 
 
@@ -60,6 +61,14 @@ def _refuse_stray_parameters(request: Request) -> None:
             raise InvalidRequestError(f"This route has no query parameter {name[:80]!r}; {takes}.")
         if len(request.query_params.getlist(name)) > 1:
             raise InvalidRequestError(f"The query parameter '{name}' is given more than once; keep one.")
+
+
+def _refuse_a_stray_body(request: Request) -> None:
+    """Options sent there would be ignored. Some clients always send `{}` or `null`, which is let by."""
+    route: Any = request.scope["route"]
+    length = request.headers.get("content-length", "0")
+    if "requestBody" not in (route.openapi_extra or {}) and length.isdecimal() and int(length) > len("null"):
+        raise InvalidRequestError("This route takes no body; give any options in the URL, as in ?name=value.")
 
 
 Reader = Annotated[Caller, Depends(Needs("read"))]

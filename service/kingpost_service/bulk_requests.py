@@ -19,6 +19,9 @@ def read_jobs(body: Body, origin: Origin, settings: Settings) -> list[NewWork]:
     """Raises with the faults of all the jobs at once."""
     request, text_faults = submissions.parse(body.read(), settings)
     requests = _list_in(request)
+    if len(requests) > settings.max_queued_jobs:
+        detail = f"The request has {len(requests):,} jobs, and {settings.max_queued_jobs:,} may be queued at once."
+        raise LimitError(detail, settings.limit("max_queued_jobs"), "/jobs")
     faults: list[Fault] = []
     of_job: dict[str, list[Fault]] = defaultdict(list)
     for fault in text_faults:

@@ -3,12 +3,14 @@
 import base64
 import bisect
 import logging
+import socket
 import time
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, Literal
+from urllib.parse import urlsplit
 
 import orjson
 import redis
@@ -22,7 +24,7 @@ from kingpost_store.settings import SetupError
 TASK_NAME = "kingpost.run"
 FINISHED_CHANNEL = "kingpost:finished"
 SOLVE_BUCKETS = (0.005, 0.025, 0.1, 0.5, 2.5, 10, 60, 300, 1800, float("inf"))
-# A pool says that it is consuming every second, and is believed for this long.
+# Every second a worker says which lanes it consumes and that it reaches the database. It is believed for this long.
 PRESENCE_SECONDS = 4
 
 _COUNTERS = "kingpost:counters"
@@ -33,6 +35,10 @@ logger = logging.getLogger(__name__)
 
 def queue_name(lane: Lane) -> str:
     return f"kingpost.{lane}"
+
+
+def worker_name(pid: int) -> str:
+    return f"{socket.gethostname()}:{pid}"
 
 
 def celery_message(work: Work) -> bytes:
@@ -69,7 +75,10 @@ class Doorbell:
                 socket_connect_timeout=_TIMEOUT_SECONDS,
                 retry=Retry(NoBackoff(), 1, (redis.ConnectionError,)),
             )
-        except ValueError as error:
+            pool = self._redis.connection_pool
+            pool.connection_class(**pool.connection_kwargs)  # refuses an unknown option, without connecting
+            int(urlsplit(url).path.strip("/") or 0)
+        except (ValueError, TypeError) as error:
             raise SetupError(f"KINGPOST_REDIS_URL cannot be read: {error}.") from None
         self._resting_until = 0.0
 
@@ -109,19 +118,22 @@ class Doorbell:
         except (ValueError, KeyError, TypeError):  # an empty queue, or a message that is not ours
             return now()
 
-    def report_presence(self, lane: Lane, pool: str) -> None:
-        key, at = f"kingpost:pools:{lane}", time.time()
+    def report_presence(self, at: Lane | Literal["database"], worker: str) -> None:
+        key, moment = f"kingpost:workers:{at}", time.time()
         pipeline = self._redis.pipeline(transaction=False)
-        self._send(pipeline.zadd(key, {pool: at}).zremrangebyscore(key, 0, at - PRESENCE_SECONDS))
+        self._send(pipeline.zadd(key, {worker: moment}).zremrangebyscore(key, 0, moment - PRESENCE_SECONDS))
 
-    def report_absence(self, lane: Lane, pool: str) -> None:
-        self._send(self._redis.pipeline(transaction=False).zrem(f"kingpost:pools:{lane}", pool))
+    def report_absence(self, lane: Lane, worker: str) -> None:
+        self._send(self._redis.pipeline(transaction=False).zrem(f"kingpost:workers:{lane}", worker))
 
-    def pools(self, lane: Lane) -> list[str]:
-        """The names of the Celery workers that are consuming a lane."""
+    def workers(self, lane: Lane) -> set[str]:
+        """The names of those that are consuming a lane, and can reach the database to claim its work."""
         with self._connection() as client:
-            present = client.zrangebyscore(f"kingpost:pools:{lane}", time.time() - PRESENCE_SECONDS, "+inf")
-        return [name.decode() for name in present]
+            consuming, connected = (
+                client.zrangebyscore(f"kingpost:workers:{at}", time.time() - PRESENCE_SECONDS, "+inf")
+                for at in (lane, "database")
+            )
+        return {name.decode() for name in consuming if name in connected}
 
     def close(self) -> None:
         self._redis.close()

@@ -101,7 +101,7 @@ def crash(connection: Connection, held: Claim, max_attempts: int) -> list[Work]:
     if counted[0].crashes < max_attempts:
         return hand_back(connection, held)
     detail = (
-        f"The solver's process died during each of {counted[0].crashes} tries at this {counted[0].kind}. "
+        f"The solver's process died at every try of this {counted[0].kind}, {counted[0].crashes} in all. "
         "The usual cause is a machine with too little memory for the model."
     )
     return finish(connection, held, failure("worker_crashed", detail, Limit(name="max_attempts", value=max_attempts)))

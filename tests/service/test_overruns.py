@@ -34,6 +34,7 @@ def test_postgres_crashes_and_restarts(tmp_path, postgres, receiver):
                 assert (answer.status_code, answer.json()["code"]) == (503, "unavailable")
                 assert int(answer.headers["retry-after"]) > 0
             assert api.get("/healthz").status_code == 200
+            eventually(lambda: "No worker" in api.get("/readyz").text)
             eventually(
                 lambda: sum(line["message"] == "waiting for the database" for line in service.log("worker")) > 12
             )

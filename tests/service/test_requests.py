@@ -208,3 +208,12 @@ def test_reading_a_large_body_holds_up_no_other_request(service, api):
         for helper in helpers:
             helper.kill()
         assert stuck.result().status_code == 202
+
+
+def test_a_body_on_a_route_that_takes_none_is_refused(service):
+    rotate = "/v1/webhooks/secret/rotate"
+    assert (
+        "takes no body"
+        in refusal(service.api.post(rotate, json={"overlap_seconds": 0}), 422, "invalid_request")["detail"]
+    )
+    assert service.api.post(rotate, json={}).status_code == 200

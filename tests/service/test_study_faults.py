@@ -32,7 +32,7 @@ def test_a_study_spreads_over_the_solvers_and_resumes_after_everything_crashes(d
     before, lines_before = rows(api, address, partial=True), len(deployment.log("worker"))
     assert 0 < len(before) < VARIANTS
     jobs = [{"model": cantilever()}] * 3
-    assert api.post("/v1/jobs/bulk", json={"jobs": jobs}).json()["code"] == "queue_full"
+    assert api.post("/v1/jobs/bulk", json={"jobs": jobs}).json()["code"] == "limit_exceeded"
     assert api.post("/v1/jobs/bulk", json={"jobs": jobs[:2]}).status_code == 202, "chunks took the jobs' quota"
 
     deployment.redis.start()

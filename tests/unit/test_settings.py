@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from kingpost_store.database import Database
+from kingpost_store.doorbell import Doorbell
 from kingpost_store.settings import Settings, SetupError, variable
 
 
@@ -55,3 +56,9 @@ def test_every_setting_is_documented_with_its_default():
     for name, field in Settings.model_fields.items():
         if isinstance(field.default, int | float):
             assert float(documented[variable(name)].split()[0].replace(",", "")) == field.default, name
+
+
+@pytest.mark.parametrize("ending", ["/5?foo=1", "/abc"])
+def test_a_redis_url_is_checked_at_once(ending):
+    with pytest.raises(SetupError, match="KINGPOST_REDIS_URL cannot be read"):
+        Doorbell(f"redis://127.0.0.1:1{ending}")

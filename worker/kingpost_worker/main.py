@@ -10,8 +10,8 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from kingpost_schemas.refusals import UnavailableError
-from kingpost_store.database import Database, cause_of, require_schema
-from kingpost_store.doorbell import Doorbell
+from kingpost_store.database import Database, cause_of, require_schema, schema_is_current
+from kingpost_store.doorbell import Doorbell, worker_name
 from kingpost_store.records import LANES, Lane
 from kingpost_store.settings import Settings, thread_variables
 from kingpost_worker.supervision import StopSignals, Supervised, python_module
@@ -35,6 +35,7 @@ def run_worker(settings: Settings) -> None:
     pools = [_start_pool(settings, lane, warden.report_pipe) for lane in LANES]
     stopping, drained = threading.Event(), threading.Event()
     _in_background(lambda: _repeat(sweeper.sweep, sweeper.period, stopping))
+    _in_background(lambda: _repeat(lambda: _report_database(database, doorbell), 1, stopping))
     bookkeeper = _in_background(lambda: _repeat(warden.keep_books, _TICK_SECONDS, drained))
     deliverer = _in_background(lambda: asyncio.run(courier.run(drained)))
     logger.info("worker started", extra={"concurrency": settings.concurrency})
@@ -74,7 +75,12 @@ def run_worker(settings: Settings) -> None:
 def is_consuming(settings: Settings) -> bool:
     """Whether this machine or container has a live pool on every lane."""
     doorbell, prefix = Doorbell(settings.redis_url), f"{socket.gethostname()}:"
-    return all(any(name.startswith(prefix) for name in doorbell.pools(lane)) for lane in LANES)
+    return all(any(name.startswith(prefix) for name in doorbell.workers(lane)) for lane in LANES)
+
+
+def _report_database(database: Database, doorbell: Doorbell) -> None:
+    if database.read(schema_is_current):
+        doorbell.report_presence("database", worker_name(os.getpid()))
 
 
 def _start_pool(settings: Settings, lane: Lane, report_pipe: int) -> Supervised:

@@ -3,7 +3,6 @@
 import gc
 import logging
 import os
-import socket
 import sys
 import warnings
 from typing import Any
@@ -14,7 +13,7 @@ from celery.utils.log import get_multiprocessing_logger
 from celery.worker.consumer import Consumer
 from celery.worker.state import maybe_shutdown
 
-from kingpost_store.doorbell import TASK_NAME, Doorbell, queue_name
+from kingpost_store.doorbell import TASK_NAME, Doorbell, queue_name, worker_name
 from kingpost_store.logs import configure_logging
 from kingpost_store.records import LANES, Lane
 from kingpost_store.settings import Settings
@@ -64,7 +63,7 @@ def build_app(settings: Settings, lane: Lane, report_pipe: int) -> Celery:
 
 
 def _presence_step(doorbell: Doorbell, lane: Lane) -> type[bootsteps.StartStopStep]:
-    name = f"{socket.gethostname()}:{os.getpid()}"
+    name = worker_name(os.getppid())
 
     class Presence(bootsteps.StartStopStep):
         """Tells `/readyz` of this pool, from the loop that takes messages and only while it does."""

@@ -58,7 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _create(database: "Database", arguments: argparse.Namespace) -> None:
     from kingpost_store import keys
-    from kingpost_store.settings import SetupError
+    from kingpost_store.settings import Settings, SetupError
 
     student = " ".join((arguments.student or "").split()) or None
     scopes = arguments.scope or ([STUDENT_SCOPE] if student else DEFAULT_SCOPES)
@@ -75,7 +75,8 @@ def _create(database: "Database", arguments: argparse.Namespace) -> None:
     )
     if first:
         time.sleep(keys.CACHE_SECONDS)
-        print("From now on, every request needs a key.", file=sys.stderr)
+        where = "KINGPOST_DATABASE_URL" if Settings.from_environment().database_url else arguments.data_dir.resolve()
+        print(f"From now on, every request to the service on {where} needs a key.", file=sys.stderr)
 
 
 def _list(database: "Database", arguments: argparse.Namespace) -> None:

@@ -50,7 +50,7 @@ async def _database_fault(service: Resources) -> str | None:
 
 def _queue_fault(service: Resources) -> str | None:
     try:
-        idle = [lane for lane in LANES if not service.doorbell.pools(lane)]
+        idle = [lane for lane in LANES if not service.doorbell.workers(lane)]
     except UnavailableError as error:
         return error.detail
-    return f"No worker is taking {' or '.join(idle)} jobs." if idle else None
+    return f"No worker is both taking {' or '.join(idle)} jobs and reaching the database." if idle else None

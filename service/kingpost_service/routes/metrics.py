@@ -56,7 +56,7 @@ def _by_lane(name: str, meaning: str, values: Mapping[Lane, float]) -> Metric:
 
 def _from_redis(doorbell: Doorbell) -> Iterator[Metric]:
     yield _by_lane(
-        "kingpost_workers", "Workers consuming the lane.", {lane: len(doorbell.pools(lane)) for lane in LANES}
+        "kingpost_workers", "Workers consuming the lane.", {lane: len(doorbell.workers(lane)) for lane in LANES}
     )
     counters = doorbell.counters()
     families = {
