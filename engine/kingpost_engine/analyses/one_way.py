@@ -123,9 +123,9 @@ class SlackSearch:
         """Under a load too small to take up the slack against the weak springs."""
         parts, motion = self._parts, after.u - before.u
         closes = slack & ((rates := parts.closing(motion)) > _CLOSING * parts.reach(motion))
-        return closes & (
-            np.arange(len(slack)) == np.where(closes, -parts.gaps(before, before) / rates, np.inf).argmin()
-        )
+        first = np.zeros_like(slack)
+        first[np.where(closes, -parts.gaps(before, before) / rates, np.inf).argmin()] = closes.any()
+        return first
 
     def _wrong_before_buckling(self, slack: Bools) -> Bools:
         """The parts that would switch as the loads grow towards those that buckle this state."""
