@@ -211,9 +211,7 @@ def test_reading_a_large_body_holds_up_no_other_request(service, api):
 
 
 def test_a_body_on_a_route_that_takes_none_is_refused(service):
+    api = service.client(service.new_key("rotating", ["webhooks"]))
     rotate = "/v1/webhooks/secret/rotate"
-    assert (
-        "takes no body"
-        in refusal(service.api.post(rotate, json={"overlap_seconds": 0}), 422, "invalid_request")["detail"]
-    )
-    assert service.api.post(rotate, json={}).status_code == 200
+    assert "takes no body" in refusal(api.post(rotate, json={"overlap_seconds": 0}), 422, "invalid_request")["detail"]
+    assert api.post(rotate, json={}).status_code == 200
