@@ -174,6 +174,7 @@ def test_a_class_from_a_table_to_a_gradebook(teacher):
         ("student,tip\nada,1\nADA,2\n", "line 3 is for student 'ADA', as line 2 is"),
         ("student,tip\nada,1\n,2\n", "line 3 needs a student's id"),
         ("name,tip\nAda,1\n", "needs a column 'student'"),
+        ("student,tip\nada,1\nTotal,1\n", "looks like a row of totals"),
     ],
 )
 def test_a_faulty_table_grades_nobody(teacher, table, said):

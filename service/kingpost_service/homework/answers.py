@@ -18,6 +18,7 @@ from kingpost_store.settings import Settings
 from kingpost_store.transitions import NewWork
 
 _MOST_ANSWER_BYTES = 2**20
+_TOTALS = {"total", "totals", "sum", "average", "mean"}
 
 
 class Entry(NamedTuple):
@@ -75,6 +76,8 @@ def _faults_of_ids(written: list[str], lines: list[int]) -> list[str]:
     for student, line in zip(written, lines, strict=True):
         if not is_student_id(student):
             faults.append(f"line {line} needs a student's id, of one line and at most 200 characters")
+        elif line == lines[-1] and len(lines) > 1 and student.casefold().strip(": ") in _TOTALS:
+            faults.append(f"line {line} looks like a row of totals ('{student}'), not a student; delete it")
         elif (earlier := first_line.setdefault(students.identity(student), line)) != line:
             faults.append(f"line {line} is for student '{student}', as line {earlier} is; keep one")
     return faults if written else ["the table has no students"]
