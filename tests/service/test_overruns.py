@@ -14,7 +14,7 @@ from tests.harness.processes import environment, kingpost
 def test_a_job_past_its_time_or_memory_limit_fails_alone(tmp_path):
     with Deployment(tmp_path) as service:
         api = service.start(worker=False).api
-        for code, limit, value in [("time_limit", "max_job_seconds", 1), ("memory_limit", "max_job_memory_mb", 300)]:
+        for code, limit, value in [("time_limit", "max_job_seconds", 3), ("memory_limit", "max_job_memory_mb", 300)]:
             worker = service.spawn("worker", **{limit: value})
             job = api.solve(tangle(5000))
             assert (job["status"], job["error"]["code"], job["attempts"]) == ("failed", code, 1)
