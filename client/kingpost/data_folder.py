@@ -6,7 +6,7 @@ from pathlib import Path
 from sqlalchemy import URL
 from sqlalchemy.exc import DBAPIError
 
-from kingpost_schemas.refusals import UnavailableError
+from kingpost_schemas.http_errors import UnavailableError
 from kingpost_store.database import Database, cause_of, require_schema, schema_is_current
 from kingpost_store.settings import SetupError
 

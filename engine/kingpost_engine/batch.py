@@ -25,12 +25,12 @@ class VariantsDivergeError(Exception):
         self.variants = variants
 
 
-def fail(variants: Bools, error_of: Callable[[int], KingpostError]) -> None:
+def fail_variants(variants: Bools, error_of: Callable[[int], KingpostError]) -> None:
     if variants.any():
         raise VariantsFailedError(variants, error_of)
 
 
-def shared(flags: Bools) -> Bools:
+def shared_topology(flags: Bools) -> Bools:
     """Turns flags that came from numbers, (V, ...), into topology: all variants must agree on them."""
     first: Bools = flags[0]
     if len(flags) > 1:

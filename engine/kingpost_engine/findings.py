@@ -56,7 +56,7 @@ class Findings:
                 yield Finding(code, pointer, detail)
 
 
-def listing(names: Sequence[str], most: int = 8, conjunction: str = "and") -> str:
+def join_names(names: Sequence[str], most: int = 8, conjunction: str = "and") -> str:
     """Names in a sentence: "a, b and c"."""
     shown = list(islice(names, most))
     if len(names) > most:

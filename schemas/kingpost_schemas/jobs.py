@@ -6,8 +6,8 @@ from typing import Any, Literal, NotRequired
 from pydantic import Field
 from typing_extensions import TypedDict
 
+from kingpost_schemas.http_errors import Failure
 from kingpost_schemas.model import Model
-from kingpost_schemas.refusals import Failure
 from kingpost_schemas.result import Result, ResultWarning
 from kingpost_schemas.values import Part
 

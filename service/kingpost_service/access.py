@@ -9,7 +9,7 @@ from fastapi.openapi.models import HTTPBearer
 from fastapi.security.base import SecurityBase
 from sqlalchemy import ColumnElement
 
-from kingpost_schemas.refusals import InvalidRequestError
+from kingpost_schemas.http_errors import InvalidRequestError
 from kingpost_service.resources import Resources, resources_of
 from kingpost_store.tenancy import Owned, Page, Record
 

@@ -6,7 +6,7 @@ from functools import partial
 from fastapi import Response
 from fastapi.responses import StreamingResponse
 
-from kingpost_schemas.refusals import NotFoundError
+from kingpost_schemas.http_errors import NotFoundError
 from kingpost_service.resources import Resources
 from kingpost_store import documents
 from kingpost_store.documents import Piece

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from fastapi import Request
 
 from kingpost_schemas.errors import MalformedDocumentError
-from kingpost_schemas.refusals import TooLargeError, UnavailableError, UnsupportedEncodingError
+from kingpost_schemas.http_errors import TooLargeError, UnavailableError, UnsupportedEncodingError
 from kingpost_store.settings import Settings
 
 _IN_MEMORY_BYTES = 2**18

@@ -5,8 +5,8 @@ from collections import defaultdict
 from typing import Any
 
 from kingpost_schemas.errors import MOST_FAULTS, Fault, InvalidModelError, keys_of, pointer_to
+from kingpost_schemas.http_errors import InvalidRequestError, Limit, LimitError
 from kingpost_schemas.jobs import MOST_JOBS_IN_BULK
-from kingpost_schemas.refusals import InvalidRequestError, Limit, LimitError
 from kingpost_service import submissions
 from kingpost_service.bodies import Body
 from kingpost_service.job_requests import prepare_job

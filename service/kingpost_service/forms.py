@@ -7,7 +7,7 @@ from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import MultipartParser, parse_options_header
 
 from kingpost_schemas.errors import MalformedDocumentError
-from kingpost_schemas.refusals import InvalidRequestError
+from kingpost_schemas.http_errors import InvalidRequestError
 
 FORM = "multipart/form-data"
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from kingpost_schemas.access import DEFAULT_TENANT, SCOPES, STUDENT_SCOPE
-from kingpost_schemas.refusals import ForbiddenError, RateLimitedError, UnauthorizedError
+from kingpost_schemas.http_errors import ForbiddenError, RateLimitedError, UnauthorizedError
 from kingpost_service.listening import is_loopback
 from kingpost_store import keys
 from kingpost_store.database import Database

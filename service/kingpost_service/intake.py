@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 from sqlalchemy.exc import IntegrityError
 
-from kingpost_schemas.refusals import IdempotencyKeyReusedError, QueueFullError, RefusalError
+from kingpost_schemas.http_errors import IdempotencyKeyReusedError, QueueFullError, RefusalError
 from kingpost_store import tenancy, transitions
 from kingpost_store.database import Database
 from kingpost_store.doorbell import Doorbell

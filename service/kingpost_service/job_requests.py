@@ -6,8 +6,8 @@ from typing import Any
 import kingpost_engine
 from kingpost_engine import ModelSize
 from kingpost_schemas.errors import Fault, InvalidModelError
+from kingpost_schemas.http_errors import InvalidRequestError, LimitError
 from kingpost_schemas.jobs import JobSize
-from kingpost_schemas.refusals import InvalidRequestError, LimitError
 from kingpost_service import submissions
 from kingpost_service.bodies import Body
 from kingpost_service.submissions import Origin

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from fastapi import Response
 from sqlalchemy import Connection
 
+from kingpost_schemas.http_errors import AlreadyFinishedError, NotFinishedError, UnavailableError
 from kingpost_schemas.jobs import Status
-from kingpost_schemas.refusals import AlreadyFinishedError, NotFinishedError, UnavailableError
 from kingpost_service.access import Caller
 from kingpost_service.answers import document_answer, json_answer
 from kingpost_service.intake import Accepted

@@ -5,7 +5,7 @@ import socket
 from contextlib import suppress
 from ipaddress import ip_address
 
-from kingpost_schemas.refusals import UnavailableError
+from kingpost_schemas.http_errors import UnavailableError
 from kingpost_store import keys
 from kingpost_store.database import Database
 from kingpost_store.settings import SetupError

@@ -17,7 +17,7 @@ import numpy as np
 import psutil
 import scipy.linalg
 
-from kingpost_schemas.refusals import TooLargeError, UnavailableError
+from kingpost_schemas.http_errors import TooLargeError, UnavailableError
 from kingpost_store.settings import Settings
 
 T = TypeVar("T")

@@ -6,7 +6,7 @@ from typing import Any
 from fastapi import FastAPI
 from pydantic import BaseModel, TypeAdapter
 
-from kingpost_schemas.refusals import Problem
+from kingpost_schemas.http_errors import Problem
 from kingpost_service.problems import MEDIA_TYPE, documented
 
 _REFERENCE = "#/components/schemas/{model}"

@@ -7,7 +7,7 @@ import re
 import orjson
 
 from kingpost_schemas.errors import keys_of, pointer_to
-from kingpost_schemas.refusals import NotFoundError
+from kingpost_schemas.http_errors import NotFoundError
 from kingpost_store import documents
 from kingpost_store.documents import Document
 

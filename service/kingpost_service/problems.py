@@ -11,7 +11,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from kingpost_schemas.errors import KingpostError, MalformedDocumentError
-from kingpost_schemas.refusals import InvalidRequestError, RefusalError, UnavailableError
+from kingpost_schemas.http_errors import InvalidRequestError, RefusalError, UnavailableError
 from kingpost_store.database import cause_of
 from kingpost_store.records import to_json
 

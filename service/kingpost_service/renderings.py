@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import orjson
 
 from kingpost_engine import drawing, formats
-from kingpost_schemas.refusals import InvalidRequestError
+from kingpost_schemas.http_errors import InvalidRequestError
 from kingpost_store import documents
 from kingpost_store.documents import Document
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from kingpost_engine.studies import Chunk, Plan, all_columns, plan_study, variant_model
 from kingpost_schemas.errors import Fault, InvalidModelError
-from kingpost_schemas.refusals import InvalidRequestError, LimitError
+from kingpost_schemas.http_errors import InvalidRequestError, LimitError
 from kingpost_schemas.study import InvalidStudyError, StudyDefinition
 from kingpost_service import job_requests, submissions
 from kingpost_service.bodies import Body

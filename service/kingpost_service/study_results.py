@@ -8,7 +8,7 @@ from fastapi import Response
 from fastapi.responses import StreamingResponse
 
 from kingpost_engine.studies import WRITERS, Block, Definition, Writer
-from kingpost_schemas.refusals import NoResultError, NotFinishedError, NotFoundError
+from kingpost_schemas.http_errors import NoResultError, NotFinishedError, NotFoundError
 from kingpost_service.resources import Resources
 from kingpost_store import chunks, documents
 from kingpost_store.database import Database

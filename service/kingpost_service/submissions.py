@@ -11,8 +11,8 @@ from pydantic import ValidationError
 
 from kingpost_engine.formats.json_text import Parsed, read_json
 from kingpost_schemas.errors import Fault, pointer_to
+from kingpost_schemas.http_errors import LimitError
 from kingpost_schemas.jobs import Submission
-from kingpost_schemas.refusals import LimitError
 from kingpost_service.nesting import is_nested_deeper
 from kingpost_store import destinations
 from kingpost_store.records import Lane, Work, new_id, now

@@ -12,7 +12,7 @@ import orjson
 
 from kingpost_engine import formats
 from kingpost_schemas.errors import Fault, InvalidModelError
-from kingpost_schemas.refusals import InvalidRequestError
+from kingpost_schemas.http_errors import InvalidRequestError
 from kingpost_schemas.result import ResultWarning
 from kingpost_service import bodies, forms, submissions
 from kingpost_service.access import Caller

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, bindparam, insert, select
 
-from kingpost_schemas.refusals import UnavailableError
+from kingpost_schemas.http_errors import UnavailableError
 from kingpost_store.tables import documents
 
 FORMAT_VERSION = 1

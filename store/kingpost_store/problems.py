@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, delete, insert, select, update
 
-from kingpost_schemas.refusals import NotFoundError, UnavailableError
+from kingpost_schemas.http_errors import NotFoundError, UnavailableError
 from kingpost_store.records import new_id, now
 from kingpost_store.tables import problem_versions, problems
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, IPvAnyNetwork, ValidationError
 
 from kingpost_schemas.errors import KingpostError
-from kingpost_schemas.refusals import Limit
+from kingpost_schemas.http_errors import Limit
 
 PREFIX = "KINGPOST_"
 logger = logging.getLogger(__name__)

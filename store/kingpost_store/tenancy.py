@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 
 from sqlalchemy import ColumnElement, Connection, Table, bindparam, func, select
 
-from kingpost_schemas.refusals import NotFoundError
+from kingpost_schemas.http_errors import NotFoundError
 from kingpost_store import deliveries, problems, students, tables, transitions
 from kingpost_store.records import ID_PATTERN, Work
 

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Executable, bindparam, insert, update
 
+from kingpost_schemas.http_errors import Limit
 from kingpost_schemas.jobs import Status
-from kingpost_schemas.refusals import Limit
 from kingpost_store import chunks, deliveries, documents
 from kingpost_store.documents import Document
 from kingpost_store.records import Claim, Work, now, to_json

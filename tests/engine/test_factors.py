@@ -5,8 +5,8 @@ import sys
 import numpy as np
 import pytest
 
-from kingpost_engine.algebra import factors
-from kingpost_engine.algebra.sparse import Sparse
+from kingpost_engine.linalg import factorisation as factors
+from kingpost_engine.linalg.sparse import Sparse
 from tests.cases.checking import CASES, assert_answer
 from tests.engine.comparing import outcome_of
 

@@ -14,7 +14,7 @@ from alembic.script import ScriptDirectory
 from sqlalchemy import literal, select, text
 
 import kingpost_migrations
-from kingpost_schemas.refusals import UnavailableError
+from kingpost_schemas.http_errors import UnavailableError
 from kingpost_store import deliveries, documents, sweeping, tables, transitions
 from kingpost_store.database import Database, require_schema
 from kingpost_store.records import Work, new_id, now

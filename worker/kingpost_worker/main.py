@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from kingpost_schemas.refusals import UnavailableError
+from kingpost_schemas.http_errors import UnavailableError
 from kingpost_store.database import Database, cause_of, require_schema, schema_is_current
 from kingpost_store.doorbell import Doorbell, worker_name
 from kingpost_store.records import LANES, Lane

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Mapping
 from typing import TypeVar
 
-from kingpost_schemas.refusals import UnavailableError
+from kingpost_schemas.http_errors import UnavailableError
 from kingpost_store import transitions
 from kingpost_store.database import Database, cause_of
 from kingpost_store.doorbell import Doorbell

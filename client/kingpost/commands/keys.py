@@ -12,7 +12,7 @@ import orjson
 from kingpost.commands import add_data_dir
 from kingpost.grid import grid
 from kingpost_schemas.access import DEFAULT_SCOPES, DEFAULT_TENANT, SCOPES, STUDENT_SCOPE
-from kingpost_schemas.refusals import NotFoundError
+from kingpost_schemas.http_errors import NotFoundError
 
 if TYPE_CHECKING:
     from kingpost_store.database import Database

@@ -6,7 +6,8 @@ from typing import Any, Literal, cast
 from kingpost.remote.errors import require_success
 from kingpost.remote.payloads import File, as_file, as_json, envelope, given, with_model
 from kingpost.remote.transport import Transport, route
-from kingpost_schemas.coursework import (
+from kingpost_schemas.grading import Grade
+from kingpost_schemas.grading_api import (
     AnswerKey,
     GradedSubmission,
     ProblemHeading,
@@ -14,7 +15,6 @@ from kingpost_schemas.coursework import (
     StudentAssignment,
     StudentKey,
 )
-from kingpost_schemas.grading import Grade
 
 
 class Problems:

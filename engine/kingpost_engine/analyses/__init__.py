@@ -15,28 +15,30 @@ from kingpost_engine.analyses.one_way_parts import Parts
 from kingpost_engine.analyses.poised import Poised
 from kingpost_engine.batch import one_variant
 from kingpost_engine.findings import Findings
+from kingpost_engine.model.structure import Structure
 from kingpost_engine.solver.linear import factorise, formulate, solve_cases
 from kingpost_engine.solver.solution import Solved
-from kingpost_engine.structure import Structure
 from kingpost_schemas.errors import Fault, KingpostError, UnstableError, pointer_to
 from kingpost_schemas.model import Model
 
-Tree = dict[str, Any]
+JsonObject = dict[str, Any]
 
 
-def analyse_further(model: Model, structure: Structure, warnings: Findings) -> tuple[Solved, Tree, list[Tree]]:
+def analyse_further(
+    model: Model, structure: Structure, warnings: Findings
+) -> tuple[Solved, JsonObject, list[JsonObject]]:
     """The static solution, what to report beside `cases`, and what to add to each case."""
     kind, modes, stations = model.analysis.kind, model.analysis.modes, model.output.stations
-    problem = formulate(structure, warnings)
-    sound = factorise(problem)
-    solution: Solved = solve_cases(problem, sound, warnings)
+    formulation = formulate(structure, warnings)
+    checked = factorise(formulation)
+    solution: Solved = solve_cases(formulation, checked, warnings)
 
-    beside: Tree = {}
+    beside: JsonObject = {}
     if structure.masses:
-        beside["modal"] = find_modes(problem, sound, structure.masses, modes or 3, stations, warnings)
+        beside["modal"] = find_modes(formulation, checked, structure.masses, modes or 3, stations, warnings)
     for request in structure.influence_lines:
         with _naming(pointer_to("output", "influence_lines", request.name), f"for influence line '{request.name}'"):
-            beside.setdefault("influence_lines", {})[request.name] = influence_line(structure, sound, request)
+            beside.setdefault("influence_lines", {})[request.name] = influence_line(structure, checked, request)
 
     solutions, in_cases = [], []
     is_nonlinear = kind == "p_delta" or structure.is_one_way
@@ -45,7 +47,7 @@ def analyse_further(model: Model, structure: Structure, warnings: Findings) -> t
         is_combined = any(name in factors for factors in model.combinations.values())
         advice = '; to solve only the combinations, list them in "analysis": {"cases": […]}' * is_combined
         with _naming(pointer, f"in case '{name}'", advice):
-            settled = _solve_case(model, Parts(structure.under_case(case), sound), pointer, warnings)
+            settled = _solve_case(model, Parts(structure.under_case(case), checked), pointer, warnings)
         solutions += [settled.solution] * is_nonlinear
         in_cases.append(settled.report)
     return CaseByCase(structure, solutions) if solutions else solution, beside, in_cases

@@ -4,17 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from kingpost_engine.algebra.eigen import Pencil, largest_eigenpairs
-from kingpost_engine.along import polynomials
 from kingpost_engine.analyses.bars import warn_of_buckling_bars
 from kingpost_engine.analyses.mode_shapes import mode_shapes
 from kingpost_engine.analyses.one_way import Settled
 from kingpost_engine.arrays import Floats
+from kingpost_engine.elements.frame.ritz.geometric import Bowing, Geometric
+from kingpost_engine.elements.frame.ritz.mesh import RADIANS_A_PIECE
+from kingpost_engine.elements.frame.ritz.tangent import Tangent, UnstableTangentError
 from kingpost_engine.findings import Findings
-from kingpost_engine.ritz.geometric import Bowing, Geometric
-from kingpost_engine.ritz.mesh import RADIANS_A_PIECE
-from kingpost_engine.ritz.tangent import Tangent, UnstableTangentError
-from kingpost_engine.solver.accuracy import SoundSystem
+from kingpost_engine.linalg import polynomials
+from kingpost_engine.linalg.eigen import Pencil, largest_eigenpairs
+from kingpost_engine.solver.accuracy import CheckedSystem
 from kingpost_schemas.errors import NotConvergedError
 
 _NOTHING = 1e-9
@@ -24,9 +24,9 @@ _MOST_MESHES = 10
 
 
 def find_buckling(case: Settled, modes: int, stations: int | None, pointer: str, warnings: Findings) -> dict[str, Any]:
-    name, coarse = case.problem.structure.loads.cases[0], Bowing(case.problem, case.first_order)
+    name, coarse = case.formulation.structure.loads.cases[0], Bowing(case.formulation, case.first_order)
     is_compressed = bool((_axial_forces(coarse) < 0).any())
-    bowing, factors, vectors = _on_a_fine_enough_mesh(coarse, case.sound, modes)
+    bowing, factors, vectors = _on_a_fine_enough_mesh(coarse, case.checked, modes)
     report: dict[str, Any] = {
         "factors": factors.tolist(),
         "shapes": mode_shapes(bowing.space, vectors, stations),
@@ -55,13 +55,13 @@ def _axial_forces(bowing: Bowing) -> Floats:
     return np.where(np.abs(N) > _NOTHING * bowing.first.force_scale[0, 0], N, 0)
 
 
-def _on_a_fine_enough_mesh(coarse: Bowing, sound: SoundSystem, modes: int) -> tuple[Bowing, Floats, Floats]:
+def _on_a_fine_enough_mesh(coarse: Bowing, checked: CheckedSystem, modes: int) -> tuple[Bowing, Floats, Floats]:
     """Ritz's factors are upper bounds, so a mesh that holds the waves of the highest one found is fine enough."""
     N, length = _axial_forces(coarse), coarse.pieces.length[0]
     can_bow = coarse.wavenumbers(N * 1e100)[0] > 0
     bowing, cut_for = coarse, np.zeros((2, len(length)))
     for _ in range(_MOST_MESHES):
-        factors, vectors = _factors(bowing, sound, modes)
+        factors, vectors = _factors(bowing, checked, modes)
         # A mesh with too few shapes overestimates wildly, so it grows by steps.
         step = 3 * np.maximum(cut_for[0], RADIANS_A_PIECE / length)
         needed = coarse.wavenumbers(N * factors[-1]) if len(factors) else np.zeros_like(cut_for)
@@ -72,7 +72,7 @@ def _on_a_fine_enough_mesh(coarse: Bowing, sound: SoundSystem, modes: int) -> tu
     raise NotConvergedError("the buckling modes did not settle as the members were cut finer; ask for fewer of them")
 
 
-def _factors(bowing: Bowing, sound: SoundSystem, modes: int) -> tuple[Floats, Floats]:
+def _factors(bowing: Bowing, checked: CheckedSystem, modes: int) -> tuple[Floats, Floats]:
     """Slender members in tension buckle at tiny negative factors, which would drown the search.
 
     So it is shifted to below the factor that compression alone would give, which is no higher than the true one.
@@ -80,13 +80,13 @@ def _factors(bowing: Bowing, sound: SoundSystem, modes: int) -> tuple[Floats, Fl
     N = _axial_forces(bowing)
     geometric = bowing.geometric(N, bowing.first)
     compression = bowing.geometric(np.minimum(N, 0), bowing.first) if (N > 0).any() else geometric
-    inverse, _ = largest_eigenpairs(_pencil(bowing, sound, compression, 0.0), 1, residual=0.2)
+    inverse, _ = largest_eigenpairs(_pencil(bowing, checked, compression, 0.0), 1, residual=0.2)
     if not len(inverse):
         return inverse, np.zeros((bowing.space.size, 0))
     shift = 0.7 / float(inverse[0])
     while True:
         try:
-            inverse, vectors = largest_eigenpairs(_pencil(bowing, sound, geometric, shift), modes)
+            inverse, vectors = largest_eigenpairs(_pencil(bowing, checked, geometric, shift), modes)
         except UnstableTangentError:
             shift /= 2
         else:
@@ -95,9 +95,9 @@ def _factors(bowing: Bowing, sound: SoundSystem, modes: int) -> tuple[Floats, Fl
             ), vectors
 
 
-def _pencil(bowing: Bowing, sound: SoundSystem, geometric: Geometric, shift: float) -> Pencil:
+def _pencil(bowing: Bowing, checked: CheckedSystem, geometric: Geometric, shift: float) -> Pencil:
     """−KG·x = (K + shift·KG)·x / (λ − shift)"""
-    space, constraints, elastic = bowing.space, bowing.problem.constraints, sound.system
+    space, constraints, elastic = bowing.space, bowing.formulation.constraints, checked.system
     tangent = Tangent(space, elastic.groups, geometric.times(shift), None if shift else elastic.factor)
     arms, dof_count = geometric.arms, space.structure.dof_count
 
@@ -114,7 +114,7 @@ def _pencil(bowing: Bowing, sound: SoundSystem, geometric: Geometric, shift: flo
     def solve(f: Floats) -> Floats:
         reduced, inside = space.split(f)
         loads = space.lifted(reduced) - space.on_nodes(tangent.passed_to_tips(inside))
-        u = tangent.system.response(loads, sound.passes)
+        u = tangent.system.response(loads, checked.passes)
         return space.joined(u[:, constraints.unknowns], tangent.interior(u, inside))
 
     return Pencil(lambda x: forces(x, 0, -1), lambda x: forces(x, 1, shift), solve, space.size)
@@ -122,11 +122,13 @@ def _pencil(bowing: Bowing, sound: SoundSystem, geometric: Geometric, shift: flo
 
 def _effective_lengths(bowing: Bowing, factor: float) -> dict[str, Any]:
     """For a tapered member, with its smallest I."""
-    members, first, N = bowing.problem.structure.members, bowing.pieces.first, _axial_forces(bowing)
+    members, first, N = bowing.formulation.structure.members, bowing.pieces.first, _axial_forces(bowing)
     compression = np.maximum.reduceat(-polynomials.evaluate(N, polynomials.turning_points(N)).min(axis=1), first)
     compressed = np.flatnonzero(members.is_frame & (compression > 0))
     report: dict[str, Any] = {members.ids[i]: {} for i in compressed}
-    for key, (_, rotation, _) in zip(("about_z", "about_y"), bowing.problem.structure.freedoms.bending, strict=False):
+    for key, (_, rotation, _) in zip(
+        ("about_z", "about_y"), bowing.formulation.structure.freedoms.bending, strict=False
+    ):
         flexibility = np.maximum.reduceat(bowing.compliance[:, rotation].max(axis=1), first)
         lengths = (np.pi / np.sqrt(factor * compression * flexibility))[compressed]
         for entry, length, L in zip(report.values(), lengths.tolist(), members.L[0, compressed].tolist(), strict=True):

@@ -5,11 +5,11 @@ from operator import attrgetter
 
 import numpy as np
 
-from kingpost_engine.along.integration import Along
 from kingpost_engine.arrays import Floats, Ints
+from kingpost_engine.elements.frame.integration import MemberFields
+from kingpost_engine.model.structure import Structure
 from kingpost_engine.solver.reactions import Holding
 from kingpost_engine.solver.solution import Solved
-from kingpost_engine.structure import Structure
 
 
 class CaseByCase:
@@ -24,5 +24,5 @@ class CaseByCase:
         held = {name: side_by_side(f"holding.{name}") for name in Holding._fields if name != "rigid_axial"}
         self.holding = Holding(**held, rigid_axial=self.q[:, structure.members.is_rigid, 0])
 
-    def along(self, members: Ints, case: int) -> Along:
+    def along(self, members: Ints, case: int) -> MemberFields:
         return self._solutions[case].along(members, 0)

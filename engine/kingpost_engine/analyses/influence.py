@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kingpost_engine.along import polynomials
-from kingpost_engine.along.largest import in_global_axes
 from kingpost_engine.arrays import Floats, Ints, runs
 from kingpost_engine.batch import one_variant
+from kingpost_engine.elements.frame.largest import in_global_axes
 from kingpost_engine.findings import Findings
-from kingpost_engine.solver.accuracy import SoundSystem
+from kingpost_engine.linalg import polynomials
+from kingpost_engine.model.structure import InfluenceRequest, Structure
+from kingpost_engine.solver.accuracy import CheckedSystem
 from kingpost_engine.solver.linear import formulate, solve_cases
-from kingpost_engine.structure import InfluenceRequest, Structure
 from kingpost_schemas.errors import Fault, InvalidModelError
 
 _SAME = 1e-9
@@ -43,8 +43,8 @@ class _Line(NamedTuple):
         return {"value": sign * float(values.max()) + 0.0, "x": float(x[ties].min())}
 
 
-def influence_line(structure: Structure, sound: SoundSystem, request: InfluenceRequest) -> dict[str, Any]:
-    line = _deflection_of_path(replace(structure, loads=request.adjoint), sound, request)
+def influence_line(structure: Structure, checked: CheckedSystem, request: InfluenceRequest) -> dict[str, Any]:
+    line = _deflection_of_path(replace(structure, loads=request.adjoint), checked, request)
     L = structure.members.L[0, request.path]
     even = (np.cumsum(L) - L)[:, None] + L[:, None] * np.linspace(0, 1, request.stations)
     report = _sampled(line, even.ravel()) | {"max": line.peak(1), "min": line.peak(-1)}
@@ -57,15 +57,15 @@ def influence_line(structure: Structure, sound: SoundSystem, request: InfluenceR
     return report
 
 
-def _deflection_of_path(structure: Structure, sound: SoundSystem, request: InfluenceRequest) -> _Line:
+def _deflection_of_path(structure: Structure, checked: CheckedSystem, request: InfluenceRequest) -> _Line:
     try:
         with one_variant():
-            problem = formulate(structure, Findings())
+            formulation = formulate(structure, Findings())
     except InvalidModelError as error:
         detail = "rigid members or constraints leave that force open to statics; let one of them give"
         raise InvalidModelError(detail, [Fault(pointer=f["pointer"], detail=detail) for f in error.errors]) from None
     members = np.unique(request.path)
-    along = solve_cases(problem, sound, Findings()).along(members, 0)
+    along = solve_cases(formulation, checked, Findings()).along(members, 0)
     pieces, span = along.pieces, np.searchsorted(members, request.path)
     direction = request.direction[: structure.freedoms.dimension]
     deflection = direction @ in_global_axes(structure, pieces, along.displacements[0])

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from kingpost_engine.along import polynomials
-from kingpost_engine.along.largest import in_global_axes, largest
-from kingpost_engine.along.stations import place_stations
 from kingpost_engine.arrays import Floats
-from kingpost_engine.results.leaves import plain_leaves
-from kingpost_engine.results.tables import displacements
-from kingpost_engine.ritz.space import Space
+from kingpost_engine.elements.frame.largest import in_global_axes, largest
+from kingpost_engine.elements.frame.ritz.space import Space
+from kingpost_engine.elements.frame.stations import place_stations
+from kingpost_engine.linalg import polynomials
+from kingpost_engine.results.cases import displacements
+from kingpost_engine.results.json_values import single_to_json
 
 
 def mode_shapes(space: Space, vectors: Floats, stations: int | None) -> list[dict[str, Any]]:
@@ -28,7 +28,7 @@ def _mode_shape(space: Space, vector: Floats, stations: int | None) -> dict[str,
         fraction = pieces.x[0] / structure.members.L[0, pieces.member, None]
         fields[:, 0] = ends[:, :1] * (1 - fraction) + ends[:, 1:] * fraction
     scale = _largest_motion(space, u, fields)
-    shape = {"displacements": displacements(structure, u / scale, lambda values: plain_leaves(values[..., 0]))}
+    shape = {"displacements": displacements(structure, u / scale, lambda values: single_to_json(values[..., 0]))}
     return shape | {"members": _at_stations(space, fields / scale, stations)} if stations and len(fields) else shape
 
 

@@ -15,9 +15,9 @@ from kingpost_engine.analyses.p_delta import solve_second_order
 from kingpost_engine.analyses.play import BALANCED, is_bounded, solve_at_rest
 from kingpost_engine.arrays import Bools
 from kingpost_engine.batch import one_variant
-from kingpost_engine.findings import Findings, listing
-from kingpost_engine.solver.accuracy import SoundSystem
-from kingpost_engine.solver.linear import Problem, factorise, solve_cases
+from kingpost_engine.findings import Findings, join_names
+from kingpost_engine.solver.accuracy import CheckedSystem
+from kingpost_engine.solver.linear import Formulation, factorise, solve_cases
 from kingpost_engine.solver.solution import Solution, Solved
 from kingpost_schemas.errors import BuckledError, NotConvergedError, UnstableError
 
@@ -31,8 +31,8 @@ class Settled(NamedTuple):
     """One case, with its slack parts taken out."""
 
     slack: Bools
-    problem: Problem
-    sound: SoundSystem
+    formulation: Formulation
+    checked: CheckedSystem
     first_order: Solution
     solution: Solved
     report: dict[str, Any]
@@ -41,15 +41,15 @@ class Settled(NamedTuple):
 
 def solve_state(parts: Parts, slack: Bools, second_order: bool, warnings: Findings) -> Settled:
     """With just these parts slack, whether or not they should be."""
-    problem = parts.without(slack, warnings)
+    formulation = parts.without(slack, warnings)
     with one_variant():
-        sound = factorise(problem) if slack.any() else parts.taut
+        checked = factorise(formulation) if slack.any() else parts.taut
     solution: Solved
-    solution = first = solve_cases(problem, sound, warnings)
+    solution = first = solve_cases(formulation, checked, warnings)
     report: dict[str, Any] = {"slack": parts.report(slack)} if len(slack) else {}
     if second_order:
-        solution, report["second_order"] = solve_second_order(problem, sound, first)
-    return Settled(slack, problem, sound, first, solution, report)
+        solution, report["second_order"] = solve_second_order(formulation, checked, first)
+    return Settled(slack, formulation, checked, first, solution, report)
 
 
 class SlackSearch:
@@ -96,18 +96,18 @@ class SlackSearch:
         self, slack: Bools, mechanism: UnstableError, warnings: Findings
     ) -> tuple[Settled | None, Bools]:
         parts = self._parts
-        sound = factorise(propped := parts.propped(slack, parts.none))
-        on_springs = solve_cases(propped, sound, Findings())
+        checked = factorise(propped := parts.propped(slack, parts.none))
+        on_springs = solve_cases(propped, checked, Findings())
         if (wrong := parts.wrong(slack, on_springs, on_springs)).any():
             return None, wrong
-        at_rest = solve_at_rest(problem := parts.without(slack, Findings()), sound, on_springs)
+        at_rest = solve_at_rest(formulation := parts.without(slack, Findings()), checked, on_springs)
         is_driven = (at_rest.residual > BALANCED).any()
         if is_driven and (first := self._first_to_close(slack, on_springs, at_rest)).any():
             return None, first
-        if is_driven or not is_bounded(sound, *parts.split(slack)):
+        if is_driven or not is_bounded(checked, *parts.split(slack)):
             mechanism.detail = f"with {parts.named(slack)}, {mechanism.detail}"
             raise mechanism
-        moving = listing([f"'{node}'" for node in mechanism.nodes])
+        moving = join_names([f"'{node}'" for node in mechanism.nodes])
         play = f"with {parts.named(slack)}, {moving} can shift a little, so the displacements are not unique"
         if not self._allow_play:
             mechanism.detail = (
@@ -116,7 +116,7 @@ class SlackSearch:
             )
             raise mechanism
         warnings.add("/analysis/allow_play", f"in case '{parts.structure.loads.cases[0]}', {play}", "free_play")
-        settled = Settled(slack, problem, sound, at_rest, at_rest, {"slack": parts.report(slack)}, has_play=True)
+        settled = Settled(slack, formulation, checked, at_rest, at_rest, {"slack": parts.report(slack)}, has_play=True)
         return settled, parts.wrong(slack, at_rest, at_rest)
 
     def _first_to_close(self, slack: Bools, before: Solution, after: Solution) -> Bools:

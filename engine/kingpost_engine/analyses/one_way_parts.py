@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from kingpost_engine.arrays import Bools, Floats, Ints
-from kingpost_engine.findings import Findings, listing
-from kingpost_engine.solver.accuracy import SoundSystem
-from kingpost_engine.solver.linear import Problem, formulate
+from kingpost_engine.findings import Findings, join_names
+from kingpost_engine.model.structure import Structure
+from kingpost_engine.solver.accuracy import CheckedSystem
+from kingpost_engine.solver.linear import Formulation, formulate
 from kingpost_engine.solver.solution import Solution, Solved
-from kingpost_engine.structure import Structure
 
 NOTHING = 1e-9
 """A force or a gap this small beside the largest may have either sign."""
@@ -26,24 +26,24 @@ _WEAK = 1e-6
 class Parts:
     """`taut` is the structure's system with nothing slack."""
 
-    def __init__(self, structure: Structure, taut: SoundSystem) -> None:
+    def __init__(self, structure: Structure, taut: CheckedSystem) -> None:
         self.structure, self.taut = structure, taut
         self._members = np.flatnonzero(structure.members.only)
         self._supports = np.nonzero(structure.supports.only)
         self._signs = np.concatenate([structure.members.only[self._members], structure.supports.only[self._supports]])
         self.none: Bools = np.zeros(len(self._signs), dtype=bool)
-        self._levers = structure.freedoms.levers(structure.typical_length)[0]
-        self._own_levers = np.concatenate([np.ones(len(self._members)), self._levers[self._supports[1]]])
+        self._dof_scales = structure.freedoms.dof_scales(structure.typical_length)[0]
+        self._own_scales = np.concatenate([np.ones(len(self._members)), self._dof_scales[self._supports[1]]])
 
     def split(self, chosen: Bools) -> tuple[Ints, tuple[Ints, Ints]]:
         """The members, and the supports with their freedoms."""
         (support, dof), count = self._supports, len(self._members)
         return self._members[chosen[:count]], (support[chosen[count:]], dof[chosen[count:]])
 
-    def without(self, slack: Bools, warnings: Findings) -> Problem:
+    def without(self, slack: Bools, warnings: Findings) -> Formulation:
         return formulate(self._changed(slack, np.zeros(len(slack))), warnings)
 
-    def propped(self, weak: Bools, absent: Bools) -> Problem:
+    def propped(self, weak: Bools, absent: Bools) -> Formulation:
         """With weak springs in place of some parts, and nothing in place of others."""
         return formulate(self._changed(weak | absent, weak * _WEAK * self._stiffness), Findings())
 
@@ -51,7 +51,7 @@ class Parts:
         """As fractions of the case's largest force."""
         reactions = solution.holding.local_reactions[0, ..., 0][self._supports]
         forces: Floats = self._signs * np.concatenate([solution.q[0, self._members, 0, 0], reactions])
-        return forces / self._own_levers / max(float(first.force_scale[0, 0]), 1e-300)
+        return forces / self._own_scales / max(float(first.force_scale[0, 0]), 1e-300)
 
     def closing(self, u: Floats) -> Floats:
         """What the motion (1, n·d, 1) does to each gap, as a length."""
@@ -59,18 +59,18 @@ class Parts:
         u = u[0].reshape(-1, self.structure.freedoms.count)
         at_tips = np.einsum("mej,mej->me", members.T[0, self._members][:, :, 0], u[members.nodes[self._members]])
         moved = np.einsum("sj,sj->s", supports.T[0, support, dof], u[supports.nodes[support]])
-        closing: Floats = self._signs * self._own_levers * np.concatenate([at_tips[:, 1] - at_tips[:, 0], -moved])
+        closing: Floats = self._signs * self._own_scales * np.concatenate([at_tips[:, 1] - at_tips[:, 0], -moved])
         return closing
 
     def gaps(self, solution: Solved, first: Solution) -> Floats:
         settlements = self.structure.loads.settlements[0, ..., 0][self._supports]
         at_rest = np.concatenate([-first.loading.v0[0, self._members, 0, 0], settlements])
-        gaps: Floats = self.closing(solution.u) + self._signs * self._own_levers * at_rest
+        gaps: Floats = self.closing(solution.u) + self._signs * self._own_scales * at_rest
         return gaps
 
     def reach(self, u: Floats) -> float:
         """The largest displacement, with rotations as lengths."""
-        return float(np.abs(u[0].reshape(-1, len(self._levers)) * self._levers).max())
+        return float(np.abs(u[0].reshape(-1, len(self._dof_scales)) * self._dof_scales).max())
 
     def wrong(self, slack: Bools, solution: Solved, first: Solution) -> Bools:
         """Taut parts that are strained the wrong way, and slack ones whose gap has closed."""
@@ -89,7 +89,7 @@ class Parts:
     def named(self, chosen: Bools, of_member: str = " slack", of_support: str = " lifted") -> str:
         report = self.report(chosen)
         members = [f"member '{name}'{of_member}" for name in report["members"]]
-        return listing(members + [f"the support at node '{node}'{of_support}" for node in report["supports"]])
+        return join_names(members + [f"the support at node '{node}'{of_support}" for node in report["supports"]])
 
     def _changed(self, slack: Bools, k: Floats) -> Structure:
         """What is slack keeps the stiffness k."""

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from kingpost_engine.algebra.factors import Factor
-from kingpost_engine.along.integration import Along
-from kingpost_engine.along.largest import in_global_axes, largest
 from kingpost_engine.arrays import Floats, Ints
-from kingpost_engine.ritz.geometric import Bowing
-from kingpost_engine.ritz.tangent import LEAST_STIFFNESS_LEFT, Tangent, UnstableTangentError
-from kingpost_engine.solver.accuracy import SoundSystem
-from kingpost_engine.solver.linear import Problem, in_equilibrium, recover
+from kingpost_engine.elements.frame.integration import MemberFields
+from kingpost_engine.elements.frame.largest import in_global_axes, largest
+from kingpost_engine.elements.frame.ritz.geometric import Bowing
+from kingpost_engine.elements.frame.ritz.tangent import LEAST_STIFFNESS_LEFT, Tangent, UnstableTangentError
+from kingpost_engine.linalg.factorisation import Factor
+from kingpost_engine.solver.accuracy import CheckedSystem
+from kingpost_engine.solver.linear import Formulation, in_equilibrium, recover
 from kingpost_engine.solver.solution import Solution, Solved
 from kingpost_engine.solver.system import State, fixed_noise
 from kingpost_schemas.errors import BuckledError
@@ -22,22 +22,26 @@ _MOST_ITERATIONS = 200
 _ADVICE = "a buckling analysis gives the critical load"
 
 
-def solve_second_order(problem: Problem, sound: SoundSystem, first: Solution) -> tuple[Solved, dict[str, Any]]:
+def solve_second_order(
+    formulation: Formulation, checked: CheckedSystem, first: Solution
+) -> tuple[Solved, dict[str, Any]]:
     """For a structure with one case, from its first-order solution."""
     try:
-        solution, iterations = _iterate(Bowing(problem, first), sound)
+        solution, iterations = _iterate(Bowing(formulation, first), checked)
     except UnstableTangentError as error:
-        what = "the structure" if error.member is None else f"member '{problem.structure.members.ids[error.member]}'"
+        what = (
+            "the structure" if error.member is None else f"member '{formulation.structure.members.ids[error.member]}'"
+        )
         raise BuckledError(f"the loads are at or past those that buckle {what}; {_ADVICE}") from None
     return solution, {"iterations": iterations, "amplification": _amplification(solution)}
 
 
-def _iterate(coarse: Bowing, sound: SoundSystem) -> tuple["SecondOrder", int]:
+def _iterate(coarse: Bowing, checked: CheckedSystem) -> tuple["SecondOrder", int]:
     """Each solution gives the axial forces for the next. One factorisation serves while that converges quickly."""
     solution: Solved = coarse.first
     bowing, cut_for = coarse, np.zeros((2, len(coarse.pieces.span)))
     # An ill-conditioned structure's forces cannot settle to as many digits.
-    settled = _SETTLED * float(np.clip(sound.condition[0] * 1e-7, 1, 100))
+    settled = _SETTLED * float(np.clip(checked.condition[0] * 1e-7, 1, 100))
     factor: Factor | None = None
     change = np.inf
     for iteration in range(1, _MOST_ITERATIONS + 1):
@@ -46,13 +50,13 @@ def _iterate(coarse: Bowing, sound: SoundSystem) -> tuple["SecondOrder", int]:
             raise UnstableTangentError(int(coarse.pieces.member[nearness.argmax()]))
         if ((wavenumbers := coarse.wavenumbers(N)) > 1.2 * cut_for).any():
             # A member far past buckling shows it uncut, and would need very many cuts.
-            Tangent(coarse.space, [], coarse.geometric(N, solution), sound.system.factor)
+            Tangent(coarse.space, [], coarse.geometric(N, solution), checked.system.factor)
             bowing = coarse.cut_for(cut_for := np.maximum(cut_for, wavenumbers))
-        better = SecondOrder(bowing, sound, solution, factor)
+        better = SecondOrder(bowing, checked, solution, factor)
         change, before = _change(solution, better), change
         # The last solution has a factorisation of its own, which is what shows it to be stable.
         if factor is None and change < settled:
-            _refuse_critical(better.tangent, sound)
+            _refuse_critical(better.tangent, checked)
             in_equilibrium(better.linear)
             return better, iteration
         is_quick = settled < change < 0.3 * before and (iteration == 1 or change * change / before > settled / 10)
@@ -63,10 +67,10 @@ def _iterate(coarse: Bowing, sound: SoundSystem) -> tuple["SecondOrder", int]:
 class SecondOrder:
     """The solution under the axial forces of an `earlier` one."""
 
-    def __init__(self, bowing: Bowing, sound: SoundSystem, earlier: Solved, factor: Factor | None) -> None:
-        problem, space = bowing.problem, bowing.space
+    def __init__(self, bowing: Bowing, checked: CheckedSystem, earlier: Solved, factor: Factor | None) -> None:
+        formulation, space = bowing.formulation, bowing.space
         self.bowing, self._N = bowing, bowing.axial_forces(earlier)
-        self.tangent = tangent = Tangent(space, problem.elements, bowing.geometric(self._N, earlier), factor)
+        self.tangent = tangent = Tangent(space, formulation.elements, bowing.geometric(self._N, earlier), factor)
 
         acting = bowing.held_slopes * (self._N * space.pieces.weights[0])[:, None]
         forces = [s.slope @ s.gathered(acting[:, s.family.freedom])[..., None] for s in space.shapes]
@@ -74,15 +78,17 @@ class SecondOrder:
         passed = zip(space.shapes, forces, tangent.passed_to_tips(inside), strict=True)
         fixed_end = [force[:, : len(s.tips)] + more for s, force, more in passed]
 
-        system, count = tangent.system, len(problem.elements)
-        loads = problem.loads - space.on_nodes(fixed_end)
+        system, count = tangent.system, len(formulation.elements)
+        loads = formulation.loads - space.on_nodes(fixed_end)
         start = system.state(earlier.u, [group.v0 for group in system.groups])
-        state = system.solve(loads, start, sound.passes)
+        state = system.solve(loads, start, checked.passes)
         for group, q in zip(system.groups[count:], state.q[count:], strict=True):
-            loads = loads - group.nodal_forces(q, problem.structure.dof_count)
-        self.linear = recover(problem._replace(loads=loads), State(state.u, state.q[:count]), bowing.first.restraining)
+            loads = loads - group.nodal_forces(q, formulation.structure.dof_count)
+        self.linear = recover(
+            formulation._replace(loads=loads), State(state.u, state.q[:count]), bowing.first.restraining
+        )
 
-        self.structure, self.u, self.q = problem.structure, self.linear.u, self.linear.q
+        self.structure, self.u, self.q = formulation.structure, self.linear.u, self.linear.q
         self.holding, self.residual = self.linear.holding, self.linear.residual
         self._interior = tangent.interior(state.u, inside)
         self._geometric_forces = state.q[count] + space.on_ends(fixed_end)
@@ -98,7 +104,7 @@ class SecondOrder:
         return self.linear.end_displacements + space.on_ends(bowed)
 
     @cached_property
-    def along_all(self) -> Along:
+    def along_all(self) -> MemberFields:
         """The shear is that on the turned section, so that it is still the slope of the moment."""
         space, every_member = self.bowing.space, np.arange(len(self.structure.members.ids))
         along = self.linear.along(every_member, 0, self.bowing.cuts)
@@ -113,18 +119,18 @@ class SecondOrder:
             forces=forces, displacements=along.displacements + space.fields(0 * self.u, self._interior)
         )
 
-    def along(self, members: Ints, case: int) -> Along:
+    def along(self, members: Ints, case: int) -> MemberFields:
         return self.along_all.of_spans(members)
 
 
 def _change(before: Solved, after: SecondOrder) -> float:
     """In the displacements and in the end forces, relative to the largest of each."""
     structure, first = after.structure, after.bowing.first
-    levers = np.tile(structure.freedoms.levers(structure.typical_length), 2)[..., None]
+    dof_scales = np.tile(structure.freedoms.dof_scales(structure.typical_length), 2)[..., None]
     reach = np.abs(after.bowing.along.displacements[0, :, : structure.freedoms.dimension]).max(initial=0)
     pairs = (
-        (after.u * structure.levers[..., None], before.u * structure.levers[..., None], reach),
-        (after.end_forces / levers, before.end_forces / levers, first.force_scale[0, 0]),
+        (after.u * structure.dof_scales[..., None], before.u * structure.dof_scales[..., None], reach),
+        (after.end_forces / dof_scales, before.end_forces / dof_scales, first.force_scale[0, 0]),
     )
     return max(
         float(np.abs(new - old).max(initial=0) / np.abs(new).max(initial=max(floor, 1e-300)))
@@ -132,10 +138,10 @@ def _change(before: Solved, after: SecondOrder) -> float:
     )
 
 
-def _refuse_critical(tangent: Tangent, sound: SoundSystem) -> None:
+def _refuse_critical(tangent: Tangent, checked: CheckedSystem) -> None:
     """Close to the critical load a random load excites the buckling mode, whose stiffness has all but gone."""
-    elastic, dof_count = sound.system, sound.structure.dof_count
-    u = tangent.system.displacements(np.sqrt(sound.nodal_stiffness)[..., None] * fixed_noise(1, dof_count, 1))
+    elastic, dof_count = checked.system, checked.structure.dof_count
+    u = tangent.system.displacements(np.sqrt(checked.nodal_stiffness)[..., None] * fixed_noise(1, dof_count, 1))
     loads = elastic.resisted(elastic.state(u))
     u = tangent.system.displacements(loads)
     if (u * loads).sum() < LEAST_STIFFNESS_LEFT * (u * elastic.resisted(elastic.state(u))).sum():
@@ -146,7 +152,7 @@ def _amplification(solution: SecondOrder) -> dict[str, float]:
     structure, bowing = solution.structure, solution.bowing
     n, moments = structure.freedoms.dimension, [rotation for _, rotation, _ in structure.freedoms.bending]
 
-    def sizes(along: Along, u: Floats) -> Floats:
+    def sizes(along: MemberFields, u: Floats) -> Floats:
         deflections = in_global_axes(structure, along.pieces, along.displacements[0])
         at_nodes = np.abs(u.reshape(-1, structure.freedoms.count)[:, :n]).max(axis=0)
         on_members = [abs(largest(deflections[:, k])) for k in range(n)]

@@ -7,8 +7,8 @@ Each function takes the structure `propped` on weak springs in place of its slac
 import numpy as np
 
 from kingpost_engine.arrays import Floats, Ints
-from kingpost_engine.solver.accuracy import SoundSystem
-from kingpost_engine.solver.linear import Problem, recover
+from kingpost_engine.solver.accuracy import CheckedSystem
+from kingpost_engine.solver.linear import Formulation, recover
 from kingpost_engine.solver.solution import Solution
 from kingpost_engine.solver.system import System
 
@@ -17,14 +17,16 @@ _PASSES = 8
 _MOST_PROJECTIONS = 100
 
 
-def solve_at_rest(problem: Problem, propped: SoundSystem, on_springs: Solution) -> Solution:
+def solve_at_rest(formulation: Formulation, propped: CheckedSystem, on_springs: Solution) -> Solution:
     """Lets the weak springs' forces go. If the loads drive the mechanism, it moves on, and stays out of balance."""
-    system = System(problem.elements, problem.constraints, propped.system.factor)
-    start = system.state(on_springs.u, [group.v0 for group in problem.elements])
-    return recover(problem, system.solve(problem.loads, start, propped.passes + _PASSES), on_springs.restraining)
+    system = System(formulation.elements, formulation.constraints, propped.system.factor)
+    start = system.state(on_springs.u, [group.v0 for group in formulation.elements])
+    return recover(
+        formulation, system.solve(formulation.loads, start, propped.passes + _PASSES), on_springs.restraining
+    )
 
 
-def is_bounded(propped: SoundSystem, members: Ints, supports: tuple[Ints, Ints]) -> bool:
+def is_bounded(propped: CheckedSystem, members: Ints, supports: tuple[Ints, Ints]) -> bool:
     """By Stiemke's lemma, every motion closes a gap if the slack parts can all be prestressed their own way at once.
 
     Such a prestress is sought by turns: make every force positive, then let the structure find its balance.

@@ -7,12 +7,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from kingpost_engine.batch import one_variant
-from kingpost_engine.drawing.catalogue import Picture, catalogue, check_view, find, finish, render
-from kingpost_engine.drawing.dimensions import as_stated, draw_dimensioned
-from kingpost_engine.drawing.reporting import report_page
-from kingpost_engine.drawing.sheet import Sheet
+from kingpost_engine.drawing.homework_figure import as_stated, draw_dimensioned
+from kingpost_engine.drawing.picture_kinds import Picture, catalogue, check_view, find, finish, render
+from kingpost_engine.drawing.scene import Scene
 from kingpost_engine.drawing.subject import InvalidPictureError, Subject
 from kingpost_engine.grading import Variant, assignment
+from kingpost_engine.reports.html_report import report_page
 
 __all__ = ["InvalidPictureError", "Picture", "draw", "pictures", "report", "variant_figure"]
 
@@ -61,6 +61,6 @@ def variant_figure(variant: Variant, *, case: str | None = None, view: str | Non
         check_view(subject, view)
         case = find(subject, "model", case, None, None).get("case")
         subject.title, subject.letter = None, as_stated(subject, assignment(variant)["parameters"])
-        sheet = Sheet(subject, view, labels_all=True)
-        draw_dimensioned(sheet, case)
-        return finish(sheet, variant.problem.title + f": {case}" * (len(subject.cases) > 1))
+        scene = Scene(subject, view, labels_all=True)
+        draw_dimensioned(scene, case)
+        return finish(scene, variant.problem.title + f": {case}" * (len(subject.cases) > 1))

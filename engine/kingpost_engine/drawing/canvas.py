@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kingpost_engine.drawing.labels import Label, Placed, Points, place
-from kingpost_engine.drawing.text import FONT_SIZE, one_line, width
+from kingpost_engine.drawing.lettering import FONT_SIZE, one_line, width
 
 INK, GREY, BLUE, RED, GREEN = "#1b1f24", "#626a75", "#1d5fa8", "#b5341f", "#17734a"
 MOST_POINTS = 40_000

@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kingpost_engine.along import polynomials
-from kingpost_engine.along.curves import SECTION_FORCES
-from kingpost_engine.along.integration import Along
 from kingpost_engine.arrays import Bools, Floats, Ints
 from kingpost_engine.drawing.canvas import BLUE, GREY, RED, Canvas, Pen
-from kingpost_engine.drawing.curves import along_members, points_on_each
 from kingpost_engine.drawing.labels import Points
-from kingpost_engine.drawing.sheet import Sheet
-from kingpost_engine.drawing.skeleton import GHOST, MEMBERS, draw_skeleton, draw_springs, label_member, name_nodes
+from kingpost_engine.drawing.lettering import rounded
+from kingpost_engine.drawing.member_curves import along_members, points_on_each
+from kingpost_engine.drawing.members import GHOST, MEMBERS, draw_skeleton, draw_springs, label_member, name_nodes
+from kingpost_engine.drawing.scene import Scene
 from kingpost_engine.drawing.supports import draw_supports
-from kingpost_engine.drawing.text import rounded
+from kingpost_engine.elements.frame.diagrams import SECTION_FORCES
+from kingpost_engine.elements.frame.integration import MemberFields
+from kingpost_engine.linalg import polynomials
 
 
 class Diagram(NamedTuple):
@@ -48,38 +48,38 @@ class _Ordinates(NamedTuple):
     value: Floats
 
 
-def draw_diagram(sheet: Sheet, kind: str, case: str) -> str:
-    diagram, subject, members = DIAGRAMS[kind], sheet.subject, sheet.structure.members
+def draw_diagram(scene: Scene, kind: str, case: str) -> str:
+    diagram, subject, members = DIAGRAMS[kind], scene.subject, scene.structure.members
     quantity, unit_kind = SECTION_FORCES[diagram.force][0], "moment" if diagram.force[0] == "m" else "force"
-    member, x, value = _ordinates(sheet, along_members(subject, case), diagram.force)
+    member, x, value = _ordinates(scene, along_members(subject, case), diagram.force)
     if kind == "axial":
-        member, x, value = _with_springs(sheet, case, _Ordinates(member, x, value))
+        member, x, value = _with_springs(scene, case, _Ordinates(member, x, value))
     round_off = subject.round_off(case) * (subject.length if unit_kind == "moment" else 1)
     value = np.where(np.abs(value) > max(round_off, 1e-9 * np.abs(value).max(initial=0)), value, 0)
 
     is_bar = ~members.is_frame[member] & (kind == "axial")
-    coloured = _colour_bars(sheet, member[is_bar], value[is_bar])
-    draw_skeleton(sheet, GHOST if sheet.is_dense else MEMBERS._replace(width=1.8), ~coloured)
-    draw_supports(sheet)
+    coloured = _colour_bars(scene, member[is_bar], value[is_bar])
+    draw_skeleton(scene, GHOST if scene.is_dense else MEMBERS._replace(width=1.8), ~coloured)
+    draw_supports(scene)
     if value[~is_bar].any():
-        _stand_on_members(sheet, diagram, _Ordinates(member[~is_bar], x[~is_bar], value[~is_bar]))
-    name_nodes(sheet, rank=3)
+        _stand_on_members(scene, diagram, _Ordinates(member[~is_bar], x[~is_bar], value[~is_bar]))
+    name_nodes(scene, rank=3)
     if value.any():
         extremes = (
-            f"{sheet.letter(float(value.flat[i]), unit_kind)} in {members.ids[member[i // value.shape[1]]][:40]}"
+            f"{scene.letter(float(value.flat[i]), unit_kind)} in {members.ids[member[i // value.shape[1]]][:40]}"
             for i in (value.argmax(), value.argmin())
         )
-        sheet.canvas.notes += [diagram.convention, "Max {}; min {}.".format(*extremes)]
+        scene.canvas.notes += [diagram.convention, "Max {}; min {}.".format(*extremes)]
     else:
-        sheet.canvas.notes.append(f"{quantity} is zero everywhere.")
-    return sheet.letter.heading(f"{diagram.name} {quantity}", unit_kind)
+        scene.canvas.notes.append(f"{quantity} is zero everywhere.")
+    return scene.letter.heading(f"{diagram.name} {quantity}", unit_kind)
 
 
-def _ordinates(sheet: Sheet, along: Along | None, force: str) -> _Ordinates:
+def _ordinates(scene: Scene, along: MemberFields | None, force: str) -> _Ordinates:
     if along is None:
         return _Ordinates(np.zeros(0, dtype=int), np.zeros((0, 2)), np.zeros((0, 2)))
     pieces = along.pieces
-    values = SECTION_FORCES[force][1] * along.forces[0, :, sheet.structure.freedoms.forces.index(force)]
+    values = SECTION_FORCES[force][1] * along.forces[0, :, scene.structure.freedoms.forces.index(force)]
     bulge = values - values[:, :1] - (values[:, -1:] - values[:, :1]) * polynomials.basis(values.shape[1]).t
     t = np.tile([0.0, 1.0], (len(values), 1))
     if np.abs(bulge).max() > 1e-10 * np.abs(values).max():
@@ -89,9 +89,9 @@ def _ordinates(sheet: Sheet, along: Along | None, force: str) -> _Ordinates:
     return _Ordinates(pieces.member, x, polynomials.evaluate(values, t))
 
 
-def _with_springs(sheet: Sheet, case: str, others: _Ordinates) -> _Ordinates:
+def _with_springs(scene: Scene, case: str, others: _Ordinates) -> _Ordinates:
     """A rotational spring is left out, since what it carries is a moment."""
-    solved, parts = sheet.subject.result["cases"][case]["members"], sheet.subject.model.members.items()
+    solved, parts = scene.subject.result["cases"][case]["members"], scene.subject.model.members.items()
     found = [
         (i, solved[name]["axial"])
         for i, (name, p) in enumerate(parts)
@@ -102,9 +102,9 @@ def _with_springs(sheet: Sheet, case: str, others: _Ordinates) -> _Ordinates:
     return _Ordinates(member, np.concatenate([others.x, 0 * value]), np.concatenate([others.value, value]))
 
 
-def _colour_bars(sheet: Sheet, member: Ints, value: Floats) -> Bools:
+def _colour_bars(scene: Scene, member: Ints, value: Floats) -> Bools:
     """Bars and springs show their force by colour and weight."""
-    members = sheet.structure.members
+    members = scene.structure.members
     low, high = np.full(len(members.ids), np.inf), np.full(len(members.ids), -np.inf)
     np.minimum.at(low, member, value.min(axis=1))
     np.maximum.at(high, member, value.max(axis=1))
@@ -114,36 +114,36 @@ def _colour_bars(sheet: Sheet, member: Ints, value: Floats) -> Bools:
     for step in np.unique(weight[is_bar]):
         name, colour = ("tension", BLUE) if step > 0 else ("compression", RED) if step < 0 else ("unloaded", GREY)
         pen, chosen = Pen(name, 3, colour, 1 + 0.8 * abs(step)), is_bar & (weight == step)
-        sheet.draw_members(pen, chosen & ~members.is_spring, sheet.tips[chosen & ~members.is_spring])
-        draw_springs(sheet, pen._replace(width=1.6), sheet.tips[chosen & members.is_spring])
+        scene.draw_members(pen, chosen & ~members.is_spring, scene.tips[chosen & ~members.is_spring])
+        draw_springs(scene, pen._replace(width=1.6), scene.tips[chosen & members.is_spring])
     order = np.flatnonzero(is_bar)[np.argsort(-np.abs(N[is_bar]), kind="stable")]
-    for place, i in enumerate(order[: 3 * _MOST_PEAKS] if sheet.is_crowded else order):
+    for place, i in enumerate(order[: 3 * _MOST_PEAKS] if scene.is_crowded else order):
         text = " to ".join(dict.fromkeys([rounded(low[i]), rounded(high[i])]))
-        label_member(sheet, i, text, BLUE if N[i] > 0 else RED if N[i] < 0 else GREY, int(place > 1), side=1j)
+        label_member(scene, i, text, BLUE if N[i] > 0 else RED if N[i] < 0 else GREY, int(place > 1), side=1j)
     return is_bar
 
 
-def _stand_on_members(sheet: Sheet, diagram: Diagram, ordinates: _Ordinates) -> None:
-    sizes = np.zeros(len(sheet.tips))
+def _stand_on_members(scene: Scene, diagram: Diagram, ordinates: _Ordinates) -> None:
+    sizes = np.zeros(len(scene.tips))
     np.maximum.at(sizes, ordinates.member, np.abs(ordinates.value).max(axis=1))
-    if sheet.is_dense and np.count_nonzero(sizes) > _MOST_IN_DENSE:
+    if scene.is_dense and np.count_nonzero(sizes) > _MOST_IN_DENSE:
         kept = np.isin(ordinates.member, np.argsort(-sizes, kind="stable")[:_MOST_IN_DENSE])
         kept[[i // ordinates.value.shape[1] for i in (ordinates.value.argmax(), ordinates.value.argmin())]] = True
         ordinates = _Ordinates(ordinates.member[kept], ordinates.x[kept], ordinates.value[kept])
-        sheet.canvas.notes.append(f"Drawn on the {_MOST_IN_DENSE} members with the largest values.")
+        scene.canvas.notes.append(f"Drawn on the {_MOST_IN_DENSE} members with the largest values.")
     member, x, value = ordinates
-    run, across = sheet.member_axes[member, 0], sheet.member_axes[member, diagram.axis]
+    run, across = scene.member_axes[member, 0], scene.member_axes[member, diagram.axis]
     # A diagram whose plane is seen on edge is turned to face the reader.
     is_on_edge = np.abs((across * np.exp(-1j * np.angle(run))).imag) < 0.2
     across = diagram.side * np.exp(1j * np.angle(np.where(is_on_edge, 1j * run, across)))
-    if diagram.force in ("fy", "fz") or (diagram.force == "fx" and not sheet.is_space):
+    if diagram.force in ("fy", "fz") or (diagram.force == "fx" and not scene.is_space):
         # Otherwise the diagram would change sides, as if it jumped, at a member that was entered the other way round.
-        across *= _headings(sheet.structure.members.axes[0, member, 0])
-    height = min(70.0, (0.24 if sheet.is_space else 0.3) * sheet.room) / np.abs(value).max()
-    base = sheet.along(member[:, None], x)
-    fill_between(sheet.canvas, base, across[:, None] * height, value, member, 0.45 if sheet.is_crowded else 0.2)
+        across *= _headings(scene.structure.members.axes[0, member, 0])
+    height = min(70.0, (0.24 if scene.is_space else 0.3) * scene.room) / np.abs(value).max()
+    base = scene.along(member[:, None], x)
+    fill_between(scene.canvas, base, across[:, None] * height, value, member, 0.45 if scene.is_crowded else 0.2)
 
-    peaks, L = _peaks(ordinates, sheet.is_crowded), sheet.structure.members.L[0]
+    peaks, L = _peaks(ordinates, scene.is_crowded), scene.structure.members.L[0]
     written: list[tuple[str, complex]] = []
     for piece, k in peaks:
         size, foot = value[piece, k], base[piece, k]
@@ -157,9 +157,9 @@ def _stand_on_members(sheet: Sheet, diagram: Diagram, ordinates: _Ordinates) -> 
         written += [(text, place) for place in (ends if is_level else [tip])]
         anchors = [ends[0] + (ends[1] - ends[0]) * t for t in (0.5, 0.3, 0.7)] if is_level else [tip]
         if not is_level and min(x[piece, k], L[member[piece]] - x[piece, k]) < 1e-9 * L[member[piece]]:
-            way += np.exp(1j * np.angle(sheet.tips[member[piece]].mean() - foot))  # away from its neighbour's label
+            way += np.exp(1j * np.angle(scene.tips[member[piece]].mean() - foot))  # away from its neighbour's label
         is_extreme = text in (rounded(value.max()), rounded(value.min())) and sum(t == text for t, _ in written) <= 2
-        sheet.canvas.label(text, anchors, way, BLUE if size > 0 else RED, int(not is_extreme))
+        scene.canvas.label(text, anchors, way, BLUE if size > 0 else RED, int(not is_extreme))
 
 
 def _headings(directions: Floats) -> Floats:

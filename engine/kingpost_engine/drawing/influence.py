@@ -3,13 +3,13 @@
 import numpy as np
 
 from kingpost_engine.drawing.canvas import BLUE, INK, RED, Canvas
-from kingpost_engine.drawing.curves import influence_ordinates
 from kingpost_engine.drawing.diagrams import fill_between
-from kingpost_engine.drawing.report_tables import as_written
-from kingpost_engine.drawing.skeleton import MEMBERS
+from kingpost_engine.drawing.lettering import rounded
+from kingpost_engine.drawing.member_curves import influence_ordinates
+from kingpost_engine.drawing.members import MEMBERS
 from kingpost_engine.drawing.subject import Subject
 from kingpost_engine.drawing.symbols import HOLLOW, THIN
-from kingpost_engine.drawing.text import rounded
+from kingpost_engine.reports.html_tables import as_written
 
 _WIDTH, _HEIGHT = 620.0, 100.0
 _MOST_NAMED = 30

@@ -8,10 +8,10 @@ import numpy as np
 
 from kingpost_engine.arrays import Floats, Ints
 from kingpost_engine.drawing.canvas import GREEN, RED, Pen
-from kingpost_engine.drawing.sheet import EDGE_ON, Sheet, Spot, unit
-from kingpost_engine.drawing.skeleton import label_member
+from kingpost_engine.drawing.lettering import rounded
+from kingpost_engine.drawing.members import label_member
+from kingpost_engine.drawing.scene import EDGE_ON, Scene, Spot, unit
 from kingpost_engine.drawing.symbols import arrows, couple, force
-from kingpost_engine.drawing.text import rounded
 
 LOADS = Pen("loads", 7, RED, 1.7)
 LINE_LOADS = Pen("line-loads", 2, RED, 1.0)
@@ -25,94 +25,94 @@ _MOST_VALUES = 8
 class _Labeller:
     """In a crowded picture, writes each of the first few different texts once."""
 
-    def __init__(self, sheet: Sheet, colour: str) -> None:
-        self._sheet, self._colour, self._seen = sheet, colour, set[str]()
+    def __init__(self, scene: Scene, colour: str) -> None:
+        self._scene, self._colour, self._seen = scene, colour, set[str]()
 
     def wants(self, text: str) -> bool:
         is_new = text not in self._seen and len(self._seen) < _MOST_VALUES
         self._seen.add(text)
-        return is_new or not self._sheet.is_crowded
+        return is_new or not self._scene.is_crowded
 
     def __call__(self, text: str, at: complex | list[complex], towards: complex) -> None:
         if self.wants(text):
-            self._sheet.canvas.label(text, at, towards, self._colour, 0)
+            self._scene.canvas.label(text, at, towards, self._colour, 0)
 
 
-def draw_loads(sheet: Sheet, case: str) -> None:
-    structure, c = sheet.structure, sheet.subject.cases.index(case)
-    _line_loads(sheet, c)
-    _self_weight(sheet, c)
-    nodal = structure.loads.nodal[0, :, c].reshape(len(sheet.nodes), -1)
-    places = [(sheet.spot(node), np.eye(3), nodal[node]) for node in np.flatnonzero(nodal.any(axis=1))]
+def draw_loads(scene: Scene, case: str) -> None:
+    structure, c = scene.structure, scene.subject.cases.index(case)
+    _line_loads(scene, c)
+    _self_weight(scene, c)
+    nodal = structure.loads.nodal[0, :, c].reshape(len(scene.nodes), -1)
+    places = [(scene.spot(node), np.eye(3), nodal[node]) for node in np.flatnonzero(nodal.any(axis=1))]
     points, spots = structure.loads.points, dict[complex, Spot]()
-    for row, load in _rows(sheet, points.case, c, "point"):
+    for row, load in _rows(scene, points.case, c, "point"):
         i, values = points.member[row], points.values[0, row]
         axes = structure.members.axes[0, i]
         if load.axes == "global":
             axes, values = np.eye(3), structure.freedoms.transformation(axes).T @ values
         spot = Spot(
-            complex(sheet.along(i, points.at[0, row])), [way * unit(sheet.member_axes[i, 0]) for way in (1, -1)]
+            complex(scene.along(i, points.at[0, row])), [way * unit(scene.member_axes[i, 0]) for way in (1, -1)]
         )
         places.append((spots.setdefault(spot.at, spot), axes, values))
-    _concentrated(sheet, LOADS, places, 0)
-    _strains(sheet, c)
-    _settlements(sheet, c)
+    _concentrated(scene, LOADS, places, 0)
+    _strains(scene, c)
+    _settlements(scene, c)
 
 
-def draw_reactions(sheet: Sheet, case: str) -> None:
-    structure, n = sheet.structure, sheet.structure.freedoms.dimension
-    reactions, places = sheet.subject.result["cases"][case]["reactions"], []
+def draw_reactions(scene: Scene, case: str) -> None:
+    structure, n = scene.structure, scene.structure.freedoms.dimension
+    reactions, places = scene.subject.result["cases"][case]["reactions"], []
     for node, T in zip(structure.supports.nodes.tolist(), structure.supports.T[0], strict=True):
         reaction, axes = reactions[structure.nodes.ids[node]], np.eye(3)
         axes[:n, :n] = T[:n, :n]
         values = np.array([reaction.get("local", reaction)[name] for name in structure.freedoms.forces])
-        places.append((sheet.spot(node), axes, values))
-    _concentrated(sheet, REACTIONS, places, sheet.subject.round_off(case))
+        places.append((scene.spot(node), axes, values))
+    _concentrated(scene, REACTIONS, places, scene.subject.round_off(case))
 
 
-def _rows(sheet: Sheet, cases: Ints, c: int, *kinds: str) -> Iterator[tuple[int, Any]]:
+def _rows(scene: Scene, cases: Ints, c: int, *kinds: str) -> Iterator[tuple[int, Any]]:
     """A table's rows in one case, each with the load as it was written. Its factored copies follow each load."""
-    load_cases = sheet.subject.model.load_cases
+    load_cases = scene.subject.model.load_cases
     written = [load for kind in kinds for loads in load_cases.values() for load in loads if load.kind == kind]
     original = np.cumsum(cases < len(load_cases)) - 1
     for row in np.flatnonzero((cases == c) & (original < len(written))).tolist():
         yield row, written[original[row]]
 
 
-def _concentrated(sheet: Sheet, pen: Pen, places: Sequence[tuple[Spot, Floats, Floats]], round_off: float) -> None:
+def _concentrated(scene: Scene, pen: Pen, places: Sequence[tuple[Spot, Floats, Floats]], round_off: float) -> None:
     """Each place has three axes, and the forces and moments in those."""
-    freedoms, labels = sheet.structure.freedoms, (_Labeller(sheet, pen.stroke), _Labeller(sheet, pen.stroke))
+    freedoms, labels = scene.structure.freedoms, (_Labeller(scene, pen.stroke), _Labeller(scene, pen.stroke))
     sizes = np.abs([values for *_, values in places]).reshape(-1, freedoms.count)
-    sizes /= freedoms.levers(sheet.structure.typical_length)
+    sizes /= freedoms.dof_scales(scene.structure.typical_length)
     found = np.argwhere(sizes > np.maximum(round_off, 1e-12 * sizes.max(axis=1, keepdims=True)))
     # Ties are scattered, so that leaving some out does not leave one part of the structure bare.
     found = found[np.lexsort((found[:, 0] * 0.618034 % 1, -sizes[tuple(found.T)], freedoms.is_rotation[found[:, 1]]))]
     if len(found) > _MOST_ARROWS:
-        sheet.canvas.notes.append(f"Only {_MOST_ARROWS:,} of {len(found):,} arrows are drawn, largest forces first.")
+        scene.canvas.notes.append(f"Only {_MOST_ARROWS:,} of {len(found):,} arrows are drawn, largest forces first.")
     for i, k in found[:_MOST_ARROWS].tolist():
         (spot, axes, values), is_moment = places[i], k >= freedoms.dimension
         vector = np.sign(values[k]) * axes[freedoms.among_six[k] % 3]
         end, way = (
-            couple(sheet, pen, spot, vector)
+            couple(scene, pen, spot, vector)
             if is_moment
-            else force(sheet, pen, spot, vector, is_below=pen is REACTIONS)
+            else force(scene, pen, spot, vector, is_below=pen is REACTIONS)
         )
-        labels[is_moment](sheet.letter(abs(values[k]), "moment" if is_moment else "force"), end, way)
+        labels[is_moment](scene.letter(abs(values[k]), "moment" if is_moment else "force"), end, way)
 
 
-def _line_loads(sheet: Sheet, c: int) -> None:
-    lines, size, n = sheet.structure.loads.lines, sheet.size, sheet.structure.freedoms.dimension
-    rows, label = list(_rows(sheet, lines.case, c, "distributed")), _Labeller(sheet, RED)
+def _line_loads(scene: Scene, c: int) -> None:
+    lines, size, n = scene.structure.loads.lines, scene.size, scene.structure.freedoms.dimension
+    rows, label = list(_rows(scene, lines.case, c, "distributed")), _Labeller(scene, RED)
     largest = np.linalg.norm(lines.values[0, [row for row, _ in rows]], axis=1).max(initial=0)
     if is_plain := len(rows) > _MOST_LINE_LOADS:
         loaded = lines.member[[row for row, _ in rows], None]
         extents = lines.extent[0, [row for row, _ in rows]]
-        sheet.draw_members(LOADS._replace(name="loaded", width=2.4), loaded[:, 0], sheet.along(loaded, extents))
-        sheet.canvas.notes.append("Members in red carry line loads.")
+        scene.draw_members(LOADS._replace(name="loaded", width=2.4), loaded[:, 0], scene.along(loaded, extents))
+        scene.canvas.notes.append("Members in red carry line loads.")
     stacks: dict[int, list[tuple[float, float, complex, float]]] = defaultdict(list)
     for row, load in rows[:_MOST_LINE_LOADS]:
         i, (a, b), k = int(lines.member[row]), lines.extent[0, row], "xyz".index(load.direction)
-        axes = sheet.structure.members.axes[0, i]
+        axes = scene.structure.members.axes[0, i]
         direction = axes[k] if load.axes == "local" else np.eye(3)[k]
         local = axes @ direction
         w = local[:n] @ lines.values[0, row]
@@ -122,10 +122,10 @@ def _line_loads(sheet: Sheet, c: int) -> None:
         if load.axes == "projected":
             w = w / np.hypot(local[1], local[2])
         sign = np.sign(w[np.abs(w).argmax()])
-        w, way, (start, end) = sign * w, complex(sign * direction @ sheet.axes), sheet.along(i, np.array([a, b]))
+        w, way, (start, end) = sign * w, complex(sign * direction @ scene.axes), scene.along(i, np.array([a, b]))
         left, right = w[::-1] if (end - start).real < -1e-6 else w
-        text = sheet.letter(right, "line_load") + " (projected)" * (load.axes == "projected")
-        text = text if np.isclose(w[0], w[1], atol=0) else f"{rounded(left, sheet.letter.digits)} to {text}"
+        text = scene.letter(right, "line_load") + " (projected)" * (load.axes == "projected")
+        text = text if np.isclose(w[0], w[1], atol=0) else f"{rounded(left, scene.letter.digits)} to {text}"
         if is_plain or abs(way) < EDGE_ON or abs(end - start) < 1e-6:
             label(f"{text} in {'+' if sign > 0 else '−'}{load.direction}", (start + end) / 2, 1j)
             continue
@@ -140,53 +140,53 @@ def _line_loads(sheet: Sheet, c: int) -> None:
             height, tops = 9 * size, feet + 6 * size * out
             middles = (tops[1:] + tops[:-1]) / 2
             half = 8 * size * way * np.sign(w[0] + (w[1] - w[0]) * (t[1:] + t[:-1]) / 2)
-            arrows(sheet.canvas, LINE_LOADS, middles - half, middles + half, 6 * size)
+            arrows(scene.canvas, LINE_LOADS, middles - half, middles + half, 6 * size)
         else:
             tops = feet + out * height * (w[0] + (w[1] - w[0]) * t) / w.max()
-            arrows(sheet.canvas, LINE_LOADS, tops, feet, 6.5 * size)
+            arrows(scene.canvas, LINE_LOADS, tops, feet, 6.5 * size)
             outline = Pen("line-load-areas", 0, "none", fill=RED, opacity=0.07)
-            sheet.canvas.draw(outline, [feet[0], tops[0], tops[-1], feet[-1]])
-            sheet.canvas.draw(LINE_LOADS, tops[[0, -1]])
+            scene.canvas.draw(outline, [feet[0], tops[0], tops[-1], feet[-1]])
+            scene.canvas.draw(LINE_LOADS, tops[[0, -1]])
         stacks[i].append((a, b, out, lift + height + 20 * size))
         across = 1j * run * np.sign((out / run).imag)
         label(text, [tops[0] + (tops[-1] - tops[0]) * place for place in (0.5, 0.35, 0.65, 0.2, 0.8)], across)
 
 
-def _self_weight(sheet: Sheet, c: int) -> None:
-    structure, lines = sheet.structure, sheet.structure.loads.lines
+def _self_weight(scene: Scene, c: int) -> None:
+    structure, lines = scene.structure, scene.structure.loads.lines
     rows = np.flatnonzero(lines.is_per_area & (lines.case == c))
     if lines.values[0, rows].any():
         i = lines.member[rows][structure.members.unit_weight[0, lines.member[rows]].argmax()]
         up = structure.members.axes[0, i, : structure.freedoms.dimension, structure.up]
         factor = -lines.values[0, rows[lines.member[rows] == i], :, 0].sum(axis=0) @ up
         factor /= structure.members.unit_weight[0, i]
-        sheet.canvas.notes.append(f"Self-weight × {rounded(factor)} acts too, and is not drawn.")
+        scene.canvas.notes.append(f"Self-weight × {rounded(factor)} acts too, and is not drawn.")
 
 
-def _strains(sheet: Sheet, c: int) -> None:
-    strains, members, label = sheet.structure.loads.strains, sheet.structure.members, _Labeller(sheet, RED)
-    for row, load in _rows(sheet, strains.case, c, "temperature", "misfit"):
+def _strains(scene: Scene, c: int) -> None:
+    strains, members, label = scene.structure.loads.strains, scene.structure.members, _Labeller(scene, RED)
+    for row, load in _rows(scene, strains.case, c, "temperature", "misfit"):
         i, texts = strains.member[row], []
         for name, profile in zip(("ΔT", "ΔTy", "ΔTz"), strains.values[0, row], strict=False):
             if profile.any() and load.kind == "misfit":
                 misfit = profile[0] * members.L[0, i]
-                texts.append(f"{sheet.letter(abs(misfit), 'length')} too {'long' if misfit > 0 else 'short'}")
+                texts.append(f"{scene.letter(abs(misfit), 'length')} too {'long' if misfit > 0 else 'short'}")
             elif profile.any():
                 *first, last = (profile[:1] if np.ptp(profile) == 0 else profile) / members.alpha[0, i]
-                texts.append(f"{name} = " + ", ".join([*map(rounded, first), sheet.letter(last, "temperature")]))
+                texts.append(f"{name} = " + ", ".join([*map(rounded, first), scene.letter(last, "temperature")]))
         for text in filter(label.wants, texts):
-            label_member(sheet, i, text, RED, 0, side=1j)
+            label_member(scene, i, text, RED, 0, side=1j)
 
 
-def _settlements(sheet: Sheet, c: int) -> None:
-    structure, label = sheet.structure, _Labeller(sheet, RED)
+def _settlements(scene: Scene, c: int) -> None:
+    structure, label = scene.structure, _Labeller(scene, RED)
     settlements = structure.loads.settlements[0, ..., c]
     for i in np.flatnonzero(settlements.any(axis=1)):
         amounts = [
-            f"{dof} = {sheet.letter(amount, 'length' if dof.startswith('u') else 'rotation')}"
+            f"{dof} = {scene.letter(amount, 'length' if dof.startswith('u') else 'rotation')}"
             for dof, amount in zip(structure.freedoms.names, settlements[i], strict=True)
             if amount
         ]
-        at = sheet.nodes[structure.supports.nodes[i]] - 26j * sheet.size
+        at = scene.nodes[structure.supports.nodes[i]] - 26j * scene.size
         for first in range(0, len(amounts), 2):
             label("moves " + ", ".join(amounts[first : first + 2]), at, -1j)

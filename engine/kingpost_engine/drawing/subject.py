@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from kingpost_engine.arrays import Floats
-from kingpost_engine.drawing.text import Lettering, one_line
+from kingpost_engine.drawing.lettering import Lettering, one_line
 from kingpost_engine.findings import Findings
-from kingpost_engine.reading import read_structure
-from kingpost_engine.reading.document import read_document
+from kingpost_engine.validation import read_structure
+from kingpost_engine.validation.document import read_document
 from kingpost_schemas.errors import Fault, KingpostError, pointer_to
 
 _MOST_CHOICES = 30
@@ -77,10 +77,10 @@ class Subject:
     def round_off(self, case: str) -> float:
         """A force that is nothing in this case."""
         structure, solved, c = self.structure, self.result["cases"][case], self.cases.index(case)
-        levers = structure.freedoms.levers(structure.typical_length)[0]
-        lever_of = dict(zip(structure.freedoms.forces, levers.tolist(), strict=True)) | {"axial": 1.0}
+        dof_scales = structure.freedoms.dof_scales(structure.typical_length)[0]
+        scale_of = dict(zip(structure.freedoms.forces, dof_scales.tolist(), strict=True)) | {"axial": 1.0}
         records = [*solved["reactions"].values(), *(m.get("start", m) for m in solved["members"].values())]
-        forces = (abs(record[key]) / lever for record in records for key, lever in lever_of.items() if key in record)
+        forces = (abs(record[key]) / lever for record in records for key, lever in scale_of.items() if key in record)
         least: float = 1e-10 * max(forces, default=0.0)
         if not (structure.loads.settlements[..., c].any() or (structure.loads.strains.case == c).any()):
             return least
@@ -89,4 +89,4 @@ class Subject:
         axial = np.where(members.deforms[:, 0], members.moduli[0, :, 0] * members.section["A"][0] / L, 0)
         bending = np.where(members.is_frame, members.moduli[0, :, -1] * members.section["Iz"][0] / L**3, 0)
         stiffest = np.nan_to_num([axial, bending], posinf=0).max(initial=0)
-        return max(least, float(1e-14 * stiffest * np.abs(self.by_node(solved["displacements"]) * levers).max()))
+        return max(least, float(1e-14 * stiffest * np.abs(self.by_node(solved["displacements"]) * dof_scales).max()))

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from kingpost_engine.drawing.canvas import GREY, INK, Canvas, Pen
 from kingpost_engine.drawing.labels import Points
-from kingpost_engine.drawing.sheet import EDGE_ON, Sheet, Spot, unit
+from kingpost_engine.drawing.scene import EDGE_ON, Scene, Spot, unit
 
 THIN = Pen("symbols", 4, INK, 1.1)
 HOLLOW = Pen("hollow", 4, INK, 1.2, "#fff")
@@ -26,13 +26,13 @@ def arrows(canvas: Canvas, pen: Pen, tails: ArrayLike, tips: ArrayLike, head: fl
 
 
 def force(
-    sheet: Sheet, pen: Pen, spot: Spot, vector: Points, is_below: bool = False, heads: int = 1
+    scene: Scene, pen: Pen, spot: Spot, vector: Points, is_below: bool = False, heads: int = 1
 ) -> tuple[complex, complex]:
     """An arrow along a unit vector, pushing or pulling as there is room. Gives its far end and the way there."""
-    canvas, size, at, on_page = sheet.canvas, sheet.size, spot.at, complex(vector @ sheet.axes)
+    canvas, size, at, on_page = scene.canvas, scene.size, spot.at, complex(vector @ scene.axes)
     if abs(on_page) < EDGE_ON:
         canvas.draw(pen._replace(fill="#fff"), circles(at, 7 * size))
-        if vector @ sheet.to_reader > 0:
+        if vector @ scene.to_reader > 0:
             canvas.draw(pen._replace(layer=pen.layer + 1), circles(at, size))
         else:
             canvas.draw(pen._replace(layer=pen.layer + 1), at + 4 * size * np.outer([1 + 1j, 1 - 1j], [-1, 1]))
@@ -49,16 +49,16 @@ def force(
     return far, side
 
 
-def couple(sheet: Sheet, pen: Pen, spot: Spot, vector: Points) -> tuple[complex, complex]:
+def couple(scene: Scene, pen: Pen, spot: Spot, vector: Points) -> tuple[complex, complex]:
     """A curved arrow about an axis that points at the reader, and otherwise a double-headed one along it."""
-    if abs(vector @ sheet.axes) >= EDGE_ON:
-        return force(sheet, pen, spot, vector, heads=2)
+    if abs(vector @ scene.axes) >= EDGE_ON:
+        return force(scene, pen, spot, vector, heads=2)
     middle = spot.freest(*np.exp(1j * np.pi / 4 * np.array([2, 4, 0, 3, 1, 6, 5, 7])), enough=90)
-    turns = np.exp(1j * np.sign(vector @ sheet.to_reader) * np.linspace(-1.3, 1.3, 16))
-    arc = spot.at + 24 * sheet.size * middle * turns
-    sheet.canvas.draw(pen, arc[:-1])
-    arrows(sheet.canvas, pen, arc[-3], arc[-3] + 10 * sheet.size * unit(arc[-1] - arc[-3]), 10 * sheet.size)
-    return spot.at + 24 * sheet.size * middle, middle
+    turns = np.exp(1j * np.sign(vector @ scene.to_reader) * np.linspace(-1.3, 1.3, 16))
+    arc = spot.at + 24 * scene.size * middle * turns
+    scene.canvas.draw(pen, arc[:-1])
+    arrows(scene.canvas, pen, arc[-3], arc[-3] + 10 * scene.size * unit(arc[-1] - arc[-3]), 10 * scene.size)
+    return spot.at + 24 * scene.size * middle, middle
 
 
 def zigzag(start: complex, end: complex, size: float) -> Points:
@@ -81,11 +81,11 @@ def ground(canvas: Canvas, at: complex, way: complex, size: float, half: float =
     canvas.draw(Pen("hatching", 3, GREY, 0.9), at + way * size * feet)
 
 
-def triad(sheet: Sheet) -> None:
+def triad(scene: Scene) -> None:
     """The global axes of a space model, beside what has been drawn."""
-    low, _ = sheet.canvas.bounds()
+    low, _ = scene.canvas.bounds()
     origin = low - 56 + 14j
-    for name, axis in zip("xyz", sheet.axes, strict=True):
+    for name, axis in zip("xyz", scene.axes, strict=True):
         if abs(axis) > EDGE_ON:
-            arrows(sheet.canvas, Pen("axes", 4, GREY), origin, origin + 30 * axis, 6)
-            sheet.canvas.label(name, origin + 30 * axis, axis, GREY, 0)
+            arrows(scene.canvas, Pen("axes", 4, GREY), origin, origin + 30 * axis, 6)
+            scene.canvas.label(name, origin + 30 * axis, axis, GREY, 0)

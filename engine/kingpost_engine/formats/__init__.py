@@ -5,7 +5,7 @@ Each format's library is loaded only when a file in that format is read or writt
 
 from kingpost_engine.formats.model_file import Format, InexpressibleError, ModelFile, Written
 from kingpost_engine.formats.models import read_model, workbook_template, write_model
-from kingpost_engine.formats.results import RESULT_TABLES, write_results_csv, write_results_xlsx
+from kingpost_engine.formats.result_spreadsheets import RESULT_TABLES, write_results_csv, write_results_xlsx
 
 __all__ = [
     "RESULT_TABLES",

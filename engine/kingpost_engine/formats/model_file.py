@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from kingpost_engine import analysis
-from kingpost_engine.size import ModelSize
+from kingpost_engine import pipeline
+from kingpost_engine.job_size import ModelSize
 from kingpost_schemas.errors import Fault, InvalidModelError, KingpostError
 from kingpost_schemas.result import Result, ResultWarning
 
@@ -38,12 +38,12 @@ class ModelFile:
 
     def check(self) -> ModelSize:
         with self.locating():
-            return analysis.check(self.document, self.faults)
+            return pipeline.check(self.document, self.faults)
 
     def solve(self) -> Result:
         """The result, with the file's warnings before its own."""
         with self.locating():
-            result = analysis.solve(self.document, self.faults)
+            result = pipeline.solve(self.document, self.faults)
         result["warnings"][:0] = self.warnings
         return result
 

@@ -7,7 +7,7 @@ from kingpost_engine.formats.json_text import read_json, write_json
 from kingpost_engine.formats.model_file import Format, ModelFile, Written
 from kingpost_engine.formats.outline import Outline, model_outline
 from kingpost_engine.formats.xlsx import is_workbook
-from kingpost_engine.reading.document import read_document
+from kingpost_engine.validation.document import read_document
 from kingpost_schemas.errors import InvalidModelError
 from kingpost_schemas.model import Model
 

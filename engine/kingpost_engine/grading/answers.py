@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from kingpost_engine.arrays import Floats
-from kingpost_engine.findings import listing
+from kingpost_engine.findings import join_names
 from kingpost_engine.grading.numerals import is_scaled, read_number, split_name
 from kingpost_engine.grading.variants import Variant
-from kingpost_engine.notation.values import NumberError
+from kingpost_engine.notation.dimensions import NumberError
 from kingpost_engine.spelling import Speller
 from kingpost_schemas.errors import MOST_FAULTS, Fault, pointer_to
 
@@ -63,7 +63,7 @@ def _read_answer(variant: Variant, name: str, written: object, faults: list[Faul
         faults.append(Fault(pointer=pointer_to(name), detail=detail))
         return numbers
     if (cells := _in_order(cells, labels)) is None:
-        mend = f"name each as {listing(labels, 12)}, or " * bool(labels) + "give them in order, unnamed"
+        mend = f"name each as {join_names(labels, 12)}, or " * bool(labels) + "give them in order, unnamed"
         faults.append(Fault(pointer=pointer_to(name), detail=f"the entries of {name} have other names; {mend}"))
         return numbers
     for i, (place, cell, entry) in enumerate(zip(np.ndindex(target.shape), cells, target.entries, strict=True)):

@@ -7,16 +7,16 @@ from math import prod
 import numpy as np
 from pydantic import ValidationError
 
-from kingpost_engine.analysis import check
 from kingpost_engine.arrays import Ints
-from kingpost_engine.findings import listing
+from kingpost_engine.findings import join_names
 from kingpost_engine.grading.parameters import Choices, choices_of, parameters_behind, placeholders, read_choices
 from kingpost_engine.grading.trials import MOST_GEOMETRIES, failures, rows_to_try, shaping
 from kingpost_engine.grading.variants import Variant
+from kingpost_engine.hand_methods.request import LIMITS
+from kingpost_engine.notation.dimensions import NumberError
 from kingpost_engine.notation.quantities import read_quantity
-from kingpost_engine.notation.values import NumberError
+from kingpost_engine.pipeline import check
 from kingpost_engine.spelling import Speller
-from kingpost_engine.steps.request import LIMITS
 from kingpost_schemas.errors import Fault, KingpostError, pointer_to
 from kingpost_schemas.grading import InvalidProblemError, Problem, ProblemCheck
 from kingpost_schemas.model import Model
@@ -34,7 +34,7 @@ def check_problem(document: object) -> tuple[Problem, ProblemCheck]:
     choices = choices_of(problem)
     if (geometries := prod(len(choices[name].numbers) for name in shaping(problem))) > MOST_GEOMETRIES:
         detail = (
-            f"the values of {listing(shaping(problem))} make {geometries:,} different structures, and at most "
+            f"the values of {join_names(shaping(problem))} make {geometries:,} different structures, and at most "
             f"{MOST_GEOMETRIES:,} can be checked for stability; take larger steps, and vary the loads instead"
         )
         _refuse([Fault(pointer="/vary", detail=detail)])
@@ -152,7 +152,7 @@ def _in_variant(parameters: dict[str, float | str], error: KingpostError) -> Inv
     values = [
         f"{name} = {value if isinstance(value, str) else format(value, 'g')}" for name, value in parameters.items()
     ]
-    where = f"with {listing(values, len(values))}, " * bool(values)
+    where = f"with {join_names(values, len(values))}, " * bool(values)
     faults = [Fault(pointer="/model" + fault["pointer"], detail=where + fault["detail"]) for fault in error.errors]
     whole = Fault(pointer="/vary" if values else "/model", detail=where + error.detail)
     return InvalidProblemError(whole["detail"], [whole, *faults])

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
 
-from kingpost_engine.notation import values
-from kingpost_engine.notation.values import Dimension
+from kingpost_engine.notation import dimensions as values
+from kingpost_engine.notation.dimensions import Dimension
 
 Sense = Literal["", "tension", "up", "right", "counterclockwise", "sagging"]
 

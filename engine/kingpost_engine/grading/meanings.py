@@ -17,7 +17,7 @@ from kingpost_engine.grading.kinds import (
     Meaning,
     Sense,
 )
-from kingpost_engine.notation.values import LENGTH, Dimension
+from kingpost_engine.notation.dimensions import LENGTH, Dimension
 from kingpost_engine.results.dimensions import dimension_at
 
 _SQUARE = 1e-9

@@ -7,12 +7,12 @@ import numpy as np
 
 from kingpost_engine.arrays import Floats, transposed
 from kingpost_engine.batch import computing
+from kingpost_engine.elements.frame.stiffness import member_loading, member_stiffness
 from kingpost_engine.findings import Findings
 from kingpost_engine.grading.targets import Keys
 from kingpost_engine.grading.variants import Variant
+from kingpost_engine.solver.assembly import gather_at_nodes, member_elements
 from kingpost_engine.solver.constraints import constrain
-from kingpost_engine.solver.elements import gather_at_nodes, member_elements
-from kingpost_engine.solver.members import member_loading, member_stiffness
 from kingpost_engine.solver.restraints import Restraints
 
 
@@ -51,8 +51,8 @@ class Mechanics:
     def stiffest(self) -> float:
         """The largest force for a unit displacement, of any member or spring."""
         structure, elements = self._structure, self._elements
-        B = elements.B[0] / structure.levers[0, elements.dofs][:, None]
-        springs = structure.supports.k[0] / structure.freedoms.levers(structure.typical_length) ** 2
+        B = elements.B[0] / structure.dof_scales[0, elements.dofs][:, None]
+        springs = structure.supports.k[0] / structure.freedoms.dof_scales(structure.typical_length) ** 2
         return float(max(np.abs(transposed(B) @ elements.k[0] @ B).max(initial=0), springs.max(initial=0)))
 
     def displacement(self, keys: Keys) -> Displacement | None:

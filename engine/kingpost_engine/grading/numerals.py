@@ -8,7 +8,7 @@ from typing import Any
 from kingpost_engine.grading.kinds import Sense
 from kingpost_engine.grading.targets import Entry, is_number
 from kingpost_engine.grading.units import size_of_unit
-from kingpost_engine.notation.values import NumberError
+from kingpost_engine.notation.dimensions import NumberError
 
 _LONGEST = 100
 _TYPOGRAPHY = str.maketrans("−–—‐‑⁄∕’”", "-----//'\"")

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from kingpost_engine.notation.dimensions import NumberError
 from kingpost_engine.notation.expressions import parse_expression
-from kingpost_engine.notation.values import NumberError
 from kingpost_schemas.grading import Problem, Variation
 
 MOST_VALUES = 10_000

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kingpost_engine.arrays import Floats
-from kingpost_engine.findings import listing
+from kingpost_engine.findings import join_names
 from kingpost_engine.grading.kinds import Meaning
 from kingpost_engine.grading.meanings import Meanings
 from kingpost_engine.grading.units import size_of_unit
-from kingpost_engine.notation.values import NumberError
+from kingpost_engine.notation.dimensions import NumberError
 from kingpost_engine.spelling import Speller
 from kingpost_schemas.errors import keys_of
 from kingpost_schemas.grading import Question
@@ -52,7 +52,7 @@ def look_up(result: Mapping[str, Any], keys: Sequence[str]) -> Any:
     for key in keys:
         children = children_of(tree)
         if key not in children:
-            hint = Speller().hint(key, children) or (f"; there it has {listing(list(children))}" if children else "")
+            hint = Speller().hint(key, children) or (f"; there it has {join_names(list(children))}" if children else "")
             raise TargetError("pointer", f"the result has no '{key}' at that place{hint}")
         tree = children[key]
     return tree

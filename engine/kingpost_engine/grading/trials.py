@@ -10,11 +10,11 @@ from kingpost_engine.arrays import Ints
 from kingpost_engine.batch import VariantsDivergeError, VariantsFailedError, computing
 from kingpost_engine.findings import Findings
 from kingpost_engine.grading.parameters import Choices, parameters_behind
+from kingpost_engine.notation.dimensions import Value
 from kingpost_engine.notation.quantities import read_quantity
-from kingpost_engine.notation.values import Value
-from kingpost_engine.reading import read_structure
-from kingpost_engine.reading.document import read_document
 from kingpost_engine.solver.linear import solve_linear
+from kingpost_engine.validation import read_structure
+from kingpost_engine.validation.document import read_document
 from kingpost_schemas.errors import KingpostError
 from kingpost_schemas.grading import Problem
 

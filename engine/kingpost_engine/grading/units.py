@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from kingpost_engine.grading.kinds import Kind
+from kingpost_engine.notation.dimensions import PLAIN, NumberError
 from kingpost_engine.notation.quantities import read_quantity
-from kingpost_engine.notation.values import PLAIN, NumberError
 
 _NAMES = ["kN", "N", "m", "cm", "mm", "in", "ft", "k", "kip", "kips", "lb", "lbs", "Pa", "kPa", "MPa", "GPa", "ksi"]
 _NAMES += ["psi", "rad", "mrad", "deg", "inch", "inches", "feet", "degrees", "radians"]

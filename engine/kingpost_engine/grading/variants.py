@@ -6,16 +6,16 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
-from kingpost_engine.analysis import solve
 from kingpost_engine.arrays import Floats
 from kingpost_engine.batch import one_variant
 from kingpost_engine.findings import Findings
 from kingpost_engine.grading.meanings import Meanings
 from kingpost_engine.grading.parameters import choices_of
 from kingpost_engine.grading.targets import Target, TargetError, read_target
-from kingpost_engine.reading import read_structure
-from kingpost_engine.reading.document import read_document
-from kingpost_engine.structure import Structure
+from kingpost_engine.model.structure import Structure
+from kingpost_engine.pipeline import solve
+from kingpost_engine.validation import read_structure
+from kingpost_engine.validation.document import read_document
 from kingpost_schemas.errors import Fault, KingpostError, pointer_to
 from kingpost_schemas.grading import InvalidProblemError, Problem
 

@@ -5,7 +5,6 @@ from contextlib import suppress
 
 import numpy as np
 
-from kingpost_engine.analysis import solve
 from kingpost_engine.batch import computing
 from kingpost_engine.findings import Findings
 from kingpost_engine.grading.kinds import COUNT, Kind
@@ -13,10 +12,11 @@ from kingpost_engine.grading.mechanics import Mechanics
 from kingpost_engine.grading.parameters import fill, placeholders
 from kingpost_engine.grading.tolerances import Judge, Scales, tolerance_of
 from kingpost_engine.grading.variants import Variant, with_steps
-from kingpost_engine.notation.reader import NumberReader
-from kingpost_engine.notation.values import PLAIN
-from kingpost_engine.steps.writing import worked_fragment
-from kingpost_engine.steps.writing.markup import STYLE, Html, formula, line, matrix, number, page, tag
+from kingpost_engine.hand_methods.html import worked_fragment
+from kingpost_engine.markup import STYLE, Html, formula, line, matrix, number, page, tag
+from kingpost_engine.notation.dimensions import PLAIN
+from kingpost_engine.notation.number_reader import NumberReader
+from kingpost_engine.pipeline import solve
 from kingpost_schemas.errors import InvalidModelError
 from kingpost_schemas.grading import AskedQuestion, Assignment, ExpectedAnswer
 from kingpost_schemas.model import Model

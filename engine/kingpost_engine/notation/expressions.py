@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kingpost_engine.arrays import Floats
-from kingpost_engine.findings import listing
-from kingpost_engine.notation.values import DEGREES, PLAIN, RADIANS, Dimension, NumberError, Value, cos_sin
+from kingpost_engine.findings import join_names
+from kingpost_engine.notation.dimensions import DEGREES, PLAIN, RADIANS, Dimension, NumberError, Value, cos_sin
 
 LONGEST = 1000
 DEEPEST = 100
@@ -87,7 +87,9 @@ def _within_range(operation: Callable[..., Value], operands: list[Value]) -> Val
 
 def _function(name: str, arguments: int) -> Callable[..., Value]:
     if name not in _FUNCTIONS:
-        raise NumberError(f"there is no function '{name}'; there are {listing(list(_FUNCTIONS), most=len(_FUNCTIONS))}")
+        raise NumberError(
+            f"there is no function '{name}'; there are {join_names(list(_FUNCTIONS), most=len(_FUNCTIONS))}"
+        )
     function, needed = _FUNCTIONS[name]
     if needed is None and arguments < 2:
         raise NumberError(f"{name} takes two or more arguments")

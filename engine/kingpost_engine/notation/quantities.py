@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from kingpost_engine.notation.values import FORCE, LENGTH, PLAIN, TEMPERATURE, Dimension, NumberError, Value
+from kingpost_engine.notation.dimensions import FORCE, LENGTH, PLAIN, TEMPERATURE, Dimension, NumberError, Value
 
 if TYPE_CHECKING:
     from pint import UnitRegistry

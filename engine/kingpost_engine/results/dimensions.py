@@ -2,9 +2,20 @@
 
 from collections.abc import Sequence
 
-from kingpost_engine.notation.values import FORCE, FREQUENCY, LENGTH, MASS, MOMENT, PLAIN, RADIANS, STRESS, TIME, Need
+from kingpost_engine.notation.dimensions import (
+    FORCE,
+    FREQUENCY,
+    LENGTH,
+    MASS,
+    MOMENT,
+    PLAIN,
+    RADIANS,
+    STRESS,
+    TIME,
+    UnitKind,
+)
 
-_NEEDS: dict[str, Need] = {
+_NEEDS: dict[str, UnitKind] = {
     **dict.fromkeys(["ux", "uy", "uz", "x", "displacement", "length"], LENGTH),
     **dict.fromkeys(["rx", "ry", "rz"], RADIANS),
     **dict.fromkeys(["fx", "fy", "fz", "axial", "N", "Vy", "Vz", "shear", "weight"], FORCE),
@@ -17,7 +28,7 @@ _NEEDS: dict[str, Need] = {
 _QUALIFIERS = {"value", "max", "min"}
 
 
-def dimension_at(keys: Sequence[str]) -> Need:
+def dimension_at(keys: Sequence[str]) -> UnitKind:
     """For the keys of a pointer to a number."""
     named = [key for key in keys if key not in _QUALIFIERS and not key.isdecimal()]
     is_ratio = len(named) > 1 and named[-2] in ("amplification", "participation")

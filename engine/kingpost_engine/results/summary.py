@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kingpost_engine.along.curves import STRESSES
 from kingpost_engine.arrays import Floats, join
-from kingpost_engine.results.along import AlongMembers
-from kingpost_engine.results.leaves import Leaves
-from kingpost_engine.results.tables import Tree
+from kingpost_engine.elements.frame.diagrams import STRESSES
+from kingpost_engine.results.cases import JsonObject
+from kingpost_engine.results.json_values import ToJson
+from kingpost_engine.results.member_diagrams import MemberDiagrams
 from kingpost_engine.solver.solution import Solved
 
 _KINDS = {"axial": ("N",), "shear": ("Vy", "Vz"), "moment": ("My", "Mz"), "torque": ("T",), "stress": STRESSES}
@@ -25,7 +25,7 @@ class _Candidates(NamedTuple):
     quantities: Sequence[str]
 
 
-def summarise(solution: Solved, along: AlongMembers, case: int, leaves: Leaves) -> Tree:
+def summarise(solution: Solved, along: MemberDiagrams, case: int, to_json: ToJson) -> JsonObject:
     structure, members = solution.structure, solution.structure.members
     translations = solution.u[..., case].reshape(len(solution.u), -1, structure.freedoms.count)[
         ..., : structure.freedoms.dimension
@@ -49,15 +49,15 @@ def summarise(solution: Solved, along: AlongMembers, case: int, leaves: Leaves) 
             forces = solution.q[..., case][:, springs, :1, None]
             ids = [members.ids[i] for i in np.flatnonzero(springs)]
             found.setdefault(kind, []).append(_Candidates(forces, None, "member", ids, ["axial"]))
-    return {kind: _largest(groups, leaves) for kind, groups in found.items()}
+    return {kind: _largest(groups, to_json) for kind, groups in found.items()}
 
 
-def _largest(groups: list[_Candidates], leaves: Leaves) -> Tree:
+def _largest(groups: list[_Candidates], to_json: ToJson) -> JsonObject:
     values = join([group.value.reshape(len(group.value), -1) for group in groups])
     # Values that differ only by round-off go to the first: to a node rather than to a member's end.
     best = (np.abs(values) >= (1 - 1e-12) * np.abs(values).max(axis=1, keepdims=True)).argmax(axis=1)
     signed = values[np.arange(len(values)), best]
-    largest: dict[str, Any] = {"value": leaves(np.abs(signed)), "sign": leaves(np.where(signed < 0, -1, 1))}
+    largest: dict[str, Any] = {"value": to_json(np.abs(signed)), "sign": to_json(np.where(signed < 0, -1, 1))}
     if len(values) > 1:
         # Variants differ in what kind of place it is, so a batch leaves that out.
         return largest

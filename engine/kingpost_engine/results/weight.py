@@ -3,7 +3,7 @@
 import numpy as np
 
 from kingpost_engine.arrays import Floats, writable
-from kingpost_engine.structure import Members
+from kingpost_engine.model.structure import Members
 
 
 def total_weight(members: Members) -> Floats | None:

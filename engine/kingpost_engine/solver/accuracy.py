@@ -4,13 +4,13 @@ from itertools import islice
 
 import numpy as np
 
-from kingpost_engine.algebra.sparse import Sparse
 from kingpost_engine.arrays import Bools, Floats, join, of_variant, scatter
-from kingpost_engine.batch import fail
+from kingpost_engine.batch import fail_variants
 from kingpost_engine.findings import Findings
+from kingpost_engine.linalg.sparse import Sparse
+from kingpost_engine.model.structure import Structure
 from kingpost_engine.solver.mechanisms import refuse_mechanisms
 from kingpost_engine.solver.system import State, System, fixed_noise
-from kingpost_engine.structure import Structure
 from kingpost_schemas.errors import IllConditionedError
 
 # Condition numbers, measured against the stiffness at each node, so that they do not depend on the units.
@@ -29,15 +29,15 @@ _MEND = (
 def refuse_out_of_range(values: Floats) -> None:
     detail = "the model's numbers are too large or too small to compute with; check its units and exponents"
     if not np.isfinite(values.sum()):
-        fail(~np.isfinite(values.reshape(len(values), -1).sum(axis=1)), lambda _: IllConditionedError(detail))
+        fail_variants(~np.isfinite(values.reshape(len(values), -1).sum(axis=1)), lambda _: IllConditionedError(detail))
 
 
 def refuse_inaccurate(variants: Bools) -> None:
     detail = f"the structure's stiffnesses differ too widely for an answer that can be trusted; {_MEND}"
-    fail(variants, lambda _: IllConditionedError(detail))
+    fail_variants(variants, lambda _: IllConditionedError(detail))
 
 
-class SoundSystem:
+class CheckedSystem:
     """A system that is no mechanism, and knows how many passes of refinement it needs."""
 
     def __init__(self, structure: Structure, system: System, K: Sparse) -> None:
@@ -96,9 +96,9 @@ class SoundSystem:
         locked = self.system.solve(zero, start_locked, self.passes)
 
         def largest(of: State) -> Floats:
-            levers = self.structure.levers
+            dof_scales = self.structure.dof_scales
             forces = [
-                np.abs(q) * np.abs(group.B / levers[:, group.dofs][:, :, None]).max(axis=-1, keepdims=True)
+                np.abs(q) * np.abs(group.B / dof_scales[:, group.dofs][:, :, None]).max(axis=-1, keepdims=True)
                 for group, q in zip(groups, of.q, strict=True)
             ]
             sizes: Floats = join([f.max(axis=2) for f in forces]).max(axis=1, initial=np.finfo(float).tiny)
@@ -116,8 +116,8 @@ def _nodal_stiffness(structure: Structure, K: Sparse) -> Floats:
     """
     freedoms = structure.freedoms
     on_diagonal = np.flatnonzero(K.rows == K.columns)
-    diagonal = scatter(K.rows[on_diagonal], K.values[:, on_diagonal], structure.dof_count) / structure.levers**2
+    diagonal = scatter(K.rows[on_diagonal], K.values[:, on_diagonal], structure.dof_count) / structure.dof_scales**2
     is_rotation = freedoms.is_rotation
     kinship = np.where(is_rotation[:, None] == is_rotation, 1.0, 1e-8)
     summed = (diagonal.reshape(-1, freedoms.count) @ kinship).reshape(diagonal.shape)
-    return np.where(summed > 0, summed, diagonal.mean(axis=1, keepdims=True)) * structure.levers**2
+    return np.where(summed > 0, summed, diagonal.mean(axis=1, keepdims=True)) * structure.dof_scales**2

@@ -4,12 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
-from kingpost_engine.algebra.elimination import MOST_ENTRIES, REDUNDANT, TooDenseError, eliminate
-from kingpost_engine.algebra.factors import Lu
-from kingpost_engine.algebra.sparse import Sparse, renumbering
 from kingpost_engine.arrays import Bools, Floats, Ints, join, of_variant, scatter, writable
-from kingpost_engine.batch import fail, shared
-from kingpost_engine.findings import Findings, listing
+from kingpost_engine.batch import fail_variants, shared_topology
+from kingpost_engine.findings import Findings, join_names
+from kingpost_engine.linalg.elimination import MOST_ENTRIES, REDUNDANT, TooDenseError, eliminate
+from kingpost_engine.linalg.factorisation import Lu
+from kingpost_engine.linalg.sparse import Sparse, renumbering
 from kingpost_engine.solver.restraints import Restraints
 from kingpost_schemas.errors import MOST_FAULTS, Fault, InvalidModelError
 
@@ -60,8 +60,8 @@ class CoupledConstraints(Constraints):
     def __init__(self, restraints: Restraints, warnings: Findings) -> None:
         super().__init__(restraints)
         self.C = restraints.matrix()
-        self._levers = restraints.structure.levers
-        scaled = self.C.values / self._levers[:, self.C.columns]
+        self._dof_scales = restraints.structure.dof_scales
+        scaled = self.C.values / self._dof_scales[:, self.C.columns]
         self._row_sizes = np.sqrt(scatter(self.C.rows, scaled**2, restraints.count))
         self._scaled = self.C._replace(values=scaled / self._row_sizes[:, self.C.rows])
         self._independent, self._pivots, strength, self.Gamma = self._eliminate()
@@ -80,7 +80,7 @@ class CoupledConstraints(Constraints):
         return K.congruent(self.Gamma) if len(self.unknowns) else super().reduce_matrix(K)
 
     def multipliers(self, holding_forces: Floats) -> Floats:
-        wanted = (holding_forces / self._levers[..., None])[:, self._pivots]
+        wanted = (holding_forces / self._dof_scales[..., None])[:, self._pivots]
         if self._sharing is None:
             rows, scaled = self._independent, self._basis.solve(wanted, "T")
         else:
@@ -95,7 +95,7 @@ class CoupledConstraints(Constraints):
             )
         except TooDenseError:
             variants = len(self._scaled.values)
-            shared(np.arange(variants) < variants / 2)
+            shared_topology(np.arange(variants) < variants / 2)
             detail = (
                 f"the rigid members and constraints tie freedoms together in more than {MOST_ENTRIES:,} ways, "
                 "as in a long curved chain; give those members an area in place of axially_rigid"
@@ -107,7 +107,9 @@ class CoupledConstraints(Constraints):
         Gamma = Sparse(
             np.concatenate([self.unknowns, followers]),
             np.concatenate([np.arange(count), renumbering(self.unknowns, self.dof_count)[leaders]]),
-            join([np.ones((1, count)), dependence.values * self._levers[:, leaders] / self._levers[:, followers]]),
+            join(
+                [np.ones((1, count)), dependence.values * self._dof_scales[:, leaders] / self._dof_scales[:, followers]]
+            ),
             (self.dof_count, count),
         )
         return independent, pivots, strength, Gamma
@@ -117,15 +119,15 @@ class CoupledConstraints(Constraints):
         if not (g.any() or self.u0.any()):
             return
         g = g / self._row_sizes[..., None]
-        u0: Floats = self.u0 * self._levers[..., None]
+        u0: Floats = self.u0 * self._dof_scales[..., None]
         at_pivots = self._basis.solve((g - self._scaled.times(u0))[:, self._independent])
         u0 = writable(u0, at_pivots)
         u0[:, self._pivots] = at_pivots
         self.u0 = writable(self.u0, u0)
-        self.u0[:, self._pivots] = at_pivots / self._levers[:, self._pivots, None]
+        self.u0[:, self._pivots] = at_pivots / self._dof_scales[:, self._pivots, None]
         size = np.maximum(np.abs(u0).max(axis=1), np.abs(g).max(axis=1))
         violated = np.abs(g - self._scaled.times(u0))[:, self._redundant] > 10 * REDUNDANT * size[:, None]
-        fail(
+        fail_variants(
             np.asarray(violated.any(axis=(1, 2))),
             lambda variant: self._contradiction(variant, of_variant(violated, variant)),
         )
@@ -133,9 +135,9 @@ class CoupledConstraints(Constraints):
     def _contradiction(self, variant: int, violated: Bools) -> InvalidModelError:
         cases = [f"'{self.restraints.structure.loads.cases[c]}'" for c in np.flatnonzero(violated.any(axis=0))]
         parties = self._parties(variant, *self._involved_with(self._redundant[violated.any(axis=1)]))
-        where = f"in case{'s' * (len(cases) > 1)} {listing(cases)}"
+        where = f"in case{'s' * (len(cases) > 1)} {join_names(cases)}"
         detail = (
-            f"{where}, temperature, misfit or settlement asks for a movement that {listing(list(parties.values()))} "
+            f"{where}, temperature, misfit or settlement asks for a movement that {join_names(list(parties.values()))} "
             "forbid, so the force would be infinite; let one of them give"
         )
         faults = [
@@ -179,8 +181,8 @@ class CoupledConstraints(Constraints):
             def open_reactions(variant: int, _: int) -> tuple[str, str]:
                 parties = self._parties(variant, rows, supported)
                 return next(iter(parties)), (
-                    f"{listing(list(parties.values()))} hold the same motion, so statics gives only the sum of their "
-                    "reactions; the share shown for each is one of many"
+                    f"{join_names(list(parties.values()))} hold the same motion, so statics gives only the sum of "
+                    "their reactions; the share shown for each is one of many"
                 )
 
             between_supports = supported.any(axis=1) | rows[:, self.restraints.rows_of("support")].any(axis=1)

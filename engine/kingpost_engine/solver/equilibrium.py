@@ -3,15 +3,15 @@
 import numpy as np
 
 from kingpost_engine.arrays import Floats, product, transposed, writable
-from kingpost_engine.solver.elements import Elements, gather_at_nodes
+from kingpost_engine.model.structure import Structure
+from kingpost_engine.solver.assembly import ElementGroup, gather_at_nodes
 from kingpost_engine.solver.reactions import Holding
-from kingpost_engine.structure import Structure
 
 WORST_RESIDUAL = 1e-6
 
 
 def equilibrium_residual(
-    structure: Structure, members: Elements, q: Floats, loads: Floats, holding: Holding, restrained: Floats
+    structure: Structure, members: ElementGroup, q: Floats, loads: Floats, holding: Holding, restrained: Floats
 ) -> Floats:
     """(V, C): the larger of the two imbalances, relative to the forces that meet.
 
@@ -29,15 +29,15 @@ def equilibrium_residual(
 
     arms = structure.nodes.coordinates - structure.nodes.coordinates[:, :1]
     reach = np.maximum(np.abs(arms).max(axis=(1, 2)), structure.typical_length)
-    levers = freedoms.levers(reach)
+    dof_scales = freedoms.dof_scales(reach)
     to_first_node = freedoms.transformation(np.eye(3), arms).reshape(len(arms), N, freedoms.count)
-    overall = transposed(to_first_node) @ outside / levers[..., None]
+    overall = transposed(to_first_node) @ outside / dof_scales[..., None]
 
-    levers = np.tile(levers, len(structure.nodes.ids))[..., None]
-    gross = (gather_at_nodes(members.dofs, np.abs(on_ends), N) + np.abs(restrained) + np.abs(outside)) / levers
+    dof_scales = np.tile(dof_scales, len(structure.nodes.ids))[..., None]
+    gross = (gather_at_nodes(members.dofs, np.abs(on_ends), N) + np.abs(restrained) + np.abs(outside)) / dof_scales
     tiny = np.finfo(float).tiny
     residual: Floats = np.maximum(
-        np.abs(at_joints / levers).max(axis=1) / np.maximum(gross.max(axis=1), tiny),
+        np.abs(at_joints / dof_scales).max(axis=1) / np.maximum(gross.max(axis=1), tiny),
         np.abs(overall).max(axis=1) / np.maximum(gross.sum(axis=1), tiny),
     )
     return residual

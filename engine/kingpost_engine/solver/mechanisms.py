@@ -10,16 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kingpost_engine.algebra.factors import cholesky
-from kingpost_engine.algebra.sparse import Sparse
 from kingpost_engine.arrays import Bools, Floats, join, of_variant, scatter
-from kingpost_engine.batch import fail
-from kingpost_engine.findings import listing
+from kingpost_engine.batch import fail_variants
+from kingpost_engine.elements.frame.releases import Releases
+from kingpost_engine.findings import join_names
+from kingpost_engine.linalg.factorisation import cholesky
+from kingpost_engine.linalg.sparse import Sparse
+from kingpost_engine.model.structure import Structure
+from kingpost_engine.solver.assembly import ElementGroup, assemble
 from kingpost_engine.solver.constraints import Constraints
-from kingpost_engine.solver.elements import Elements, assemble
-from kingpost_engine.solver.modes import Releases
 from kingpost_engine.solver.system import System, fixed_noise
-from kingpost_engine.structure import Structure
 from kingpost_schemas.errors import MOST_FAULTS, Fault, UnstableError, pointer_to
 
 _STRAINLESS = 1e-9
@@ -35,7 +35,7 @@ class _Motions(NamedTuple):
 
 
 def refuse_loose_members(
-    structure: Structure, releases: Releases, groups: Sequence[Elements], constraints: Constraints
+    structure: Structure, releases: Releases, groups: Sequence[ElementGroup], constraints: Constraints
 ) -> None:
     """A member that moves while its nodes stand still shows in no stiffness matrix. Nodes may move as well."""
     members = structure.members
@@ -59,20 +59,20 @@ def refuse_loose_members(
         both = UnstableError.from_faults([*faults, *moving.errors][:MOST_FAULTS])
         return UnstableError(both.detail, both.errors, moving.nodes, moving.motion)
 
-    fail(np.ones(1, dtype=bool), error_of)
+    fail_variants(np.ones(1, dtype=bool), error_of)
 
 
-def refuse_mechanisms(structure: Structure, groups: Sequence[Elements], constraints: Constraints) -> None:
+def refuse_mechanisms(structure: Structure, groups: Sequence[ElementGroup], constraints: Constraints) -> None:
     motions = _strainless_motions(structure, groups, constraints)
-    fail(motions.found, lambda variant: _describe(structure, variant, of_variant(motions.u, variant)))
+    fail_variants(motions.found, lambda variant: _describe(structure, variant, of_variant(motions.u, variant)))
 
 
-def _strainless_motions(structure: Structure, groups: Sequence[Elements], constraints: Constraints) -> _Motions:
-    levers, unknowns = structure.levers, constraints.unknowns
-    gauges = [_of_unit_stiffness(group, levers) for group in groups]
+def _strainless_motions(structure: Structure, groups: Sequence[ElementGroup], constraints: Constraints) -> _Motions:
+    dof_scales, unknowns = structure.dof_scales, constraints.unknowns
+    gauges = [_of_unit_stiffness(group, dof_scales) for group in groups]
     G = constraints.reduce_matrix(assemble(gauges, structure.dof_count))
     for shift in (1e-14, 1e-12, 1e-10):
-        system = System(gauges, constraints, cholesky(_shifted(G, shift, levers[:, unknowns] ** 2)))
+        system = System(gauges, constraints, cholesky(_shifted(G, shift, dof_scales[:, unknowns] ** 2)))
         if not system.factor.indefinite.any():
             break
 
@@ -80,20 +80,20 @@ def _strainless_motions(structure: Structure, groups: Sequence[Elements], constr
         largest: Floats = np.abs(values).reshape(len(values), -1).max(axis=1, initial=0)
         return largest
 
-    u = constraints.expand(fixed_noise(1, len(unknowns), 2) / levers[:, unknowns, None])
+    u = constraints.expand(fixed_noise(1, len(unknowns), 2) / dof_scales[:, unknowns, None])
     for _ in range(_MOST_PASSES):
         step = system.displacements(system.resisted(system.state(u)))
         u = u - step
-        if size(step * levers[..., None]).max() < 1e-13:
+        if size(step * dof_scales[..., None]).max() < 1e-13:
             break
     strain = size(join([q.reshape(len(q), -1) for q in system.state(u).q]))
-    u = u * levers[..., None]
+    u = u * dof_scales[..., None]
     return _Motions((size(u) > 1e-6) & (strain < _STRAINLESS * size(u)), u)
 
 
-def _of_unit_stiffness(group: Elements, levers: Floats) -> Elements:
+def _of_unit_stiffness(group: ElementGroup, dof_scales: Floats) -> ElementGroup:
     B = group.carried @ group.B
-    sizes = np.linalg.norm(B / levers[:, group.dofs][:, :, None], axis=-1, keepdims=True)
+    sizes = np.linalg.norm(B / dof_scales[:, group.dofs][:, :, None], axis=-1, keepdims=True)
     return group._replace(B=B / np.where(sizes > 0, sizes, 1), k=np.eye(B.shape[2])[None, None])
 
 
@@ -115,13 +115,13 @@ def _describe(structure: Structure, variant: int, u: Floats) -> UnstableError:
         ids[node]: ", ".join(dof for dof, is_named in zip(freedoms.names, named[node], strict=True) if is_named)
         for node in np.flatnonzero(named.any(axis=1))
     }
-    shape = u[..., 0] / freedoms.levers(of_variant(structure.typical_length, variant)[None])
+    shape = u[..., 0] / freedoms.dof_scales(of_variant(structure.typical_length, variant)[None])
     shape /= shape[named].flat[np.abs(shape[named]).argmax()]
     motion = {
         ids[node]: {str(freedoms.names[k]): float(shape[node, k]) for k in np.flatnonzero(moves[node])}
         for node in np.flatnonzero(moves.any(axis=1))
     }
-    nodes = listing([f"'{node}' ({dofs})" for node, dofs in directions.items()])
+    nodes = join_names([f"'{node}' ({dofs})" for node, dofs in directions.items()])
     detail = (
         f"the structure is a mechanism: node{'s' * (len(directions) > 1)} {nodes} can {verb} without straining "
         "any member; add a support or a member, or take out a release"

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from kingpost_engine.arrays import Floats, transposed, writable
+from kingpost_engine.model.structure import Structure
 from kingpost_engine.solver.constraints import Constraints, CoupledConstraints
 from kingpost_engine.solver.restraints import Kind
-from kingpost_engine.structure import Structure
 
 
 class Holding(NamedTuple):

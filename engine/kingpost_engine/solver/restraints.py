@@ -4,10 +4,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from kingpost_engine.algebra.sparse import Sparse
 from kingpost_engine.arrays import Floats, Ints, join
-from kingpost_engine.solver.elements import Elements
-from kingpost_engine.structure import Structure
+from kingpost_engine.linalg.sparse import Sparse
+from kingpost_engine.model.structure import Structure
+from kingpost_engine.solver.assembly import ElementGroup
 from kingpost_schemas.errors import pointer_to
 
 Kind = Literal["support", "free_rotation", "equation", "rigid_link", "diaphragm", "rigid_member"]
@@ -28,7 +28,7 @@ class Restraints:
     model's constraints, then rigid members, which are only the limit of stiff ones.
     """
 
-    def __init__(self, structure: Structure, members: Elements) -> None:
+    def __init__(self, structure: Structure, members: ElementGroup) -> None:
         self.structure = structure
         supports, free = structure.supports, structure.free_rotations
         self.plain_supports = supports.fixed & ~supports.is_inclined[:, None]
@@ -78,7 +78,7 @@ class Restraints:
         return pointer_to("supports", name), f"the support at node '{name}'"
 
 
-def _blocks(restraints: Restraints, members: Elements) -> list[_Block]:
+def _blocks(restraints: Restraints, members: ElementGroup) -> list[_Block]:
     structure = restraints.structure
     supports, free, of_nodes = structure.supports, structure.free_rotations, structure.freedoms.of_nodes
 

@@ -6,12 +6,12 @@ from typing import Protocol
 
 import numpy as np
 
-from kingpost_engine.along.integration import Along, integrate
-from kingpost_engine.along.pieces import Cuts, Spans
 from kingpost_engine.arrays import Floats, Ints, join
-from kingpost_engine.solver.members import MemberLoading, MemberStiffness, own_displacements
+from kingpost_engine.elements.frame.integration import MemberFields, integrate
+from kingpost_engine.elements.frame.pieces import Cuts, Spans
+from kingpost_engine.elements.frame.stiffness import MemberLoading, MemberStiffness, own_displacements
+from kingpost_engine.model.structure import Structure
 from kingpost_engine.solver.reactions import Holding
-from kingpost_engine.structure import Structure
 
 
 class Solved(Protocol):
@@ -31,7 +31,7 @@ class Solved(Protocol):
     def end_forces(self) -> Floats: ...
     @property
     def end_displacements(self) -> Floats: ...
-    def along(self, members: Ints, case: int) -> Along: ...
+    def along(self, members: Ints, case: int) -> MemberFields: ...
 
 
 @dataclass(frozen=True)
@@ -50,11 +50,11 @@ class Solution:
     @cached_property
     def force_scale(self) -> Floats:
         """(V, C): a force that is large for each case, beside which round-off can be told from the real thing."""
-        levers = self.structure.freedoms.levers(self.structure.typical_length)[:, None, :, None]
-        on_ends = self.end_forces.reshape(len(self.end_forces), -1, *levers.shape[2:3], self.u.shape[-1])
+        dof_scales = self.structure.freedoms.dof_scales(self.structure.typical_length)[:, None, :, None]
+        on_ends = self.end_forces.reshape(len(self.end_forces), -1, *dof_scales.shape[2:3], self.u.shape[-1])
         # Heat or settlement may leave no force at all.
         if_restrained = 1e-3 * self.restraining.reshape(len(self.restraining), -1, *on_ends.shape[2:])
-        largest: Floats = np.abs(join([on_ends, self.holding.reactions, if_restrained]) / levers).max(axis=(1, 2))
+        largest: Floats = np.abs(join([on_ends, self.holding.reactions, if_restrained]) / dof_scales).max(axis=(1, 2))
         return largest
 
     @cached_property
@@ -71,7 +71,7 @@ class Solution:
         q = np.pad(self.q, [(0, 0), (0, 0), (0, d - self.q.shape[2]), (0, 0)])
         return own_displacements(self.structure, self.stiffness, self.loading.v0, at_tips, q, self.end_forces)
 
-    def along(self, members: Ints, case: int, mesh: Cuts | None = None) -> Along:
+    def along(self, members: Ints, case: int, mesh: Cuts | None = None) -> MemberFields:
         """The forces and deflections along these members, which are in ascending order."""
         d = self.structure.freedoms.count
         forces, displacements = (ends[..., case][:, members, :d] for ends in (self.end_forces, self.end_displacements))

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kingpost_engine.algebra.factors import Factor
 from kingpost_engine.arrays import Floats, product
+from kingpost_engine.linalg.factorisation import Factor
+from kingpost_engine.solver.assembly import ElementGroup
 from kingpost_engine.solver.constraints import Constraints
-from kingpost_engine.solver.elements import Elements
 
 
 class State(NamedTuple):
@@ -19,7 +19,7 @@ class State(NamedTuple):
 
 
 class System:
-    def __init__(self, groups: Sequence[Elements], constraints: Constraints, factor: Factor) -> None:
+    def __init__(self, groups: Sequence[ElementGroup], constraints: Constraints, factor: Factor) -> None:
         self.groups, self.constraints, self.factor = groups, constraints, factor
 
     def displacements(self, forces: Floats) -> Floats:

@@ -1,9 +1,1 @@
-"""Shown work: the hand methods, from the solver's own numbers.
-
-It is for one variant, so arrays here have no variant axis.
-"""
-
-from kingpost_engine.steps.request import plan_steps
-from kingpost_engine.steps.work import show_work
-
-__all__ = ["plan_steps", "show_work"]
+"""Keeps an import that version 1 documented. The code is in `hand_methods`."""

@@ -4,18 +4,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kingpost_engine.analysis import analyse
 from kingpost_engine.arrays import Bools, Floats, Ints
-from kingpost_engine.batch import VariantsDivergeError, VariantsFailedError, computing, fail
+from kingpost_engine.batch import VariantsDivergeError, VariantsFailedError, computing, fail_variants
 from kingpost_engine.findings import Findings
-from kingpost_engine.notation.reader import NumberReader
-from kingpost_engine.reading import read_structure
-from kingpost_engine.reading.document import Document, read_document
-from kingpost_engine.results.leaves import batch_leaves
+from kingpost_engine.notation.number_reader import NumberReader
+from kingpost_engine.pipeline import analyse
+from kingpost_engine.results.json_values import batch_to_json
 from kingpost_engine.studies.blocks import Block
 from kingpost_engine.studies.definition import Definition, restored_need
 from kingpost_engine.studies.outputs import read_limits, trimmed_output, value_of
 from kingpost_engine.studies.variants import Variants, generate
+from kingpost_engine.validation import read_structure
+from kingpost_engine.validation.document import Document, read_document
 from kingpost_schemas.errors import KingpostError
 from kingpost_schemas.study import InvalidStudyError, StudyOutput
 
@@ -88,7 +88,7 @@ class _ChunkSolver:
     def _solve_batch(self, rows: Ints) -> None:
         variants, warnings = self._variants.part(rows), Findings()
         structure = read_structure(self._document, warnings, variants.as_parameters())
-        result = analyse(self._document.model, structure, warnings, batch_leaves)
+        result = analyse(self._document.model, structure, warnings, batch_to_json)
         values: dict[str, Floats] = {}
         for name, output in self._outputs.items():
             if (value := value_of(output, result)) is None:
@@ -108,7 +108,7 @@ class _ChunkSolver:
             low, high = read_limits(numbers, name, self._outputs[name], restored_need(exponents))
             within = within & (low <= values[name]) & (values[name] <= high)
         for failed in faults.variants_by_code().values():
-            fail(failed, lambda variant: InvalidStudyError(next(faults.of_variant(variant)).detail))
+            fail_variants(failed, lambda variant: InvalidStudyError(next(faults.of_variant(variant)).detail))
         return within
 
     def _note_warnings(self, rows: Ints, warnings: Findings) -> None:

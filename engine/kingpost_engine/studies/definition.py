@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from typing_extensions import TypedDict
 
-from kingpost_engine.notation.values import Angle, Dimension, Need
+from kingpost_engine.notation.dimensions import Angle, Dimension, UnitKind
 from kingpost_engine.studies.variants import Variation
 
 
@@ -35,9 +35,9 @@ def all_columns(definition: Definition) -> list[str]:
     return ["variant", *column_names(definition), "feasible", "warnings", "error"]
 
 
-def stored_need(need: Need) -> list[float]:
+def stored_need(need: UnitKind) -> list[float]:
     return [] if isinstance(need, Angle) else list(need)
 
 
-def restored_need(exponents: list[float]) -> Need:
+def restored_need(exponents: list[float]) -> UnitKind:
     return Dimension(*exponents) if exponents else Angle(in_degrees=False)

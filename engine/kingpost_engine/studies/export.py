@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import orjson
 
-from kingpost_engine.formats.cells import as_text
+from kingpost_engine.formats.formula_escaping import as_text
 from kingpost_engine.studies.blocks import Block
 from kingpost_engine.studies.definition import Definition, all_columns, column_names
 

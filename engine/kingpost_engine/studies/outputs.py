@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kingpost_engine.arrays import Floats
-from kingpost_engine.notation.reader import NumberReader
-from kingpost_engine.notation.values import Need
+from kingpost_engine.notation.dimensions import UnitKind
+from kingpost_engine.notation.number_reader import NumberReader
 from kingpost_schemas.errors import keys_of, pointer_to
 from kingpost_schemas.model import Output
 from kingpost_schemas.study import StudyOutput
@@ -61,7 +61,7 @@ def value_of(output: StudyOutput, result: dict[str, Any]) -> Floats | None:
     return reduced + 0.0
 
 
-def read_limits(numbers: NumberReader, name: str, output: StudyOutput, need: Need) -> tuple[Floats, Floats]:
+def read_limits(numbers: NumberReader, name: str, output: StudyOutput, need: UnitKind) -> tuple[Floats, Floats]:
     """Each (V,)."""
     keys = ("at_least", "at_most")
     limits = numbers.column([output.at_least, output.at_most], need, lambda i: pointer_to("outputs", name, keys[i]))

@@ -8,19 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from kingpost_engine.analysis import analyse, check
 from kingpost_engine.arrays import Floats
 from kingpost_engine.batch import computing, one_variant
 from kingpost_engine.findings import Findings
-from kingpost_engine.notation.reader import NumberReader
-from kingpost_engine.notation.values import Value
-from kingpost_engine.reading import read_structure
-from kingpost_engine.reading.analysis import solves_in_batches
-from kingpost_engine.reading.document import Document, read_document
-from kingpost_engine.reading.shape_errors import validated
-from kingpost_engine.results.leaves import plain_leaves
-from kingpost_engine.size import ModelSize
-from kingpost_engine.slips import warn_of_layout
+from kingpost_engine.job_size import ModelSize
+from kingpost_engine.notation.dimensions import Value
+from kingpost_engine.notation.number_reader import NumberReader
+from kingpost_engine.pipeline import analyse, check
+from kingpost_engine.results.json_values import single_to_json
 from kingpost_engine.studies.blocks import BYTES_OF_OWN_COLUMNS
 from kingpost_engine.studies.chunks import Chunk, variants_of
 from kingpost_engine.studies.definition import Definition, column_names, stored_need
@@ -28,6 +23,11 @@ from kingpost_engine.studies.outputs import asks_where, implied_output, read_lim
 from kingpost_engine.studies.pointers import check_outputs, read_goal
 from kingpost_engine.studies.sizing import sizes
 from kingpost_engine.studies.sources import VariationReader
+from kingpost_engine.validation import read_structure
+from kingpost_engine.validation.analysis import solves_in_batches
+from kingpost_engine.validation.document import Document, read_document
+from kingpost_engine.validation.model_warnings import warn_of_layout
+from kingpost_engine.validation.schema_errors import validated
 from kingpost_schemas.errors import MOST_FAULTS, Fault, InvalidModelError, KingpostError, pointer_to
 from kingpost_schemas.model import Model
 from kingpost_schemas.result import ResultWarning
@@ -148,7 +148,7 @@ def _trial_result(model: Model, trials: list[dict[str, Value]], warnings: Findin
                 own = Findings()
                 structure = read_structure(Document(model), own, parameters)
                 warn_of_layout(structure, own)
-                result = analyse(model, structure, own, plain_leaves)
+                result = analyse(model, structure, own, single_to_json)
         except KingpostError as error:
             reasons.append(error.detail)
             continue

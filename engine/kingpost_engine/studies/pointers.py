@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from kingpost_engine.findings import Findings, listing
-from kingpost_engine.notation.values import PLAIN, Need
+from kingpost_engine.findings import Findings, join_names
+from kingpost_engine.notation.dimensions import PLAIN, UnitKind
 from kingpost_engine.results.dimensions import dimension_at
 from kingpost_engine.spelling import Speller
 from kingpost_engine.studies.blocks import OWN_COLUMNS
@@ -40,9 +40,9 @@ def check_outputs(
     parameters: list[str],
     faults: Findings,
     warnings: Findings,
-) -> dict[str, Need]:
+) -> dict[str, UnitKind]:
     """Gives the dimension of each output."""
-    needs: dict[str, Need] = {}
+    needs: dict[str, UnitKind] = {}
     for name, output in outputs.items():
         place = pointer_to("outputs", name)
         if name in parameters or name in OWN_COLUMNS:
@@ -82,7 +82,7 @@ def _use_of_a_signed(question: StudyQuestion, name: str, output: StudyOutput) ->
 
 def _why_not(match: Match, keys: list[str]) -> str:
     where, below = pointer_to(*match.keys) or "the result", list(children(match.found))
-    has = f"; it has {listing(below)}" if below else ""
+    has = f"; it has {join_names(below)}" if below else ""
     if not match.is_dead_end:
         return f"{where} is not a number{has}"
     missing = keys[len(match.keys)]

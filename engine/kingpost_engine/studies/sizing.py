@@ -1,6 +1,6 @@
 """How many variants go into a batch and into a chunk."""
 
-from kingpost_engine.size import ModelSize
+from kingpost_engine.job_size import ModelSize
 from kingpost_schemas.model import Model
 
 _NUMBERS_IN_A_BATCH = 1_500_000

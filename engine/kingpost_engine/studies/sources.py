@@ -10,9 +10,9 @@ import numpy as np
 
 from kingpost_engine.arrays import Floats
 from kingpost_engine.findings import Findings
-from kingpost_engine.formats.tables import read_table
-from kingpost_engine.notation.reader import NumberReader
-from kingpost_engine.notation.values import DEGREES, PLAIN, Need, Value
+from kingpost_engine.formats.input_tables import read_table
+from kingpost_engine.notation.dimensions import DEGREES, PLAIN, UnitKind, Value
+from kingpost_engine.notation.number_reader import NumberReader
 from kingpost_engine.spelling import Speller
 from kingpost_engine.studies.blocks import OWN_COLUMNS
 from kingpost_engine.studies.variants import Source, Variation, size_of
@@ -171,7 +171,7 @@ class VariationReader:
         is_angle = kind.angle == 1 and kind.dimension in (None, PLAIN)
         if is_angle and "rad" in str(self._model.parameters[name]) and float in map(type, written):
             self._faults.add(place, f"'{name}' is in radians but a bare angle is in degrees; give each value its unit")
-        need: Need = DEGREES if is_angle else kind.dimension or PLAIN
+        need: UnitKind = DEGREES if is_angle else kind.dimension or PLAIN
         return self._numbers.column(written, need, pointer)[0], is_angle
 
     def _follows_others(self, name: str) -> bool:

@@ -7,7 +7,7 @@ from scipy.special import ndtri
 from typing_extensions import TypedDict
 
 from kingpost_engine.arrays import Floats, Ints
-from kingpost_engine.notation.values import Value
+from kingpost_engine.notation.dimensions import Value
 from kingpost_engine.studies.sampling import latin_hypercube, sobol
 
 

@@ -6,9 +6,9 @@ from functools import partial
 from sqlalchemy import Connection
 
 from kingpost_engine.grading import why_closed
-from kingpost_schemas.coursework import ClosedError, ProblemChangedError, StillGradingError
 from kingpost_schemas.grading import Settings
-from kingpost_schemas.refusals import QueueFullError
+from kingpost_schemas.grading_api import ClosedError, ProblemChangedError, StillGradingError
+from kingpost_schemas.http_errors import QueueFullError
 from kingpost_service.access import Caller
 from kingpost_service.homework.answers import Entry
 from kingpost_service.intake import Accepted, earlier_or_new

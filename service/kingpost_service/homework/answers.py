@@ -2,12 +2,12 @@
 
 from typing import Any, NamedTuple
 
-from kingpost_engine.findings import listing
-from kingpost_engine.formats.tables import read_table
-from kingpost_engine.reading.shape_errors import validated
-from kingpost_schemas.coursework import MOST_STUDENTS, Answers
+from kingpost_engine.findings import join_names
+from kingpost_engine.formats.input_tables import read_table
+from kingpost_engine.validation.schema_errors import validated
 from kingpost_schemas.errors import Fault
-from kingpost_schemas.refusals import ForbiddenError, InvalidRequestError, LimitError
+from kingpost_schemas.grading_api import MOST_STUDENTS, Answers
+from kingpost_schemas.http_errors import ForbiddenError, InvalidRequestError, LimitError
 from kingpost_service import submissions
 from kingpost_service.bodies import Body
 from kingpost_service.homework.identities import Student, is_student_id, student_for
@@ -50,7 +50,9 @@ def read_class(body: Body, problem: Heading, questions: list[str], origin: Origi
     table = read_table(body.read(), list(dict.fromkeys(["student", "name", *questions])))
     if len(table) > MOST_STUDENTS:
         raise LimitError(f"The table has {len(table):,} rows; a class may have {MOST_STUDENTS:,}.")
-    faults = [f"column '{name[:60]}' is not a question; they are {listing(questions, 20)}" for name in table.unexpected]
+    faults = [
+        f"column '{name[:60]}' is not a question; they are {join_names(questions, 20)}" for name in table.unexpected
+    ]
     if "student" in questions:
         faults.append("a question called 'student' cannot be told from the column of ids; rename it")
     elif "student" not in table:
@@ -58,7 +60,7 @@ def read_class(body: Body, problem: Heading, questions: list[str], origin: Origi
     else:
         faults += _faults_of_ids(table.text("student"), list(table.lines))
     if not (asked := [name for name in questions if name in table]):
-        faults.append(f"the table has no column of answers; the questions are {listing(questions, 20)}")
+        faults.append(f"the table has no column of answers; the questions are {join_names(questions, 20)}")
     if faults:
         raise InvalidRequestError.from_faults([Fault(pointer="", detail=detail) for detail in faults])
 

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import orjson
 
-from kingpost_engine.formats.cells import as_text
+from kingpost_engine.formats.formula_escaping import as_text
 from kingpost_schemas.grading import Grade
 from kingpost_store.students import Attempt
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import orjson
 
-from kingpost_schemas.coursework import LONGEST_STUDENT_ID, STUDENT_PATTERN
-from kingpost_schemas.refusals import ForbiddenError, InvalidRequestError, NotFoundError
+from kingpost_schemas.grading_api import LONGEST_STUDENT_ID, STUDENT_PATTERN
+from kingpost_schemas.http_errors import ForbiddenError, InvalidRequestError, NotFoundError
 from kingpost_service.access import Caller
 from kingpost_store import students
 from kingpost_store.records import Work

@@ -7,7 +7,7 @@ from typing import Annotated, TypeVar
 from fastapi import Query
 
 from kingpost_engine.grading import Variant
-from kingpost_schemas.coursework import LONGEST_STUDENT_ID, STUDENT_PATTERN
+from kingpost_schemas.grading_api import LONGEST_STUDENT_ID, STUDENT_PATTERN
 from kingpost_service.access import Caller
 from kingpost_service.homework import variants
 from kingpost_service.homework.identities import Student

@@ -7,7 +7,7 @@ from typing import Literal
 from fastapi import APIRouter, Request
 from typing_extensions import TypedDict
 
-from kingpost_schemas.refusals import UnavailableError
+from kingpost_schemas.http_errors import UnavailableError
 from kingpost_service.problems import documented
 from kingpost_service.resources import Resources, resources_of
 from kingpost_store.database import schema_is_current

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
 
+from kingpost_schemas.http_errors import NoResultError, NotFinishedError, NotFoundError
 from kingpost_schemas.jobs import BulkRequest, Job, JobList, JobPage, JobRequest, Status
-from kingpost_schemas.refusals import NoResultError, NotFinishedError, NotFoundError
 from kingpost_schemas.result import Result
 from kingpost_service import bodies, lifecycle
 from kingpost_service.access import Caller, Reader, Writer

@@ -6,7 +6,7 @@ import orjson
 from fastapi import APIRouter, Response
 
 from kingpost_schemas.examples import MODELS, PROBLEMS
-from kingpost_schemas.refusals import NotFoundError
+from kingpost_schemas.http_errors import NotFoundError
 
 router = APIRouter(include_in_schema=False)
 

@@ -11,7 +11,7 @@ from typing_extensions import TypedDict
 
 from kingpost_engine.drawing import Picture
 from kingpost_engine.formats import RESULT_TABLES
-from kingpost_schemas.refusals import NotFoundError
+from kingpost_schemas.http_errors import NotFoundError
 from kingpost_service import renderings
 from kingpost_service.access import Caller, Reader
 from kingpost_service.answers import json_answer

@@ -3,10 +3,10 @@
 from fastapi import APIRouter, Response
 from sqlalchemy import Connection
 
-from kingpost_engine.reading.shape_errors import validated
+from kingpost_engine.validation.schema_errors import validated
 from kingpost_schemas.access import STUDENT_SCOPE
-from kingpost_schemas.coursework import Roster, StudentKey, StudentKeys
-from kingpost_schemas.refusals import ForbiddenError, InvalidRequestError, LimitError
+from kingpost_schemas.grading_api import Roster, StudentKey, StudentKeys
+from kingpost_schemas.http_errors import ForbiddenError, InvalidRequestError, LimitError
 from kingpost_service import bodies, submissions
 from kingpost_service.access import Teacher
 from kingpost_service.answers import json_answer

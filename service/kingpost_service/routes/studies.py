@@ -6,8 +6,8 @@ from typing import Annotated
 from fastapi import APIRouter, Path, Query, Response
 
 from kingpost_engine.studies import WRITERS
+from kingpost_schemas.http_errors import NotFoundError
 from kingpost_schemas.jobs import Job, Status, Submission
-from kingpost_schemas.refusals import NotFoundError
 from kingpost_schemas.study_api import Study, StudyPage, StudyRequest
 from kingpost_service import bodies, lifecycle, study_requests
 from kingpost_service.access import Caller, Reader, Writer

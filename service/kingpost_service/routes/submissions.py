@@ -8,9 +8,9 @@ import orjson
 from fastapi import APIRouter, Query, Response
 
 from kingpost_engine import drawing, grading
-from kingpost_schemas.coursework import Answers, GradedSubmission, StudentAssignment, SubmissionPage
 from kingpost_schemas.grading import Grade, PrairieLearnResult
-from kingpost_schemas.refusals import NoResultError, NotFinishedError
+from kingpost_schemas.grading_api import Answers, GradedSubmission, StudentAssignment, SubmissionPage
+from kingpost_schemas.http_errors import NoResultError, NotFinishedError
 from kingpost_service import bodies, lifecycle
 from kingpost_service.access import Caller, Submitter, Teacher
 from kingpost_service.answers import json_answer

@@ -11,7 +11,8 @@ from fastapi import APIRouter, Query, Response
 from sqlalchemy import Connection
 
 from kingpost_engine import grading
-from kingpost_schemas.coursework import (
+from kingpost_schemas.errors import Fault
+from kingpost_schemas.grading_api import (
     AnswerKey,
     ClassSubmissions,
     HasSubmissionsError,
@@ -21,8 +22,7 @@ from kingpost_schemas.coursework import (
     ProblemPage,
     StoredProblem,
 )
-from kingpost_schemas.errors import Fault
-from kingpost_schemas.refusals import UnavailableError
+from kingpost_schemas.http_errors import UnavailableError
 from kingpost_service import bodies
 from kingpost_service.access import Caller, Teacher
 from kingpost_service.answers import json_answer

@@ -14,9 +14,9 @@ from kingpost_engine.analyses.play import is_bounded
 from kingpost_engine.analyses.poised import Poised
 from kingpost_engine.batch import one_variant
 from kingpost_engine.findings import Findings
-from kingpost_engine.reading import read_structure
-from kingpost_engine.reading.document import read_document
 from kingpost_engine.solver.linear import factorise, formulate
+from kingpost_engine.validation import read_structure
+from kingpost_engine.validation.document import read_document
 from kingpost_schemas.errors import BuckledError, UnstableError
 from tests.engine.analyses.columns import EULER, buckling, second_order
 from tests.engine.comparing import faults_of

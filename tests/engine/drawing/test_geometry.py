@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from kingpost_engine import solve
-from kingpost_engine.along.curves import Curves
 from kingpost_engine.batch import one_variant
 from kingpost_engine.drawing import draw
-from kingpost_engine.drawing.curves import along_members
+from kingpost_engine.drawing.member_curves import along_members
 from kingpost_engine.drawing.subject import Subject
+from kingpost_engine.elements.frame.diagrams import Diagrams
 from kingpost_schemas.errors import UnstableError
 from tests.engine.drawing.reading_svg import Svg
 from tests.engine.random_frames import random_frame
@@ -194,7 +194,7 @@ def test_curves_from_a_bare_result_have_the_extremes_that_the_solver_finds(seed)
     members = [member["extremes"] for member in full["cases"][case]["members"].values() if "extremes" in member]
     with one_variant():
         subject = Subject(model, bare)
-        curves = Curves(subject.structure, along_members(subject, case))
+        curves = Diagrams(subject.structure, along_members(subject, case))
         found = curves.peaks.value[0]
     for kind in ("NVTM", "u"):
         keys = [k for k, name in enumerate(curves.names) if name[0] in kind]

@@ -214,8 +214,8 @@ def test_a_misshapen_model_is_not_written():
 def test_json_and_csv_load_no_other_formats_library():
     script = """
 import sys
-from kingpost_engine.formats import read_model, tables
-read_model(b"{}"), tables.read_table(b"a", "a")
+from kingpost_engine.formats import input_tables, read_model
+read_model(b"{}"), input_tables.read_table(b"a", "a")
 assert not {"yaml", "openpyxl"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", script], check=True)

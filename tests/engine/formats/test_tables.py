@@ -1,7 +1,7 @@
 import pytest
 
-from kingpost_engine.formats.cells import as_text
-from kingpost_engine.formats.tables import read_table
+from kingpost_engine.formats.formula_escaping import as_text
+from kingpost_engine.formats.input_tables import read_table
 from kingpost_schemas.errors import MalformedDocumentError
 
 EXPECTED = ["student_id", "span", "load"]

@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 from kingpost_engine.formats import read_model, workbook_template
-from kingpost_engine.formats.tables import read_table
+from kingpost_engine.formats.input_tables import read_table
 from kingpost_schemas.errors import InvalidModelError, MalformedDocumentError
 from kingpost_schemas.loads import DistributedLoad
 from kingpost_schemas.model import Member, Model, Section

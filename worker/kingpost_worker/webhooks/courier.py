@@ -13,7 +13,7 @@ from typing import NamedTuple
 import h11
 from sqlalchemy import Connection
 
-from kingpost_schemas.refusals import UnavailableError
+from kingpost_schemas.http_errors import UnavailableError
 from kingpost_schemas.webhooks import DeliveryAttempt, DeliveryStatus
 from kingpost_store import deliveries, destinations, keys, tenants
 from kingpost_store.database import Database

@@ -13,7 +13,7 @@ from kingpost_engine.arrays import Floats
 from kingpost_engine.formats.saf import vocabulary as saf
 from kingpost_engine.formats.saf.sections import Section
 from kingpost_engine.formats.saf.source import Row, RowError
-from kingpost_engine.reading.geometry import PARALLEL
+from kingpost_engine.validation.member_geometry import PARALLEL
 
 SAME_PLACE = 1e-6
 """Positions this small a fraction of a member's length apart are one."""

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from kingpost_engine.arrays import Floats
-from kingpost_engine.findings import listing
+from kingpost_engine.findings import join_names
 from kingpost_engine.formats.headers import Names
 from kingpost_engine.formats.model_file import ModelFile
 from kingpost_engine.formats.saf import vocabulary as saf
@@ -101,7 +101,7 @@ def _check_sheets(source: Source, sheets: Sequence[Sheet]) -> None:
         elif objects := _objects_on(sheet):
             kind = next((kind for start, kind in _UNSUPPORTED.items() if name.startswith(fold(start))), "objects")
             source.fault(
-                f"Sheet '{sheet.name}' has {kind} ({listing(objects)}), which Kingpost cannot represent and which "
+                f"Sheet '{sheet.name}' has {kind} ({join_names(objects)}), which Kingpost cannot represent and which "
                 "would change the answer; remove them, or replace them with members and the loads on those"
             )
 
@@ -126,7 +126,7 @@ def _setting(source: Source, labelled: dict[str, str], label: str, options: Sequ
         if fold(option) == fold(given):
             return option
     found = f"has '{given}' for" if given else "does not give the"
-    source.fault(f"Sheet '{saf.MODEL}' {found} {label}; it must be {listing(options, conjunction='or')}")
+    source.fault(f"Sheet '{saf.MODEL}' {found} {label}; it must be {join_names(options, conjunction='or')}")
     return options[0]
 
 

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kingpost_engine.findings import listing
+from kingpost_engine.findings import join_names
 from kingpost_engine.formats.saf import vocabulary as saf
 from kingpost_engine.formats.saf.source import Row, RowError, fold
-from kingpost_engine.shapes import SHAPES
+from kingpost_engine.sections.shapes import SHAPES
 
 _PARAMETERS = {
     "circle": ("diameter",),
@@ -59,7 +59,7 @@ def read_section(row: Row, stands_along_z: bool, bends: bool) -> Section:
     if missing := [column for key, column in columns.items() if key not in properties and (bends or key == "A")]:
         named = row.text("Profile", "") or row.text("Shape", "")
         raise RowError(
-            f"{f'({named}) ' if named else ''}has no {listing(missing, conjunction='or')}, and Kingpost cannot work "
+            f"{f'({named}) ' if named else ''}has no {join_names(missing, conjunction='or')}, and Kingpost cannot work "
             "out or look up this section; export it with its properties, or fill them in"
         )
     if bends and (fold(row.text("Shape", "")) in _WITH_SKEW_AXES or row.text("Form code", "") in _SKEW_FORM_CODES):
@@ -74,7 +74,7 @@ def read_section(row: Row, stands_along_z: bool, bends: bool) -> Section:
         )
     compared = [key for key in ("A", "Iz", "Iy") if key in stated and key in derived]
     if unlike := [columns[key] for key in compared if abs(stated[key] / derived[key] - 1) > _MOST_UNLIKE]:
-        detail = f"states {listing(unlike)} far from what its Parameters give; the stated values are used"
+        detail = f"states {join_names(unlike)} far from what its Parameters give; the stated values are used"
         row.warn("assumed", detail, "sections", row.name)
     is_its_shape = shape and all(math.isclose(stated[key], derived[key], rel_tol=1e-9) for key in stated)
     return Section(shape if is_its_shape else properties, row.text("Material"), properties)

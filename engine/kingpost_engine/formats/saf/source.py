@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from functools import lru_cache
 from typing import TypeVar
 
-from kingpost_engine.findings import listing
+from kingpost_engine.findings import join_names
 from kingpost_engine.formats.headers import Names
 from kingpost_engine.formats.numerals import AmbiguousNumberError
 from kingpost_engine.formats.saf import vocabulary as saf
@@ -121,7 +121,7 @@ class Row:
         for option in options:
             if fold(option) == fold(given):
                 return option
-        raise RowError(f"has '{given}' for {column}; Kingpost takes {listing(options, 12, 'or')}")
+        raise RowError(f"has '{given}' for {column}; Kingpost takes {join_names(options, 12, 'or')}")
 
     def find(self, column: str, rows: Mapping[str, "Row"], translated: Mapping[str, Item], name: str = "") -> Item:
         """What another row has become. `name` is for a cell that lists several."""

@@ -8,10 +8,10 @@ from kingpost_engine.findings import Findings
 from kingpost_engine.formats.saf import vocabulary as saf
 from kingpost_engine.formats.saf.vocabulary import Measure
 from kingpost_engine.formats.xlsx.writing import Value
+from kingpost_engine.model.structure import Structure
+from kingpost_engine.notation.dimensions import Dimension, UnitKind
+from kingpost_engine.notation.number_reader import NumberReader
 from kingpost_engine.notation.quantities import read_quantity
-from kingpost_engine.notation.reader import NumberReader
-from kingpost_engine.notation.values import Dimension, Need
-from kingpost_engine.structure import Structure
 from kingpost_schemas.errors import Fault, pointer_to
 from kingpost_schemas.model import Model
 from kingpost_schemas.result import ResultWarning
@@ -46,7 +46,7 @@ class Target:
         force, length, temperature = saf.UNITS[self.system].values()
         self._sizes = [float(read_quantity(f"1 {unit}", (force, length, temperature)).magnitude[0]) for unit in own]
 
-    def converted(self, number: float | str, need: Need) -> float:
+    def converted(self, number: float | str, need: UnitKind) -> float:
         """A number of the model, however it is written, in the units of the system."""
         value = float(self._numbers.column([number], need, str)[0, 0] if isinstance(number, str) else number)
         for size, power in zip(self._sizes, need if isinstance(need, Dimension) else (), strict=False):

@@ -8,8 +8,8 @@ from kingpost_engine.formats.saf.target import Target
 from kingpost_engine.formats.saf.writing_frame import write_frame
 from kingpost_engine.formats.saf.writing_loads import write_loads
 from kingpost_engine.formats.xlsx.writing import Page, write_pages
-from kingpost_engine.reading import read_structure
-from kingpost_engine.reading.document import Document
+from kingpost_engine.validation import read_structure
+from kingpost_engine.validation.document import Document
 
 _WRITTEN = (
     *("schema_", "title", "units", "up", "materials", "sections", "nodes", "members", "supports", "constraints"),

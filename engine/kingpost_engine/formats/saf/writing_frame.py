@@ -6,10 +6,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from kingpost_engine.findings import listing
+from kingpost_engine.findings import join_names
 from kingpost_engine.formats.saf import vocabulary as saf
 from kingpost_engine.formats.saf.target import Amount, Cells, Target
-from kingpost_engine.notation import values as units
+from kingpost_engine.notation import dimensions as units
 from kingpost_schemas.model import Member, RigidLink
 from kingpost_schemas.values import DOFS
 
@@ -29,7 +29,7 @@ _ROUND_OFF = 1e-9
 def write_frame(target: Target) -> None:
     model, freedoms = target.model, target.structure.freedoms
     if freedoms.dimension < 3:
-        held = listing([dof for dof in DOFS if dof not in freedoms.names])
+        held = join_names([dof for dof in DOFS if dof not in freedoms.names])
         target.warn("assumed", f"SAF has only models in space, so every node is held in {held}")
     sections = _write_properties(target)
     for name, point in zip(model.nodes, target.structure.nodes.coordinates[0].tolist(), strict=True):
@@ -73,7 +73,7 @@ def _write_properties(target: Target) -> dict[tuple[str | None, str | None], str
             target.add(saf.SECTIONS, row | _section(target, section, members[0], (section, material) in bending))
     if bare := [f"'{name}'" for name in counts if name is not None and not model.sections[name].shape]:
         detail = (
-            f"Sections without a shape ({listing(bare)}) are given by their properties; some programs need a profile"
+            f"Sections without a shape ({join_names(bare)}) are given by their properties; some programs need a profile"
         )
         target.warn("assumed", detail, "sections")
     return names
@@ -115,7 +115,7 @@ def _section(target: Target, name: str, member: int, bends: bool) -> Cells:
         target.warn("left_out", f"SAF has no place for the elastic moduli of section '{name}'", "sections", name)
     if bends and (missing := [key for key in ("Iz", "Iy", "J") if math.isnan(known[key])]):
         known |= dict.fromkeys(missing, known["A"] ** 2 / 12 if "Iz" in missing else known["Iz"])
-        detail = f"section '{name}' has no {listing(missing)}, which this model does not need; a stand-in is written"
+        detail = f"section '{name}' has no {join_names(missing)}, which this model does not need; a stand-in is written"
         target.warn("assumed", f"{detail}, to be replaced before the model is changed", "sections", name)
     for key, column in {"A": "A", "Iz": "Iy", "Iy": "Iz", "J": "It"}.items():
         need, measure = (units.AREA, saf.AREA) if key == "A" else (units.INERTIA, saf.INERTIA)

@@ -4,7 +4,7 @@ import math
 
 from kingpost_engine.formats.saf import vocabulary as saf
 from kingpost_engine.formats.saf.target import Amount, Cells, Target
-from kingpost_engine.notation import values as units
+from kingpost_engine.notation import dimensions as units
 from kingpost_schemas.loads import (
     DistributedLoad,
     Load,
@@ -133,7 +133,7 @@ class _Load:
                 row["Rotation value"] = Amount(self._target.converted(given, units.RADIANS), saf.ROTATION)
             self._add(saf.SETTLEMENTS, row, "SD")
 
-    def _profile(self, given: float | str | list[float | str], need: units.Need) -> list[float]:
+    def _profile(self, given: float | str | list[float | str], need: units.UnitKind) -> list[float]:
         return [self._target.converted(value, need) for value in (given if isinstance(given, list) else [given])]
 
     def _fraction(self, member: str, distance: float | str) -> Amount:

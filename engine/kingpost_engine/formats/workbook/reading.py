@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from kingpost_engine.findings import listing
+from kingpost_engine.findings import join_names
 from kingpost_engine.formats.headers import Names, fold
 from kingpost_engine.formats.model_file import ModelFile
 from kingpost_engine.formats.outline import Outline, model_outline
@@ -32,7 +32,7 @@ def read_workbook(sheets: Sequence[Sheet]) -> ModelFile:
     sheets = [sheet for sheet in sheets if not sheet.name.lstrip().startswith(NOTE)]
     if not any(fold(sheet.name) in by_name for sheet in sheets):
         raise MalformedDocumentError(
-            f"This is neither a Kingpost workbook, whose sheets are {listing(known, 20)}, nor SAF; "
+            f"This is neither a Kingpost workbook, whose sheets are {join_names(known, 20)}, nor SAF; "
             "start from the workbook template."
         )
     for sheet in sheets:
@@ -125,7 +125,7 @@ class _Reader:
 
     def _has_columns(self, records: Records, needed: Sequence[str], at: Path) -> bool:
         if missing := [f"'{name}'" for name in needed if name not in records.columns]:
-            self._fault(at, f"{place_of(records.sheet, records.header_row)}: the header needs {listing(missing)}")
+            self._fault(at, f"{place_of(records.sheet, records.header_row)}: the header needs {join_names(missing)}")
         return not missing
 
     def _columns(self, records: Records, known: dict[str, Path], outline: Outline, at: Path) -> dict[str, Path]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from kingpost_engine.findings import listing
+from kingpost_engine.findings import join_names
 from kingpost_engine.formats.outline import Outline, model_outline
 from kingpost_engine.formats.workbook import layout as plan
 from kingpost_engine.formats.workbook.layout import NOTE, SETTINGS, Path
@@ -61,5 +61,5 @@ def _described(outline: Outline, path: Path) -> str:
 
 def _form(outline: Outline) -> str:
     if outline.choices:
-        return "one of: " + listing(list(map(str, outline.choices)), 20, "or")
+        return "one of: " + join_names(list(map(str, outline.choices)), 20, "or")
     return "text" if outline.is_text else "TRUE or FALSE" if "boolean" in outline.types else "a number"

@@ -1,6 +1,6 @@
 """The one table of a workbook, as columns of text."""
 
-from kingpost_engine.findings import listing
+from kingpost_engine.findings import join_names
 from kingpost_engine.formats.headers import Names
 from kingpost_engine.formats.numerals import StoredNumber
 from kingpost_engine.formats.xlsx.reading import Cell, Unusable, read_sheets
@@ -15,7 +15,7 @@ def read_columns(data: bytes, names: Names) -> tuple[dict[str, list[str]], list[
         raise MalformedDocumentError("The workbook is empty; it needs a header that names its columns.")
     fitting = [sheet for sheet in sheets if any(names.fit(row)[0] for row in head_of(sheet).values())] or sheets
     if len(fitting) > 1:
-        titles = listing([f"'{sheet.name}'" for sheet in fitting], conjunction="or")
+        titles = join_names([f"'{sheet.name}'" for sheet in fitting], conjunction="or")
         raise MalformedDocumentError(f"The table could be sheet {titles}; begin the names of the others with #.")
     records = Records(fitting[0], names, is_model=False)
 

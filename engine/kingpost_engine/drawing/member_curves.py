@@ -1,0 +1,118 @@
+"""Exact curves along members, which few stored results hold.
+
+Under first-order statics they follow from the stored end forces and displacements by the engine's own integration.
+Wherever those leave anything open, the one case or mode set is solved again.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from kingpost_engine.analyses import analyse_further
+from kingpost_engine.arrays import Floats, Ints
+from kingpost_engine.drawing.subject import Subject
+from kingpost_engine.elements.frame.integration import MemberFields, integrate
+from kingpost_engine.elements.frame.pieces import Spans
+from kingpost_engine.findings import Findings
+from kingpost_engine.model.structure import Structure
+from kingpost_engine.solver.solution import Solved
+from kingpost_schemas.model import Analysis, Output
+
+_POINTS = 16_000
+"""Shared among a picture's curves."""
+
+
+class Shape(NamedTuple):
+    """Displacements, of the nodes and of P stretches of members."""
+
+    u: Floats  # (n, d)
+    member: Ints  # (P,)
+    x: Floats  # (P, k)
+    deflections: Floats  # (P, dimension, k), local
+
+
+def points_on_each(count: int, most: int = 33) -> int:
+    return int(np.clip(_POINTS // max(count, 1), 5, most)) | 1
+
+
+def along_members(subject: Subject, case: str) -> MemberFields | None:
+    """Of every member but the springs, if there is any."""
+    members = np.flatnonzero(~subject.structure.members.is_spring)
+    if len(members) and ("along", case) not in subject.kept:
+        structure = subject.structure.under_case(subject.cases.index(case))
+        if _can_rebuild(subject, structure):
+            subject.kept["along", case] = _rebuilt(subject, structure, members, subject.result["cases"][case])
+        else:
+            asked = subject.model.analysis
+            kind = Analysis(kind="p_delta" if asked.kind == "p_delta" else "linear", allow_play=asked.allow_play)
+            subject.kept["along", case] = _solve_again(subject, structure, kind)[0].along(members, 0)
+    return subject.kept.get(("along", case))
+
+
+def _can_rebuild(subject: Subject, structure: Structure) -> bool:
+    members, loads, freedoms = structure.members, structure.loads, structure.freedoms
+    slides = (members.released | members.sprung) & ~np.tile(freedoms.is_rotation, 2)
+    return not (
+        subject.model.analysis.kind == "p_delta"
+        or structure.is_one_way
+        or slides[~members.is_spring].any()
+        or structure.free_rotations.undefined[members.nodes[members.has_offsets]].any()
+        or not members.is_frame[np.concatenate([loads.points.member, loads.lines.member])].all()
+    )
+
+
+def _rebuilt(subject: Subject, structure: Structure, members: Ints, solved: Mapping[str, Any]) -> MemberFields:
+    n, names = structure.freedoms.dimension, structure.freedoms.forces
+    stored = [solved["members"][structure.members.ids[i]] for i in members]
+    on_start = [member.get("start") or {"fx": -member["axial"]} for member in stored]
+    forces = np.array([[[-end.get(name, 0.0) for name in names] for end in on_start]])
+    along = integrate(structure, Spans.each(members, np.array([0])), forces)
+    # That is the shape from a clamped start. The rigid motion which brings both ends home completes it.
+    pieces, tips = along.pieces, subject.at_tips(subject.by_node(solved["displacements"]))[members, :, :n]
+    gap = tips[:, 1] - tips[:, 0] - along.displacements[0, pieces.last, :n, -1]
+    fraction = pieces.x[0] / structure.members.L[0, pieces.member, None]
+    along.displacements[0, :, :n] += tips[pieces.span, 0, :, None] + gap[pieces.span, :, None] * fraction[:, None]
+    return along
+
+
+def _solve_again(
+    subject: Subject, structure: Structure, analysis: Analysis, stations: int | None = None, lines: bool = False
+) -> tuple[Solved, dict[str, Any], list[dict[str, Any]]]:
+    model = subject.model.model_copy(update={"analysis": analysis, "output": Output(stations=stations)})
+    masses = structure.masses if analysis.kind == "modal" else None
+    structure = replace(structure, masses=masses, influence_lines=structure.influence_lines if lines else ())
+    return analyse_further(model, structure, Findings())
+
+
+def mode_shape(subject: Subject, case: str | None, mode: int) -> Shape:
+    """Of buckling in a case, or of vibration. Modes count from 1."""
+    structure, model = subject.structure, subject.model
+    members = np.flatnonzero(~structure.members.is_spring)
+    stations = points_on_each(len(members), most=max(41, 12 * (model.analysis.modes or 3)))
+    if ("modes", case) not in subject.kept:
+        if (model.output.stations or 0) >= min(stations, 21) or not len(members):
+            found = subject.result["modal"] if case is None else subject.result["cases"][case]["buckling"]
+        elif case is None:
+            found = _solve_again(subject, structure, model.analysis, min(stations, 1001))[1]["modal"]
+        else:
+            alone = structure.under_case(subject.cases.index(case))
+            found = _solve_again(subject, alone, model.analysis, min(stations, 1001))[2][0]["buckling"]
+        subject.kept["modes", case] = found["shapes"]
+    shape, keys = (
+        subject.kept["modes", case][mode - 1],
+        ("x", *structure.freedoms.names[: structure.freedoms.dimension]),
+    )
+    rows = [[shape["members"][structure.members.ids[i]][key] for key in keys] for i in members]
+    values = np.array(rows) if rows else np.zeros((0, len(keys), 2))
+    return Shape(subject.by_node(shape["displacements"]), members, values[:, 0], values[:, 1:])
+
+
+def influence_ordinates(subject: Subject, name: str) -> tuple[Floats, Floats]:
+    request = next(request for request in subject.structure.influence_lines if request.name == name)
+    line, stations = subject.result["influence_lines"][name], points_on_each(8 * len(request.path), most=61)
+    if request.stations < stations:
+        finer = replace(subject.structure, influence_lines=(request._replace(stations=stations),))
+        line = _solve_again(subject, finer, Analysis(), lines=True)[1]["influence_lines"][name]
+    return np.array(line["x"]), np.array(line["value"])

@@ -1,0 +1,71 @@
+"""What each cause does to each member, and the work that a set of virtual forces does through it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kingpost_engine.arrays import Bools, Floats
+from kingpost_engine.elements.frame.integration import compliance_along, displacements, free_strains, integrate
+from kingpost_engine.elements.frame.pieces import Spans
+from kingpost_engine.linalg import polynomials
+from kingpost_engine.model.structure import Strains, Structure
+
+ALONG = ("flexure", "axial", "shear", "torsion", "heat", "misfit")
+OF_MEMBERS = (*ALONG, "springs")
+OF_SUPPORTS = ("springs", "support_movement")
+CAUSES = (*OF_MEMBERS, "support_movement")
+
+_STRAINED_BY = {"ux": "axial", "uy": "shear", "uz": "shear", "rx": "torsion", "ry": "flexure", "rz": "flexure"}
+
+
+class Deformations:
+    """One case's members under these end forces (m, 2d), each member measured as a cantilever from its start."""
+
+    def __init__(self, structure: Structure, is_misfit: Bools, case: int, end_forces: Floats) -> None:
+        self.structure, self.case, self.end_forces = structure, case, end_forces
+        spans = Spans.each(np.arange(len(end_forces)), np.array([case]))
+        along = integrate(structure, spans, -end_forces[None, :, : structure.freedoms.count])
+        self._pieces = pieces = along.pieces
+        elastic = along.forces * compliance_along(structure, pieces, along.section)
+        strained_by = np.array([_STRAINED_BY[dof] for dof in structure.freedoms.names])
+        strains = [elastic * (strained_by == cause)[:, None] for cause in ALONG[:4]]
+        strains += [free_strains(_strained(structure, rows), pieces, along.section) for rows in (~is_misfit, is_misfit)]
+        self._curves = np.stack([displacements(structure, pieces, strain, None)[0] for strain in strains], axis=1)
+
+    def at(self, member: int, x: float) -> Floats:
+        """(causes along members, d), local."""
+        pieces = self._pieces
+        piece = np.flatnonzero((pieces.member == member) & (pieces.start[0] <= x))[-1]
+        length = pieces.length[0, piece]
+        t = min((x - pieces.start[0, piece]) / length, 1.0) if length > 0 else 0.0
+        return polynomials.evaluate(self._curves[piece], np.array([t]))[..., 0]
+
+    def member_work(self, virtual: Floats) -> Floats:
+        """(m, causes of members, K) done by the virtual end forces (m, 2d, K)."""
+        along = self._curves[self._pieces.last, ..., -1] @ virtual[:, self.structure.freedoms.count :]
+        give = self.structure.members.end_flexibility[0] * self.end_forces
+        return np.concatenate([along, give[:, None] @ virtual], axis=1)
+
+    def support_work(self, virtual: Floats, real: Floats) -> Floats:
+        """(s, causes of supports, K) done by the virtual reactions (s, d, K), given the real ones (s, d)."""
+        settled = self.structure.loads.settlements[0, ..., self.case]
+        return np.stack([real * support_flexibility(self.structure), -settled], axis=1) @ virtual
+
+
+def support_flexibility(structure: Structure) -> Floats:
+    """(s, d): 1/k of each support spring."""
+    return np.where(structure.supports.sprung, 1 / structure.supports.k[0], 0)
+
+
+def by_cause(of_members: Floats, of_supports: Floats) -> Floats:
+    """(causes, ...) summed over the members and the supports."""
+    sums = np.zeros((len(CAUSES), *of_members.shape[2:]))
+    sums[: len(OF_MEMBERS)] += of_members.sum(axis=0)
+    sums[-len(OF_SUPPORTS) :] += of_supports.sum(axis=0)
+    return sums
+
+
+def _strained(structure: Structure, rows: Bools) -> Structure:
+    table = structure.loads.strains
+    strains = Strains(table.member[rows], table.case[rows], table.values[:, rows])
+    return replace(structure, loads=replace(structure.loads, strains=strains))

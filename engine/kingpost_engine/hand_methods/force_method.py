@@ -1,0 +1,98 @@
+"""The force method: statics on the primary structure, then compatibility. It uses no stiffness."""
+
+import numpy as np
+
+from kingpost_engine.arrays import Floats
+from kingpost_engine.hand_methods.deformations import CAUSES, Deformations, by_cause, support_flexibility
+from kingpost_engine.hand_methods.numbering import by_member
+from kingpost_engine.hand_methods.plan import Plan
+from kingpost_engine.hand_methods.redundants import Release
+from kingpost_engine.hand_methods.statics import Statics
+from kingpost_engine.results.cases import JsonObject
+from kingpost_engine.solver.accuracy import refuse_inaccurate
+from kingpost_engine.solver.assembly import equivalent_loads
+from kingpost_engine.solver.solution import Solution
+
+_UNSTRAINED = 1e-9
+_ROUND_OFF = 1e-13
+
+
+def force_method(solution: Solution, plan: Plan, redundants: list[Release]) -> JsonObject:
+    structure, statics, p0 = solution.structure, plan.statics, solution.loading.p0[0]
+    refuse_inaccurate(np.array([statics.self_stresses is None or len(redundants) != statics.degree]))
+
+    # The primary structure, under the loads and under each unit redundant.
+    loaded, unit = _primary_states(solution, statics, redundants)
+    q, ends, reactions = statics.basic @ unit, statics.ends @ unit, statics.reactions @ unit
+    primary_ends, primary_reactions = p0 + statics.ends @ loaded, statics.reactions @ loaded
+
+    # A support that is a redundant is no part of the primary structure, and nor are its spring and its settlement.
+    taken_out = np.zeros_like(reactions)
+    for i, release in enumerate(redundants):
+        if release.support is not None:
+            taken_out[release.support, release.k, i], reactions[release.support, release.k] = release.sign, 0
+    give = support_flexibility(structure)
+    f = (q.swapaxes(1, 2) @ solution.stiffness.F[0] @ q).sum(axis=0)
+    f = f + np.einsum("sdi,sd,sdj->ij", reactions, give, reactions)
+    own_springs = np.einsum("sdi,sd->i", taken_out**2, give)
+    prescribed = np.einsum("sdi,sdc->ic", taken_out, structure.loads.settlements[0])
+
+    causes = np.zeros((len(CAUSES), len(redundants), len(structure.loads.cases)))
+    for case in range(causes.shape[-1]):
+        real = Deformations(structure, plan.is_misfit, case, primary_ends[..., case])
+        causes[..., case] = by_cause(real.member_work(ends), real.support_work(reactions, primary_reactions[..., case]))
+    gaps = causes.sum(axis=0)
+    X, rigid_states = _compatible(statics, f + np.diag(own_springs), prescribed - gaps, loaded, unit)
+
+    return {
+        "redundants": [release.named(structure) for release in redundants],
+        "flexibility": f,
+        "spring_flexibility": own_springs,
+        "rigid_states": rigid_states,
+        "unit_end_forces": by_member(structure, ends),
+        "cases": {
+            name: {
+                "primary_displacements": gaps[:, case],
+                "causes": dict(zip(CAUSES, causes[..., case], strict=True)),
+                "prescribed": prescribed[:, case],
+                "X": X[:, case],
+                "primary_end_forces": by_member(structure, primary_ends[..., case]),
+                "end_forces": by_member(structure, primary_ends[..., case] + ends @ X[:, case]),
+            }
+            for case, name in enumerate(structure.loads.cases)
+        },
+    }
+
+
+def _primary_states(solution: Solution, statics: Statics, redundants: list[Release]) -> tuple[Floats, Floats]:
+    """The forces s in each case with every redundant zero, (S, C), and for each unit redundant, (S, r)."""
+    p0, r = solution.loading.p0[0], len(redundants)
+    C, S = p0.shape[-1], statics.A.shape[1]
+    rows = np.array([release.of(statics.basic, statics.ends, statics.reactions) for release in redundants])
+    sizes = np.linalg.norm(rows.reshape(r, S), axis=1, keepdims=True)
+    no_basic, no_reactions = np.zeros((*statics.basic.shape[:2], C)), np.zeros((*statics.reactions.shape[:2], C))
+    from_span_loads = np.array([release.of(no_basic, p0, no_reactions) for release in redundants]).reshape(r, C)
+    loads = statics.scaled(equivalent_loads(solution.structure, solution.loading)[0])
+    right = np.vstack([np.pad(loads, [(0, 0), (0, r)]), np.hstack([-from_span_loads, np.eye(r)]) / sizes])
+    states = np.linalg.solve(np.vstack([statics.A, rows.reshape(r, S) / sizes]), right)
+    states[np.abs(states) < _ROUND_OFF * np.abs(states).max(axis=0)] = 0
+    return states[:, :C], states[:, C:]
+
+
+def _compatible(statics: Statics, f: Floats, closing: Floats, loaded: Floats, unit: Floats) -> tuple[Floats, int]:
+    """Solves f·X = closing. Where rigid members leave it open, equal EA makes Σ N²·L least, as in the solver."""
+    members, supports = statics.structure.members, statics.structure.supports
+    if not len(f):
+        return closing, 0
+    axial = statics.basic[members.is_rigid, 0]
+    in_springs = statics.reactions[supports.sprung].any(axis=0)
+    yields = np.asarray((statics.basic.any(axis=(0, 1)) & ~axial.any(axis=0)) | in_springs)
+    states, sizes = np.linalg.qr(unit)
+    _, strains, mixes = np.linalg.svd(states * yields[:, None])
+    strained, rigid = np.split(np.linalg.solve(sizes, mixes.T), [int((strains > _UNSTRAINED).sum())], axis=1)
+    if not rigid.size:
+        return np.linalg.solve(f, closing), 0
+    X = strained @ np.linalg.solve(strained.T @ f @ strained, strained.T @ closing)
+    weighted = np.sqrt(members.L[0, members.is_rigid, None]) * axial
+    shares = np.linalg.lstsq(weighted @ unit @ rigid, -weighted @ (loaded + unit @ X))[0]
+    return X + rigid @ shares, rigid.shape[1]

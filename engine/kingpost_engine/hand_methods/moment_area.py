@@ -1,0 +1,69 @@
+"""The moment-area theorems, with what heat, shear and hinges add to them."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from kingpost_engine.arrays import Floats
+from kingpost_engine.hand_methods.beams import Beam, position
+from kingpost_engine.hand_methods.deformations import ALONG, Deformations
+from kingpost_engine.results.cases import JsonObject
+from kingpost_engine.solver.solution import Solution
+
+_NO_AREA = 1e-10
+
+
+def moment_area(solution: Solution, beam: Beam, cases: dict[str, Deformations]) -> JsonObject:
+    structure, members, freedoms = solution.structure, solution.structure.members, solution.structure.freedoms
+    first, last = beam.stretches[0], beam.stretches[-1]
+    axes, point = members.axes[0, first.member], position(structure, last.member, last.to_json)
+    distance = float((point - position(structure, first.member, first.enters)) @ axes[0])
+    deflection, rotation, sign = freedoms.bending[beam.plane]
+
+    def at_point(member: int, x: float, local: Floats) -> Floats:
+        """(..., 2): the slope, and the deflection at the point, of the tangent to a member that has moved so at x."""
+        carried = freedoms.transformation(axes, point - position(structure, member, x))
+        moved = local @ freedoms.transformation(members.axes[0, member]) @ carried.T
+        return np.stack([sign * moved[..., rotation], moved[..., deflection]], -1)
+
+    def slip(member: int, x: float, case: int) -> Floats:
+        """What a release or an end spring adds between a node and the member's own end."""
+        end = int(x > 0)
+        if not (members.released | members.sprung)[member].reshape(2, -1)[end].any():
+            return np.zeros(2)
+        own = solution.end_displacements[0, member, :, case].reshape(2, -1)[end]
+        of_node = members.T[0, member, end] @ solution.u[0, freedoms.of_nodes(members.nodes[member])[end], case]
+        return at_point(member, x, own - of_node)
+
+    def of_case(real: Deformations) -> JsonObject:
+        parts = np.array(
+            [at_point(i, b, real.at(i, b)) - at_point(i, a, real.at(i, a)) for i, a, b in beam.stretches]
+        )  # (stretches, causes, 2)
+        causes = {cause: parts[:, ALONG.index(cause)].sum(axis=0) for cause in ("flexure", "heat", "shear")}
+        causes["hinges"] = np.zeros(2)
+        for before, after in pairwise(beam.stretches):
+            causes["hinges"] += slip(after.member, after.enters, real.case)
+            causes["hinges"] -= slip(before.member, before.to_json, real.case)
+        slope, deviation = np.sum(list(causes.values()), axis=0)
+        areas, moments = np.sign(distance) * parts[:, 0, 0], parts[:, 0, 1]
+        negligible = _NO_AREA * max(np.abs(areas).max(), np.abs(moments / distance).max())
+        return {
+            "change_of_slope": slope,
+            "deviation": deviation,
+            "slope_causes": {cause: part[0] for cause, part in causes.items() if cause != "shear"},
+            "deviation_causes": {cause: part[1] for cause, part in causes.items()},
+            "segments": {
+                members.ids[i]: {
+                    "area": area,
+                    "arm": moment / area if abs(area) > negligible else None,
+                    "moment": moment,
+                }
+                for (i, _, _), area, moment in zip(beam.stretches, areas, moments, strict=True)
+            },
+        }
+
+    return {
+        "description": beam.description,
+        "distance": distance,
+        "cases": {name: of_case(real) for name, real in cases.items()},
+    }

@@ -1,0 +1,62 @@
+"""The nodes, members and points that a request for shown work names."""
+
+from typing import NamedTuple
+
+from kingpost_engine.model.structure import Structure
+from kingpost_engine.notation.dimensions import LENGTH
+from kingpost_engine.validation.places import Path
+from kingpost_engine.validation.reader import ModelReader
+from kingpost_schemas.steps import Place
+from kingpost_schemas.values import Dof
+
+STEPS: Path = ("output", "steps")
+
+_OVERSHOOT = 1e-9
+
+
+class Point(NamedTuple):
+    """A node, or else `at` a distance along a member. The other is −1."""
+
+    node: int
+    member: int
+    at: float
+    name: str
+
+
+def find(reader: ModelReader, collection: str, name: str, place: Path, subject: str) -> int | None:
+    found = int(reader.find(collection, [name], lambda _: (place, subject))[0])
+    return None if found < 0 else found
+
+
+def node_freedom(
+    reader: ModelReader, structure: Structure, node: int, dof: Dof, place: Path, subject: str
+) -> int | None:
+    """The structure's number for one of a node's freedoms, if it has it."""
+    if (k := reader.freedom(dof, place, subject)) is None:
+        return None
+    if structure.free_rotations.undefined[node, k]:
+        name = structure.nodes.ids[node]
+        reader.fault(place, f"{subject} names {dof} of node '{name}', but nothing there resists that rotation")
+        return None
+    return node * structure.freedoms.count + k
+
+
+def read_point(reader: ModelReader, structure: Structure, given: Place, place: Path, subject: str) -> Point | None:
+    if given.node is not None and given.member is None and given.at is None:
+        node = find(reader, "nodes", given.node, (*place, "node"), subject)
+        return None if node is None else Point(node, -1, 0.0, f"node '{given.node}'")
+    if given.node is not None or given.member is None or given.at is None:
+        reader.fault(place, f"{subject} needs either a node, or a member and the distance 'at' along it")
+        return None
+    member = find(reader, "members", given.member, (*place, "member"), subject)
+    at = float(reader.column([given.at], LENGTH, lambda _: ((*place, "at"), subject))[0, 0])
+    if member is None:
+        return None
+    L = float(structure.members.L[0, member])
+    if structure.members.is_spring[member]:
+        reader.fault((*place, "member"), f"{subject} cannot lie on spring '{given.member}'; name one of its nodes")
+    elif at < -_OVERSHOOT * L or at > (1 + _OVERSHOOT) * L:
+        reader.fault((*place, "at"), f"{subject} has at = {at:.10g}, but the member runs from 0 to {L:.10g}")
+    else:
+        return Point(-1, member, min(max(at, 0.0), L), f"the point {at:.6g} along member '{given.member}'")
+    return None

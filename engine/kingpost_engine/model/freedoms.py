@@ -1,0 +1,66 @@
+"""The freedoms of a node on a line, in a plane and in space."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from kingpost_engine.arrays import Bools, Floats, Ints, cross, indices
+from kingpost_schemas.values import DOFS, FORCES, Dof
+
+
+@dataclass(frozen=True)
+class Freedoms:
+    """A node's d freedoms: its translations, as many as the dimension, and then its rotations."""
+
+    dimension: int
+    names: tuple[Dof, ...]
+    place: str
+
+    @cached_property
+    def count(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def among_six(self) -> Ints:
+        return indices([DOFS.index(name) for name in self.names])
+
+    @cached_property
+    def forces(self) -> tuple[str, ...]:
+        return tuple(FORCES[i] for i in self.among_six)
+
+    @cached_property
+    def is_rotation(self) -> Bools:
+        return self.among_six >= 3
+
+    @cached_property
+    def bending(self) -> tuple[tuple[int, int, float], ...]:
+        """For each plane of bending: its deflection, its rotation, and the slope that a unit rotation gives."""
+        planes: tuple[tuple[Dof, Dof, float], ...] = (("uy", "rz", 1.0), ("uz", "ry", -1.0))
+        return tuple((self.names.index(u), self.names.index(r), sign) for u, r, sign in planes if u in self.names)
+
+    def of_nodes(self, nodes: Ints) -> Ints:
+        """The numbers of these nodes' freedoms, along a new last axis."""
+        return nodes[..., None] * self.count + np.arange(self.count)
+
+    def dof_scales(self, length: Floats) -> Floats:
+        """(V, d) factors that make rotations comparable with translations: 1, or this length."""
+        return np.where(self.is_rotation, length[:, None], 1.0)
+
+    def transformation(self, axes: Floats, arm: Floats | None = None) -> Floats:
+        """(..., d, d) from a node's global displacements to those at the tip of `arm`, in `axes` (..., 3, 3)."""
+        lever = None if arm is None else cross(arm[..., None, :], axes)
+        T = np.zeros((*(axes if lever is None else lever).shape[:-2], self.count, self.count))
+        n, rotations = self.dimension, slice(3 - (self.count - self.dimension), 3)
+        T[..., :n, :n] = axes[..., :n, :n]
+        T[..., n:, n:] = axes[..., rotations, rotations]
+        if lever is not None:
+            T[..., :n, n:] = lever[..., :n, rotations]
+        return T
+
+
+FREEDOMS = {
+    1: Freedoms(1, ("ux",), "on a line"),
+    2: Freedoms(2, ("ux", "uy", "rz"), "in a plane"),
+    3: Freedoms(3, DOFS, "in space"),
+}

@@ -1,0 +1,154 @@
+"""Where each member lies and which way it faces."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kingpost_engine.arrays import Bools, Floats, Ints, cross, indices, writable
+from kingpost_engine.model.structure import Nodes
+from kingpost_engine.notation.dimensions import DEGREES, LENGTH, cos_sin
+from kingpost_engine.validation.places import Path
+from kingpost_engine.validation.reader import ModelReader, pick
+from kingpost_schemas.errors import pointer_to
+from kingpost_schemas.model import Member
+
+ENDS = ("start", "end")
+
+PARALLEL = 1e-6
+"""The sine of the largest angle at which two directions count as one."""
+
+_NEARLY_PLUMB = 2e-3
+_ROUND_OFF = 1e-12
+
+
+class Geometry(NamedTuple):
+    start: Floats
+    L: Floats
+    axes: Floats
+    T: Floats
+    has_offsets: Bools
+
+
+def read_geometry(reader: ModelReader, nodes: Nodes, ends: Ints, has_line: Bools) -> Geometry:
+    ids, parts = list(reader.model.members), list(reader.model.members.values())
+    tips = pick(nodes.coordinates, ends)
+    arms, has_offsets = _read_arms(reader, ids, parts)
+    chord = tips[:, :, 1] - tips[:, :, 0]
+    if arms is not None:
+        tips, between_nodes = tips + arms, chord
+        chord = tips[:, :, 1] - tips[:, :, 0]
+        reader.faults.add_where(
+            (chord * between_nodes).sum(axis=-1) < -_ROUND_OFF * norm(between_nodes) ** 2,
+            lambda _, i: (
+                pointer_to("members", ids[i], "offsets"),
+                f"the offsets of member '{ids[i]}' pass each other",
+            ),
+        )
+    if not has_line.all():
+        chord[:, ~has_line] = (1.0, 0.0, 0.0)
+    L = norm(chord)
+    too_short = (_ROUND_OFF * norm(tips[:, :, 0]) >= L) & has_line
+
+    def describe(_variant: int, i: int) -> tuple[str, str]:
+        mend = "give it a dof" if parts[i].kind == "spring" else "check their coordinates"
+        between = (
+            "between the tips of its offsets"
+            if has_offsets[i]
+            else "between nodes '{}' and '{}'".format(*parts[i].nodes)
+        )
+        return pointer_to("members", ids[i], "nodes"), f"member '{ids[i]}' has zero length {between}; {mend}"
+
+    reader.faults.add_where(too_short, describe)
+    L[too_short] = np.nan
+    x = chord / L[..., None]
+    axes = (
+        _axes_in_space(reader, ids, parts, x) if reader.freedoms.dimension == 3 else axes_in_plane(x[..., 0], x[..., 1])
+    )
+    T = reader.freedoms.transformation(axes[:, :, None], arms)
+    return Geometry(tips[:, :, 0], L, axes, np.broadcast_to(T, (*T.shape[:2], 2, *T.shape[3:])), has_offsets)
+
+
+def norm(vectors: Floats) -> Floats:
+    lengths: Floats = np.sqrt(np.einsum("...i,...i", vectors, vectors))
+    return lengths
+
+
+def axes_in_plane(cos: Floats, sin: Floats) -> Floats:
+    axes = np.zeros((*cos.shape, 3, 3))
+    axes[..., 0, 0], axes[..., 0, 1], axes[..., 1, 0], axes[..., 1, 1], axes[..., 2, 2] = cos, sin, -sin, cos, 1
+    return axes
+
+
+def axes_from(x: Floats, towards_y: Floats) -> tuple[Floats, Bools]:
+    """Axes from a unit x and a direction whose part square to x is y, and where that direction has no such part."""
+    z = cross(x, towards_y)
+    size = norm(z)
+    z /= size[..., None]
+    return np.stack([np.broadcast_to(x, z.shape), cross(z, x), z], -2), size <= PARALLEL * norm(towards_y)
+
+
+def _read_arms(reader: ModelReader, ids: list[str], parts: list[Member]) -> tuple[Floats | None, Bools]:
+    given = [
+        (i, end, arm)
+        for i, part in enumerate(parts)
+        if part.offsets
+        for end, arm in enumerate((part.offsets.start, part.offsets.end))
+        if arm
+    ]
+    has_offsets = np.zeros(len(ids), dtype=bool)
+    if not given:
+        return None, has_offsets
+    members, ends, written = zip(*given, strict=True)
+
+    def locate(k: int) -> tuple[Path, str]:
+        return ("members", ids[members[k]], "offsets", ENDS[ends[k]]), f"an offset of member '{ids[members[k]]}'"
+
+    vectors = reader.vectors(written, LENGTH, locate)
+    arms = np.zeros((len(vectors), len(ids), 2, 3))
+    arms[:, members, ends] = vectors
+    has_offsets[indices(members)] = True
+    return arms, has_offsets
+
+
+def _axes_in_space(reader: ModelReader, ids: list[str], parts: list[Member], x: Floats) -> Floats:
+    towards_y: Floats = np.zeros(x.shape)
+    towards_y[..., reader.up] = 1
+    lean = np.hypot(x[..., 0], x[..., 3 - reader.up])
+    plumb = lean <= 2 * PARALLEL
+    towards_y[plumb] = cross(np.array([0.0, 0, 1] if reader.up == 1 else [0.0, -1, 0]), x[plumb])
+    nearly_plumb = (lean < _NEARLY_PLUMB) & ~plumb & (x[..., 3 - reader.up] != 0)
+
+    if aimed := [i for i, part in enumerate(parts) if part.y_axis]:
+        directions = reader.vectors(
+            [parts[i].y_axis or [] for i in aimed],
+            LENGTH,
+            lambda k: (("members", ids[aimed[k]], "y_axis"), f"y_axis of member '{ids[aimed[k]]}'"),
+        )
+        towards_y = writable(towards_y, directions)
+        towards_y[:, aimed] = directions
+        nearly_plumb[:, aimed] = False
+    axes, undefined = axes_from(x, towards_y)
+    reader.faults.add_where(
+        undefined,
+        lambda _, i: (pointer_to("members", ids[i], "y_axis"), f"y_axis of member '{ids[i]}' must point across it"),
+    )
+    if nearly_plumb.any():
+        reader.warnings.add_where(
+            nearly_plumb & np.array([part.kind == "frame" for part in parts]),
+            lambda _, i: (
+                pointer_to("members", ids[i]),
+                f"member '{ids[i]}' is almost but not quite vertical, so its local axes follow its lean; "
+                "give it a y_axis or make it plumb",
+            ),
+            "nearly_vertical",
+        )
+
+    if rolled := [i for i, part in enumerate(parts) if part.roll is not None]:
+        roll = reader.column(
+            [parts[i].roll for i in rolled], DEGREES, lambda k: (("members", ids[rolled[k]], "roll"), "")
+        )
+        cos, sin = cos_sin(roll[..., None])
+        y, z = axes[:, rolled, 1], axes[:, rolled, 2]
+        axes = writable(axes, roll)
+        axes[:, rolled, 1], axes[:, rolled, 2] = cos * y + sin * z, cos * z - sin * y
+    return axes

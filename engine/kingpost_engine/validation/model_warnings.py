@@ -1,0 +1,150 @@
+"""Warnings of things that are allowed, but seldom meant."""
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import cKDTree
+
+from kingpost_engine.arrays import Floats, Ints, indices, join, of_variant
+from kingpost_engine.findings import Findings
+from kingpost_engine.model.structure import Structure
+from kingpost_engine.solver.solution import Solved
+from kingpost_schemas.errors import pointer_to
+
+_CLOSE = 1e-3
+"""As a fraction of a member's length: a few millimetres on a beam, such as a rounded coordinate is off by."""
+
+_LARGE_ROTATION = 0.05
+_MOST_NEIGHBOURS = 2_000_000
+
+
+def warn_of_layout(structure: Structure, warnings: Findings) -> None:
+    """Of the first variant. On a line, parallel springs overlap as a matter of course."""
+    _alike_cases(structure.loads.cases, warnings)
+    if structure.freedoms.dimension > 1 and np.isfinite(structure.members.L[0]).all():
+        _coincident_nodes(structure, warnings)
+        _nodes_on_members(structure, warnings)
+        _springs_across_gaps(structure, warnings)
+
+
+def warn_of_large_displacements(solution: Solved, warnings: Findings) -> None:
+    structure, members = solution.structure, solution.structure.members
+    d, n, (V, _, C) = structure.freedoms.count, structure.freedoms.dimension, solution.u.shape
+    if not (C and len(solid := np.flatnonzero(~members.is_spring))):
+        return
+    u = solution.u.reshape(V, -1, d, C)
+    L, start, end = members.L[:, solid, None, None], *(u[:, :, :n][:, nodes] for nodes in members.nodes[solid].T)
+    angles: list[Floats] = [(end - start) / L]
+    if members.is_frame.any() and d > 1:
+        hinged = (members.released | members.sprung)[members.is_frame].any()
+        ends = solution.end_displacements.reshape(-1, len(members.ids), 2, d, C) if hinged else u[:, members.nodes]
+        angles += [ends[:, solid, 0, n:], ends[:, solid, 1, n:]]
+        for _, rotation, _ in structure.freedoms.bending:
+            # A member whose ends are held still sags between them, with a slope of about 0.1·M·L/EI.
+            EI = members.moduli[..., rotation] * members.section["Iz" if rotation == d - 1 else "Iy"]
+            per_moment = np.where(members.is_frame & ~members.is_tapered, 0.1 * members.L / EI, 0)[..., None, None]
+            angles += [(solution.end_forces[:, :, rotation::d] * per_moment)[:, solid]]
+    all_angles = np.abs(join(angles, axis=2))
+
+    def describe(variant: int, _: int) -> tuple[str, str]:
+        own = of_variant(all_angles, variant)
+        member, _, case = (int(i) for i in np.unravel_index(own.argmax(), own.shape))
+        name = members.ids[solid[member]]
+        return pointer_to("members", name), (
+            f"in case '{structure.loads.cases[case]}', member '{name}' turns or stretches by {own.max():.3g}, too much "
+            "for a theory of small displacements; check the units, unless the stiffness is only nominal (EI = 1)"
+        )
+
+    largest = all_angles.max(axis=(1, 2, 3))[:, None]
+    warnings.add_where(largest > _LARGE_ROTATION, describe, "large_displacements")
+
+
+def _alike_cases(cases: list[str], warnings: Findings) -> None:
+    """In a spreadsheet, one slip of the shift key makes a new case that no combination uses."""
+    first: dict[str, str] = {}
+    for name in cases:
+        if (other := first.setdefault(name.strip().casefold(), name)) != name:
+            detail = f"'{name}' and '{other}' are two different cases; if they are meant as one, spell them alike"
+            warnings.add("/load_cases", detail, "alike_cases")
+
+
+def _coincident_nodes(structure: Structure, warnings: Findings) -> None:
+    points, ids = structure.nodes.coordinates[0], structure.nodes.ids
+    # Along a direction that no grid lines up with, coincident nodes are neighbours.
+    order = np.argsort(points @ (1, np.sqrt(0.3), np.sqrt(0.07)), kind="stable")
+    gaps = np.abs(points[order[1:]] - points[order[:-1]]).max(axis=1)
+    if (close := gaps <= _CLOSE / 10 * structure.typical_length[0]).any():
+        a, b = order[:-1][close], order[1:][close]
+        joint = _joints(structure)
+        warnings.add_where(
+            joint[a] != joint[b],
+            lambda _, i: (
+                pointer_to("nodes", ids[b[i]]),
+                f"nodes '{ids[a[i]]}' and '{ids[b[i]]}' are at the same place but nothing joins them; "
+                "if they are one joint, use one node",
+            ),
+            "coincident_nodes",
+        )
+
+
+def _nodes_on_members(structure: Structure, warnings: Findings) -> None:
+    members, points, ids = structure.members, structure.nodes.coordinates[0], structure.nodes.ids
+    solid = np.flatnonzero(~members.is_spring)
+    x, L = members.axes[0, solid, 0], members.L[0, solid]
+    middle, radius = members.start[0, solid] + x * L[:, None] / 2, (0.5 - _CLOSE) * L
+    tree = cKDTree(points, balanced_tree=False)
+    counts = np.asarray(tree.query_ball_point(middle, radius, return_length=True))
+    if not counts.any():
+        return
+    searched = np.flatnonzero((counts > 0) & (np.cumsum(counts) <= _MOST_NEIGHBOURS))
+    node = indices([n for near in tree.query_ball_point(middle[searched], radius[searched]) for n in near])
+    near = np.repeat(searched, counts[searched])
+    on_line = np.linalg.norm(np.cross(points[node] - middle[near], x[near]), axis=-1) <= _CLOSE * L[near]
+    if on_line.any():
+        node, member, joint = node[on_line], solid[near[on_line]], _joints(structure)
+        warnings.add_where(
+            np.asarray((joint[members.nodes[member]] != joint[node, None]).all(axis=1)),
+            lambda _, i: (
+                pointer_to("members", members.ids[member[i]]),
+                f"node '{ids[node[i]]}' lies on member '{members.ids[member[i]]}' but is not connected to it; "
+                "to connect them, split the member there",
+            ),
+            "node_on_member",
+        )
+
+
+def _springs_across_gaps(structure: Structure, warnings: Findings) -> None:
+    members, n = structure.members, structure.freedoms.dimension
+    if not len(springs := np.flatnonzero(~members.has_line)):
+        return
+    gap = _gaps(structure, members.nodes[springs])[:, :n]
+    direction = np.abs(members.T[0, springs, 0, 0, :n])
+    across = np.abs(gap * (1 - direction)).max(axis=1) * direction.sum(axis=1)
+    warnings.add_where(
+        across > _CLOSE * structure.typical_length[0],
+        lambda _, i: (
+            pointer_to("members", members.ids[springs[i]]),
+            f"the nodes of spring '{members.ids[springs[i]]}' are not in line with its dof, so its two forces make a "
+            "couple that no reaction shows",
+        ),
+        "spring_across_gap",
+    )
+
+
+def _gaps(structure: Structure, pairs: Ints) -> Floats:
+    points = structure.nodes.coordinates[0]
+    gaps: Floats = points[pairs[:, 1]] - points[pairs[:, 0]]
+    return gaps
+
+
+def _joints(structure: Structure) -> Ints:
+    """A label for each node, shared by those tied by constraints or by members of next to no length."""
+    ends, d = structure.members.nodes, structure.freedoms.count
+    pairs = [ends[np.linalg.norm(_gaps(structure, ends), axis=1) <= _CLOSE * structure.typical_length[0]]]
+    for group in structure.equations:
+        if group.kind != "diaphragm":
+            nodes = group.dofs // d
+            pairs.append(np.stack(np.broadcast_arrays(nodes[:, :1], nodes), axis=-1).reshape(-1, 2))
+    a, b = np.concatenate(pairs).T
+    n = len(structure.nodes.ids)
+    return np.asarray(connected_components(coo_array((np.ones(len(a)), (a, b)), shape=(n, n)), directed=False)[1])
