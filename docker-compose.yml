@@ -1,4 +1,4 @@
-# docs/operations.md has the three commands that start this. Passwords and KINGPOST_* settings go in .env.
+# docs/guides/operations.md has the three commands that start this. Passwords and KINGPOST_* settings go in .env.
 name: kingpost
 
 x-kingpost: &kingpost

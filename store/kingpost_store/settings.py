@@ -41,7 +41,7 @@ Amount = Annotated[float, Field(gt=0, le=1e9)]
 
 
 class Settings(BaseModel):
-    """Every setting, with its default. docs/operations.md explains each."""
+    """Every setting, with its default. docs/guides/operations.md explains each."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 

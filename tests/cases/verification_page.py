@@ -1,9 +1,9 @@
-"""Writes docs/verification.md from the cases: `python -m tests.cases.verification_page`."""
+"""Writes docs/reference/verification.md from the cases: `python -m tests.cases.verification_page`."""
 
 from kingpost_engine import solve
 from tests.cases.checking import CASES, FOLDER, look_up
 
-PAGE = FOLDER.parents[1] / "docs" / "verification.md"
+PAGE = FOLDER.parents[1] / "docs" / "reference" / "verification.md"
 
 INTRODUCTION = """\
 # Verification

@@ -172,7 +172,7 @@ def test_jobs_in_bulk(api, receiver):
 
 
 def test_the_manuals_examples(api):
-    page = (Path(__file__).parents[2] / "docs/studies.md").read_text()
+    page = (Path(__file__).parents[2] / "docs/guides/studies.md").read_text()
     first, *changes = map(json.loads, re.findall(r"```json\n(.*?)```", page, re.DOTALL))
     addresses = [start(api, first | change) for change in [{}, *changes]]
     studies = [ended(api, address) for address in addresses]

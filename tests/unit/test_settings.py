@@ -50,7 +50,7 @@ def test_a_wrong_database_url_is_refused_without_showing_its_password(url):
 
 
 def test_every_setting_is_documented_with_its_default():
-    page = (Path(__file__).parents[2] / "docs/operations.md").read_text()
+    page = (Path(__file__).parents[2] / "docs/guides/operations.md").read_text()
     documented = dict(re.findall(r"^\| `(KINGPOST_\w+)` \| ([^|]*) \|", page, re.MULTILINE))
     assert set(documented) == set(map(variable, Settings.model_fields))
     for name, field in Settings.model_fields.items():

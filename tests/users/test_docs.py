@@ -35,30 +35,34 @@ def run(service, tmp_path):
 
 
 def test_the_shell_examples(run, tmp_path):
-    script = "".join(blocks("docs/client.md", "sh"))
+    script = "".join(blocks("docs/reference/client.md", "sh"))
     assert "job.succeeded" in run("bash", "-euc", script)
     assert all((tmp_path / name).stat().st_size for name in re.findall(r" -o (\S+)", script))
     assert len((tmp_path / "rows.csv").read_text().splitlines()) == 1 + 41 * 3
 
 
 def test_the_python_examples(run):
-    assert "A steel beam" in run(sys.executable, "-c", "".join(blocks("docs/client.md", "python")))
+    assert "A steel beam" in run(sys.executable, "-c", "".join(blocks("docs/reference/client.md", "python")))
 
 
 def test_the_first_job_of_the_api(run, service):
-    script = blocks("docs/api.md", "sh")[0].replace("./run serve &", "").replace("http://127.0.0.1:8000", service.url)
+    script = (
+        blocks("docs/reference/api.md", "sh")[0]
+        .replace("./run serve &", "")
+        .replace("http://127.0.0.1:8000", service.url)
+    )
     assert json.loads(run("bash", "-euc", script))["status"] == "succeeded"
 
 
 def test_the_first_study(run, service, tmp_path):
-    (tmp_path / "study.json").write_text(blocks("docs/studies.md", "json")[0], encoding="utf-8")
-    submit = blocks("docs/studies.md", "sh")[0].splitlines()[0].replace("http://127.0.0.1:8000", service.url)
+    (tmp_path / "study.json").write_text(blocks("docs/guides/studies.md", "json")[0], encoding="utf-8")
+    submit = blocks("docs/guides/studies.md", "sh")[0].splitlines()[0].replace("http://127.0.0.1:8000", service.url)
     best = json.loads(run("bash", "-euc", submit))["summary"]["best"]["parameters"]
     assert best == pytest.approx({"b": 0.08, "h": 0.42})  # 5wL⁴/384EI ≤ L/360 needs h ≥ 0.411 m at this width
 
 
 def test_from_a_problem_to_a_gradebook(run, service, tmp_path):
-    script = blocks("docs/grading.md", "sh")[0].replace("http://127.0.0.1:8000", service.url)
+    script = blocks("docs/guides/grading.md", "sh")[0].replace("http://127.0.0.1:8000", service.url)
     printed = run("bash", "-euc", script)
     assert "bo,Bo Chen,graded" in printed
     assert re.findall(r"^(\w+),[\w ]*,graded,", printed, re.MULTILINE) == ["ada", "bo", "cy"]

@@ -1,4 +1,4 @@
-"""Writes docs/portal-frame.svg from the example: `python -m tests.engine.drawing.readme_picture`."""
+"""Writes docs/images/portal-frame.svg from the example: `python -m tests.engine.drawing.readme_picture`."""
 
 import json
 from pathlib import Path
@@ -7,7 +7,7 @@ from kingpost_engine import solve
 from kingpost_engine.drawing import draw
 
 ROOT = Path(__file__).parents[3]
-PICTURE = ROOT / "docs" / "portal-frame.svg"
+PICTURE = ROOT / "docs" / "images" / "portal-frame.svg"
 
 
 def picture():

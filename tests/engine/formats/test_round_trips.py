@@ -225,7 +225,7 @@ def test_the_example_in_the_docs_runs(monkeypatch):
     root = Path(__file__).parents[3]
     monkeypatch.chdir(root)
     names = {}
-    exec((root / "docs/files.md").read_text().split("```python")[1].split("```")[0], names)
+    exec((root / "docs/reference/files.md").read_text().split("```python")[1].split("```")[0], names)
     assert read_model(names["workbook"].data).solve() == names["result"]
 
 

@@ -130,7 +130,7 @@ def test_the_assignment():
 
 
 def test_the_manuals_example():
-    text = (Path(__file__).parents[3] / "docs/grading.md").read_text()
+    text = (Path(__file__).parents[3] / "docs/guides/grading.md").read_text()
     cantilever, report = check_problem(json.loads(text.split("```json")[1].split("```")[0]))
     variant = variant_for(cantilever, SECRET, "ada")
     L, P = values_of(variant).values()
