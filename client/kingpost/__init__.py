@@ -1,6 +1,7 @@
 """Structural analysis of trusses, beams and frames by the direct stiffness method."""
 
 from collections.abc import Mapping
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from kingpost.remote.errors import InvalidWebhookError, ServiceError, UnreachableError, WaitTimeoutError
@@ -16,23 +17,43 @@ from kingpost_schemas.errors import (
 from kingpost_schemas.model import Model
 from kingpost_schemas.result import Result
 
+# Each of these loads on first use, since HTTP, NumPy and SciPy are slow to import.
+_LAZY_MODULES = {
+    "Client": "kingpost.remote.client",
+    "InexpressibleError": "kingpost_engine.formats",
+    "read_model": "kingpost_engine.formats",
+    "workbook_template": "kingpost_engine.formats",
+    "write_model": "kingpost_engine.formats",
+    "write_results_csv": "kingpost_engine.formats",
+    "write_results_xlsx": "kingpost_engine.formats",
+    "worked_fragment": "kingpost_engine.hand_methods.html",
+    "worked_page": "kingpost_engine.hand_methods.html",
+}
+
 if TYPE_CHECKING:
     from kingpost.remote.client import Client
+    from kingpost_engine.formats import (
+        InexpressibleError,
+        read_model,
+        workbook_template,
+        write_model,
+        write_results_csv,
+        write_results_xlsx,
+    )
+    from kingpost_engine.hand_methods.html import worked_fragment, worked_page
 else:
 
     def __getattr__(name: str) -> object:
-        """The client loads on first use, so that solving here does not pay for HTTP."""
-        if name != "Client":
+        if name not in _LAZY_MODULES:
             raise AttributeError(f"module 'kingpost' has no attribute {name!r}")
-        from kingpost.remote.client import Client
-
-        return Client
+        return getattr(import_module(_LAZY_MODULES[name]), name)
 
 
 __all__ = [
     "BuckledError",
     "Client",
     "IllConditionedError",
+    "InexpressibleError",
     "InvalidModelError",
     "InvalidWebhookError",
     "KingpostError",
@@ -43,13 +64,20 @@ __all__ = [
     "UnreachableError",
     "UnstableError",
     "WaitTimeoutError",
+    "read_model",
     "solve",
     "verify_webhook",
+    "workbook_template",
+    "worked_fragment",
+    "worked_page",
+    "write_model",
+    "write_results_csv",
+    "write_results_xlsx",
 ]
 
 
 def solve(model: Mapping[str, Any] | Model) -> Result:
-    """Solves a model in this process.
+    """Solve a model in this process, and return its result.
 
     Raises InvalidModelError with every fault, UnstableError for a mechanism, or IllConditionedError where double
     precision cannot give numbers that are safe to use.

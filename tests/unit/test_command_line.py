@@ -36,6 +36,22 @@ def test_the_library_takes_a_dict_or_a_model():
         kingpost.solve(mechanism())
 
 
+def test_the_library_reads_and_writes_files():
+    file = kingpost.read_model(kingpost.write_model(cantilever() | {"output": {"steps": True}}, "yaml").data)
+    result = file.solve()
+    assert is_cantilever_result(result)
+    assert kingpost.write_results_csv(result, "reactions").startswith(b"case,node,fx,fy,mz")
+    assert kingpost.write_results_xlsx(result)[:2] == kingpost.workbook_template()[:2] == b"PK"
+    assert kingpost.worked_fragment(result) in kingpost.worked_page(file.document, result)
+    assert issubclass(kingpost.InexpressibleError, kingpost.KingpostError)
+
+
+def test_importing_the_library_loads_nothing_slow():
+    script = "import sys, kingpost; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert not set(loaded) & {"kingpost_engine", "numpy", "urllib3", "rich"}
+
+
 @pytest.mark.parametrize("name", CASES)
 def test_every_case_as_json_and_as_tables(solve, name):
     case, expected = CASES[name], int("error" in CASES[name])
