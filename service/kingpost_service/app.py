@@ -8,38 +8,32 @@ from importlib.metadata import version
 from fastapi import FastAPI
 from starlette.middleware.cors import CORSMiddleware
 
-from kingpost_service import problems
-from kingpost_service.openapi import DocumentedApp
-from kingpost_service.resources import Resources
-from kingpost_service.routes import (
-    docs,
-    health,
-    jobs,
-    metrics,
-    models,
-    page,
-    renderings,
-    student_keys,
-    studies,
-    submissions,
-    teaching,
-    webhooks,
-)
+from kingpost_service.files import model_routes, rendering_routes
+from kingpost_service.homework import instructor_routes, key_routes, student_routes
+from kingpost_service.http import errors
+from kingpost_service.http.openapi import DocumentedApp
+from kingpost_service.jobs import routes as job_routes
+from kingpost_service.monitoring import health, metrics
+from kingpost_service.runtime.resources import Resources
+from kingpost_service.studies import routes as study_routes
+from kingpost_service.web import api_docs
+from kingpost_service.web import routes as page_routes
+from kingpost_service.webhooks import routes as webhook_routes
 
 # The busiest first: routes are tried in order.
 ROUTERS = (
-    jobs.router,
-    studies.router,
-    submissions.router,
-    teaching.router,
-    student_keys.router,
-    renderings.router,
-    models.router,
-    webhooks.router,
+    job_routes.router,
+    study_routes.router,
+    student_routes.router,
+    instructor_routes.router,
+    key_routes.router,
+    rendering_routes.router,
+    model_routes.router,
+    webhook_routes.router,
     health.router,
     metrics.router,
-    docs.router,
-    page.router,
+    api_docs.router,
+    page_routes.router,
 )
 
 
@@ -60,11 +54,11 @@ def create_app(resources: Resources) -> FastAPI:
         docs_url=None,
         redoc_url=None,
         redirect_slashes=False,
-        webhooks=webhooks.events,
+        webhooks=webhook_routes.events,
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.resources = resources
-    problems.install(app)
+    errors.install(app)
     for router in ROUTERS:
         app.include_router(router)
     if origins := resources.settings.cors_origins:
@@ -72,7 +66,7 @@ def create_app(resources: Resources) -> FastAPI:
             "Location",
             "Retry-After",
             "Idempotent-Replayed",
-            models.WARNINGS_HEADER,
+            model_routes.WARNINGS_HEADER,
             "Results-Complete",
             "Content-Disposition",
         ]

@@ -8,8 +8,8 @@ import socket
 import uvicorn
 
 from kingpost_service.app import create_app
-from kingpost_service.listening import is_loopback, url_of
-from kingpost_service.resources import Resources
+from kingpost_service.runtime.resources import Resources
+from kingpost_service.runtime.sockets import is_loopback, url_of
 from kingpost_store.settings import Settings
 
 logger = logging.getLogger(__name__)

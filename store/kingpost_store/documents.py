@@ -2,8 +2,9 @@
 
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import orjson
 from sqlalchemy import Connection, bindparam, insert, select
 
 from kingpost_schemas.http_errors import UnavailableError
@@ -52,6 +53,14 @@ def pack(data: bytes, *, compress: bool = True) -> Document:
 
 def unpack(document: Document) -> bytes:
     return b"".join(piece.unpack() for piece in document)
+
+
+def parse(document: Document) -> Any:
+    """Return the JSON value that a stored document holds."""
+    try:
+        return orjson.loads(unpack(document))
+    except orjson.JSONDecodeError as error:  # what is stored is valid, so this is orjson running out of memory
+        raise MemoryError from error
 
 
 def save(connection: Connection, owners: Iterable[tuple[str, Mapping[str, Document]]]) -> None:

@@ -3,7 +3,7 @@ import json
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from kingpost_service.nesting import is_nested_deeper
+from kingpost_service.http.nesting import is_nested_deeper
 
 TEXT = st.text('[]{}"\\a≛', max_size=6)
 DOCUMENTS = st.recursive(TEXT, lambda inner: st.lists(inner, max_size=3) | st.dictionaries(TEXT, inner, max_size=3))

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from kingpost_engine import formats
-from kingpost_service.routes.models import _as_header
+from kingpost_service.files.model_routes import _as_header
 from tests.harness.models import cantilever, is_cantilever_result, mechanism
 from tests.users import samples
 from tests.users.samples import FORMATS, LEFT_OUT, MARKUP, beam, edited, file_of, file_with_a_warning

@@ -14,7 +14,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from kingpost_service import listening
+    from kingpost_service.runtime import sockets
     from kingpost_store.database import Database, require_schema
     from kingpost_store.logs import configure_logging
     from kingpost_store.settings import Settings, thread_variables
@@ -26,8 +26,8 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         with closing(Database(settings.database_url)) as database:
             require_schema(database)
-            listening.require_keys_unless_loopback(arguments.host, database)
-        listener = listening.bind(arguments.host, arguments.port)
+            sockets.require_keys_unless_loopback(arguments.host, database)
+        listener = sockets.bind(arguments.host, arguments.port)
     os.environ.update(thread_variables(1))
     from kingpost_service.main import run_api  # only now, since it loads NumPy
 

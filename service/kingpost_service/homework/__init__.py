@@ -1,1 +1,1 @@
-"""What the grading routes do, apart from HTTP."""
+"""Homework: problems, students' submissions, grades and keys."""

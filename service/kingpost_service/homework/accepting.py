@@ -9,9 +9,9 @@ from kingpost_engine.grading import why_closed
 from kingpost_schemas.grading import Settings
 from kingpost_schemas.grading_api import ClosedError, ProblemChangedError, StillGradingError
 from kingpost_schemas.http_errors import QueueFullError
-from kingpost_service.access import Caller
-from kingpost_service.homework.answers import Entry
-from kingpost_service.intake import Accepted, earlier_or_new
+from kingpost_service.homework.requests import Entry
+from kingpost_service.http.access import Caller
+from kingpost_service.runtime.work_queue import Accepted, earlier_or_new
 from kingpost_store import problems, students, tenancy
 from kingpost_store.records import Work
 

@@ -7,7 +7,7 @@ import orjson
 
 from kingpost_schemas.grading_api import LONGEST_STUDENT_ID, STUDENT_PATTERN
 from kingpost_schemas.http_errors import ForbiddenError, InvalidRequestError, NotFoundError
-from kingpost_service.access import Caller
+from kingpost_service.http.access import Caller
 from kingpost_store import students
 from kingpost_store.records import Work
 from kingpost_store.tenancy import SUBMISSIONS

@@ -1,59 +1,96 @@
-"""What the instructor's routes and the student's have in common."""
+"""From one student's answers, or a class's, to work that is fit to queue. Pure."""
 
-from collections.abc import Callable
-from functools import partial
-from typing import Annotated, TypeVar
+from typing import Any, NamedTuple
 
-from fastapi import Query
+from kingpost_engine.findings import join_names
+from kingpost_engine.formats.input_tables import read_table
+from kingpost_engine.validation.schema_errors import validated
+from kingpost_schemas.errors import Fault
+from kingpost_schemas.grading_api import MOST_STUDENTS, Answers
+from kingpost_schemas.http_errors import ForbiddenError, InvalidRequestError, LimitError
+from kingpost_service.homework.identities import Student, is_student_id, student_for
+from kingpost_service.http.bodies import Body
+from kingpost_service.work import envelopes
+from kingpost_service.work.envelopes import Envelope, Origin
+from kingpost_store import documents, students
+from kingpost_store.problems import Heading
+from kingpost_store.settings import Settings
+from kingpost_store.transitions import NewWork
 
-from kingpost_engine.grading import Variant
-from kingpost_schemas.grading_api import LONGEST_STUDENT_ID, STUDENT_PATTERN
-from kingpost_service.access import Caller
-from kingpost_service.homework import variants
-from kingpost_service.homework.identities import Student
-from kingpost_service.parameters import Absent
-from kingpost_store import problems
-from kingpost_store.problems import Heading, Version
-from kingpost_store.tenancy import PROBLEMS
-
-T = TypeVar("T")
-
-StudentParameter = Annotated[
-    str | Absent,
-    Query(max_length=LONGEST_STUDENT_ID, pattern=STUDENT_PATTERN, description="A student's own key may leave it out."),
-]
-VersionParameter = Annotated[int | Absent, Query(ge=1, lt=2**31, description="Default: the latest.")]
-
-PAGE_HEADERS = {
-    "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'",
-    "X-Content-Type-Options": "nosniff",
-    "Cache-Control": "no-store",
-}
-
-EXAMPLE = {
-    "title": "Cantilever",
-    "statement": "A cantilever {L} long, with EI = 20,000 kN·m², carries 10 kN downward at its tip.",
-    "model": {
-        "units": {"force": "kN", "length": "m"},
-        "parameters": {"L": "3 m"},
-        "materials": {"steel": {"E": 200e6}},
-        "sections": {"beam": {"A": 0.01, "Iz": 1e-4}},
-        "nodes": {"A": [0, 0], "B": ["=L", 0]},
-        "members": {"AB": {"nodes": ["A", "B"], "material": "steel", "section": "beam"}},
-        "supports": {"A": "fixed"},
-        "load_cases": {"main": [{"kind": "nodal", "node": "B", "fy": -10}]},
-    },
-    "vary": {"L": {"from": 2, "to": 4, "step": 0.1}},
-    "questions": {
-        "tip": {"prompt": "The tip's deflection.", "pointer": "/cases/main/displacements/B/uy", "unit": "mm"}
-    },
-}
+_MOST_ANSWER_BYTES = 2**20
+_TOTALS = {"total", "totals", "sum", "average", "mean"}
 
 
-async def stored_version(caller: Caller, problem_id: str, version: int | None = None) -> tuple[Heading, Version]:
-    heading = await caller.find(PROBLEMS, problem_id)
-    return heading, await caller.service.read(problems.load, heading.id, version or heading.version)
+class Entry(NamedTuple):
+    """`version` is the one that the answers were worked under."""
+
+    student: str
+    version: int
+    new: NewWork
 
 
-async def view(caller: Caller, stored: Version, student: Student, of: Callable[[Variant], T]) -> T:
-    return await caller.service.offload.run(variants.WORTH_A_HELPER, partial(variants.view_of, stored, student.id, of))
+def read_answers(body: Body, problem: Heading, origin: Origin, key_holder: str | None, settings: Settings) -> Entry:
+    if body.size > _MOST_ANSWER_BYTES:
+        raise LimitError(f"One student's answers may take {_MOST_ANSWER_BYTES:,} bytes.")
+    document, text_faults = envelopes.parse(body.read(), settings)
+    request, faults = validated(Answers, document, text_faults, "the submission")
+    if request is None:
+        raise InvalidRequestError.from_faults(faults)
+    if key_holder is not None and request.webhook:
+        raise ForbiddenError("A student's key cannot ask for a webhook, since that is signed in the tenant's name.")
+    envelope = envelopes.read_envelope(document, ["student", "version", "answers"], origin, settings)
+    if envelope.faults:
+        raise InvalidRequestError.from_faults(envelope.faults)
+    student = student_for(key_holder, request.student)
+    return _entry(problem.id, request.version or problem.version, student, request.answers, origin, envelope)
+
+
+def read_class(body: Body, problem: Heading, questions: list[str], origin: Origin) -> list[Entry]:
+    """A table with a row for each student: `student`, perhaps `name`, and a column for each question."""
+    table = read_table(body.read(), list(dict.fromkeys(["student", "name", *questions])))
+    if len(table) > MOST_STUDENTS:
+        raise LimitError(f"The table has {len(table):,} rows; a class may have {MOST_STUDENTS:,}.")
+    faults = [
+        f"column '{name[:60]}' is not a question; they are {join_names(questions, 20)}" for name in table.unexpected
+    ]
+    if "student" in questions:
+        faults.append("a question called 'student' cannot be told from the column of ids; rename it")
+    elif "student" not in table:
+        faults.append("the table needs a column 'student' with each student's id")
+    else:
+        faults += _faults_of_ids(table.text("student"), list(table.lines))
+    if not (asked := [name for name in questions if name in table]):
+        faults.append(f"the table has no column of answers; the questions are {join_names(questions, 20)}")
+    if faults:
+        raise InvalidRequestError.from_faults([Fault(pointer="", detail=detail) for detail in faults])
+
+    names = table.text("name") if "name" in table and "name" not in questions else [""] * len(table)
+    entries = []
+    for written, name, *answers in zip(table.text("student"), names, *map(table.answers, asked), strict=True):
+        envelope = Envelope(None, envelopes.compact({"name": name[:200]} if name else {}).decode(), [])
+        by_question = dict(zip(asked, answers, strict=True))
+        entries.append(_entry(problem.id, problem.version, student_for(None, written), by_question, origin, envelope))
+    return entries
+
+
+def _faults_of_ids(written: list[str], lines: list[int]) -> list[str]:
+    faults, first_line = [], dict[str, int]()
+    for student, line in zip(written, lines, strict=True):
+        if not is_student_id(student):
+            faults.append(f"line {line} needs a student's id, of one line and at most 200 characters")
+        elif line == lines[-1] and len(lines) > 1 and student.casefold().strip(": ") in _TOTALS:
+            faults.append(f"line {line} looks like a row of totals ('{student}'), not a student; delete it")
+        elif (earlier := first_line.setdefault(students.identity(student), line)) != line:
+            faults.append(f"line {line} is for student '{student}', as line {earlier} is; keep one")
+    return faults if written else ["the table has no students"]
+
+
+def _entry(
+    problem_id: str, version: int, student: Student, answers: dict[str, Any], origin: Origin, envelope: Envelope
+) -> Entry:
+    # Each student has idempotency keys of their own, so that one cannot use up or probe another's.
+    origin = origin._replace(idempotency_key=origin.idempotency_key and f"{origin.idempotency_key}\n{student.id}")
+    content = envelopes.compact(answers)
+    details = {"problem": problem_id, "version": version, "student": student.written}
+    work = envelopes.new_work(students.KIND, "small", origin, envelope, details, problem_id.encode() + content)
+    return Entry(student.id, version, NewWork(work, {"answers": documents.pack(content)}))

@@ -9,8 +9,8 @@ from sqlalchemy import Connection
 from kingpost_engine import grading
 from kingpost_engine.grading import Variant
 from kingpost_schemas.grading import InvalidProblemError, Problem, Settings
-from kingpost_service import submissions
-from kingpost_service.bodies import Body
+from kingpost_service.http.bodies import Body
+from kingpost_service.work import envelopes
 from kingpost_store import problems
 from kingpost_store import settings as service
 from kingpost_store.problems import Draft, Version
@@ -22,11 +22,11 @@ WORTH_A_HELPER = 2**15
 
 
 def read_problem(body: Body, settings: service.Settings) -> Draft:
-    document, faults = submissions.parse(body.read(), settings)
+    document, faults = envelopes.parse(body.read(), settings)
     if faults:
         raise InvalidProblemError.from_faults(faults)
     problem, check = grading.check_problem(document)
-    return Draft(problem.title.replace("\0", " "), submissions.compact(document).decode(), orjson.dumps(check).decode())
+    return Draft(problem.title.replace("\0", " "), envelopes.compact(document).decode(), orjson.dumps(check).decode())
 
 
 def view_of(stored: Version, student: str, view: Callable[[Variant], T]) -> T:

@@ -1,0 +1,1 @@
+"""Files to download: a job's pictures, report and spreadsheets, and models in other formats."""

@@ -1,0 +1,77 @@
+"""`/v1/models`: a model's file in another format. Nothing is stored."""
+
+import json
+from functools import partial
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
+
+from kingpost_engine import formats
+from kingpost_engine.formats import Format, Written
+from kingpost_schemas.result import ResultWarning
+from kingpost_service.http import bodies
+from kingpost_service.http.access import Reader, Writer
+from kingpost_service.http.bodies import Body
+from kingpost_service.http.downloads import XLSX, documented_file, file_response
+from kingpost_service.http.errors import documented_errors
+from kingpost_service.http.parameters import Absent
+from kingpost_service.work import uploads
+
+router = APIRouter(
+    prefix="/v1/models",
+    tags=["Model files"],
+    responses=documented_errors(401, 403, 422, 429, 503),
+    default_response_class=Response,
+)
+
+WARNINGS_HEADER = "Kingpost-Warnings"
+# Proxies commonly allow 4 KiB for all of an answer's headers.
+_HEADER_BYTES = 3000
+_FILES = {
+    "json": ("application/json", "model.json"),
+    "yaml": ("application/yaml", "model.yaml"),
+    "workbook": (XLSX, "model.xlsx"),
+    "saf": (XLSX, "model.saf.xlsx"),
+}
+_ANY_FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
+
+
+@router.post(
+    "/convert",
+    responses=documented_file(*(media_type for media_type, _ in _FILES.values())) | documented_errors(400, 413, 415),
+    openapi_extra={"requestBody": {"required": True, "content": _ANY_FILE}},
+)
+async def convert_model(
+    caller: Writer,
+    to: Format = "json",
+    name: Annotated[str | Absent, Query(description="The file's name, which tells YAML in braces from JSON.")] = None,
+) -> Response:
+    """The body is JSON, YAML, a workbook or SAF. `Kingpost-Warnings` lists, as JSON, what was left out or assumed."""
+    service = caller.service
+    async with bodies.receive(caller.request, service.settings) as body:
+        written = await service.process_pool.run_in_process(
+            body.size * uploads.EXPANSION, partial(_convert, body, name, to)
+        )
+    return file_response(written.data, *_FILES[to], {WARNINGS_HEADER: _as_header(written.warnings)})
+
+
+@router.get("/template.xlsx", responses=documented_file(XLSX))
+async def get_template(caller: Reader) -> Response:
+    """A workbook to start a model from."""
+    return file_response(
+        await caller.service.process_pool.run_in_process(0, formats.workbook_template), XLSX, "template.xlsx"
+    )
+
+
+def _convert(body: Body, name: str | None, to: Format) -> Written:
+    file = formats.read_model(body.read(), name)
+    if file.faults:  # the written file would no longer show them
+        file.check()
+    with file.locating():
+        written = formats.write_model(file.document, to)
+    return Written(written.data, [*file.warnings, *written.warnings])
+
+
+def _as_header(warnings: list[ResultWarning]) -> str:
+    texts = (json.dumps(uploads.shortened(warnings, most)) for most in range(min(len(warnings), 50), -1, -1))
+    return next(text for text in texts if len(text) <= _HEADER_BYTES).replace("\x7f", "\\u007f")

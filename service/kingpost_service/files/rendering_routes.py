@@ -1,0 +1,95 @@
+"""`/v1/jobs/{id}/…`: a job's pictures and report, and its result as a spreadsheet."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated
+
+import orjson
+from fastapi import APIRouter, Query, Response
+from fastapi.responses import JSONResponse
+from typing_extensions import TypedDict
+
+from kingpost_engine.drawing import Picture
+from kingpost_engine.formats import RESULT_TABLES
+from kingpost_schemas.http_errors import NotFoundError
+from kingpost_service.files import renderings
+from kingpost_service.files.renderings import Stored
+from kingpost_service.http.access import Caller, Reader
+from kingpost_service.http.downloads import CSV, HTML, SVG, XLSX, documented_file, file_response
+from kingpost_service.http.errors import documented_errors
+from kingpost_service.http.parameters import Absent
+from kingpost_service.http.responses import json_response
+from kingpost_service.work.lifecycle import require_result
+from kingpost_store import documents
+from kingpost_store.records import Work
+from kingpost_store.tenancy import JOBS
+
+router = APIRouter(
+    prefix="/v1/jobs/{job_id}",
+    tags=["Pictures and exports"],
+    responses=documented_errors(401, 403, 404, 413, 422, 429, 503),
+    default_response_class=Response,
+)
+
+Choice = Annotated[str | Absent, Query(description="As listed by `/pictures`. Default: the first that fits.")]
+View = Annotated[str | Absent, Query(description="For a space model: `iso` (default), `front`, `side` or `top`.")]
+Table = Annotated[str | Absent, Query(description=f"One of {', '.join(RESULT_TABLES)}. Default: every value.")]
+
+
+class PictureList(TypedDict):
+    """Each is the query of `picture.svg`."""
+
+    items: list[Picture]
+
+
+@router.get("/pictures", response_model=PictureList, response_class=JSONResponse)
+async def list_pictures(caller: Reader, job_id: str) -> Response:
+    """The pictures that the job has so far: its model, then its results or its mechanism."""
+    return json_response(await _render(caller, await caller.find(JOBS, job_id), renderings.list_pictures))
+
+
+@router.get("/picture.svg", responses=documented_file(SVG))
+async def get_picture(
+    caller: Reader,
+    job_id: str,
+    kind: Annotated[str, Query(description="Such as `model`, `deflected` or `moment`.")] = "model",
+    case: Choice = None,
+    mode: Annotated[int | Absent, Query(ge=1, le=10_000, description="Counted from 1.")] = None,
+    line: Choice = None,
+    view: View = None,
+) -> Response:
+    """One picture. A choice that does not exist is refused with those that do."""
+    draw = partial(renderings.picture, kind=kind, case=case, mode=mode, line=line, view=view)
+    return file_response(await _render(caller, await caller.find(JOBS, job_id), draw), SVG)
+
+
+@router.get("/report.html", responses=documented_file(HTML))
+async def get_report(caller: Reader, job_id: str, view: View = None) -> Response:
+    """A printable page with the input, pictures, tables, warnings and shown work. It loads nothing."""
+    job = await caller.find(JOBS, job_id)
+    write = partial(renderings.report, view=view, metadata=orjson.loads(job.metadata))
+    return file_response(await _render(caller, job, write), HTML)
+
+
+@router.get("/result.xlsx", responses=documented_file(XLSX) | documented_errors(409))
+async def get_result_workbook(caller: Reader, job_id: str) -> Response:
+    """The result, with a sheet for each table."""
+    require_result(job := await caller.find(JOBS, job_id))
+    return file_response(await _render(caller, job, renderings.workbook), XLSX, f"{job.id}.xlsx")
+
+
+@router.get("/result.csv", responses=documented_file(CSV) | documented_errors(409))
+async def get_result_table(caller: Reader, job_id: str, table: Table = None) -> Response:
+    """One table of the result, or all of it with a row for each value."""
+    require_result(job := await caller.find(JOBS, job_id))
+    return file_response(await _render(caller, job, partial(renderings.table, name=table)), CSV, f"{job.id}.csv")
+
+
+async def _render(caller: Caller, job: Work, render: Callable[[Stored], bytes]) -> bytes:
+    service, is_solved = caller.service, job.status == "succeeded"
+    model = await service.read(documents.load, job.id, "model")
+    result = await service.read(documents.load, job.id, "result") if is_solved else []
+    if not model or (is_solved and not result):
+        raise NotFoundError("The job has just been deleted.")
+    stored = Stored(model, result, job.error)
+    return await service.process_pool.run_in_process(stored.size, partial(render, stored))

@@ -1,0 +1,65 @@
+"""The OpenAPI document, completed with what FastAPI cannot see: the bodies that routes read for themselves."""
+
+from pkgutil import resolve_name
+from typing import Any
+
+from fastapi import FastAPI
+from pydantic import BaseModel, TypeAdapter
+
+from kingpost_schemas.http_errors import Problem
+from kingpost_service.http.errors import MEDIA_TYPE, documented_errors
+
+_REFERENCE = "#/components/schemas/{model}"
+_BODY_TYPE = "x-body-type"
+
+
+def reference(schema: type | str) -> dict[str, str]:
+    return {"$ref": _REFERENCE.format(model=schema if isinstance(schema, str) else schema.__name__)}
+
+
+def request_body(schema: type[BaseModel], example: object, required: bool = True) -> dict[str, Any]:
+    """A route's `openapi_extra` for a JSON body. Declared to FastAPI, the body would be parsed on the event loop."""
+    content = {"application/json": {"schema": reference(schema), "example": example}}
+    return {
+        "requestBody": {"required": required, "content": content},
+        _BODY_TYPE: f"{schema.__module__}:{schema.__name__}",
+    }
+
+
+def submitted(answer: type, noun: str) -> dict[str, Any]:
+    """The arguments of a route that ends in `lifecycle.submit`."""
+    location = {"Location": {"description": f"The {noun}'s address.", "schema": {"type": "string"}}}
+    content = {"application/json": {"schema": reference(answer)}}
+    ended = {"content": content, "description": f"With `wait`: the {noun} has ended.", "headers": location}
+    return {
+        "status_code": 202,
+        "response_model": answer,
+        "response_description": f"The {noun} is stored, and will reach a final state.",
+        "responses": {200: ended, 202: {"headers": location}, **documented_errors(400, 404, 413, 415)},
+    }
+
+
+class DocumentedApp(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        if not self.openapi_schema:
+            _complete(super().openapi())
+        return super().openapi()
+
+
+def _complete(document: dict[str, Any]) -> None:
+    schemas = document["components"]["schemas"]
+    operations = [operation for path in document["paths"].values() for operation in path.values()]
+    bodies = dict.fromkeys(resolve_name(each.pop(_BODY_TYPE)) for each in operations if _BODY_TYPE in each)
+    for unseen in (Problem, *bodies):
+        own = TypeAdapter(unseen).json_schema(ref_template=_REFERENCE)
+        for name, schema in (own.pop("$defs", {}) | {unseen.__name__: own}).items():
+            if schemas.get(name, schema).get("properties", {}).keys() != schema.get("properties", {}).keys():
+                raise TypeError(f"two different documents are called {name}")
+            schemas[name] = schema
+    for operation in operations:
+        for status, response in operation["responses"].items():
+            if int(status) >= 400:
+                response["content"] = {MEDIA_TYPE: {"schema": reference(Problem)}}
+    for event in document["webhooks"].values():
+        del event["post"]["responses"]["422"]
+    del schemas["HTTPValidationError"], schemas["ValidationError"]

@@ -1,0 +1,1 @@
+"""Jobs: one model in, one result out."""

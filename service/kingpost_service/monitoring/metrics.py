@@ -1,0 +1,79 @@
+"""`/metrics` for Prometheus. Gauges come from the database and counters from Redis, so any API process has them all."""
+
+import itertools
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import partial
+
+from fastapi import APIRouter, Response
+from fastapi.responses import PlainTextResponse
+from prometheus_client import generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
+from prometheus_client.registry import Collector
+from prometheus_client.utils import floatToGoString
+
+from kingpost_schemas.http_errors import UnavailableError
+from kingpost_service.http.access import Monitor
+from kingpost_service.http.errors import documented_errors
+from kingpost_service.runtime.resources import Resources
+from kingpost_store import census
+from kingpost_store.doorbell import SOLVE_BUCKETS, Doorbell
+from kingpost_store.records import LANES, Lane
+
+router = APIRouter(tags=["Operations"], responses=documented_errors(401, 403, 422, 429, 503))
+
+
+@router.get("/metrics", response_class=PlainTextResponse)
+async def metrics(caller: Monitor) -> Response:
+    """Queue depth and age, solve times, failures and webhook deliveries, over all tenants."""
+    text = await caller.service.in_thread(partial(generate_latest, _Collector(caller.service)))
+    return Response(text, media_type="text/plain; version=0.0.4; charset=utf-8")
+
+
+class _Collector(Collector):
+    def __init__(self, service: Resources) -> None:
+        self._service = service
+
+    def collect(self) -> Iterator[Metric]:
+        counted = self._service.database.read(census.take)
+        yield _by_lane("kingpost_queue_depth", "Work that is queued.", counted.queued)
+        yield _by_lane("kingpost_queue_age_seconds", "Age of the oldest queued work.", counted.oldest_queued_seconds)
+        yield _by_lane("kingpost_running", "Work that is being solved.", counted.running)
+        yield GaugeMetricFamily("kingpost_webhooks_pending", "Events not yet delivered.", counted.pending_deliveries)
+        from_redis = []
+        with suppress(UnavailableError):
+            from_redis = list(_from_redis(self._service.doorbell))
+        yield GaugeMetricFamily("kingpost_redis_up", "Whether Redis answers.", int(bool(from_redis)))
+        yield from from_redis
+
+
+def _by_lane(name: str, meaning: str, values: Mapping[Lane, float]) -> Metric:
+    gauge = GaugeMetricFamily(name, meaning, labels=["lane"])
+    for lane, value in values.items():
+        gauge.add_metric([lane], value)
+    return gauge
+
+
+def _from_redis(doorbell: Doorbell) -> Iterator[Metric]:
+    yield _by_lane(
+        "kingpost_workers", "Workers consuming the lane.", {lane: len(doorbell.workers(lane)) for lane in LANES}
+    )
+    counters = doorbell.counters()
+    families = {
+        "finished": CounterMetricFamily("kingpost_finished", "Work that has ended.", labels=["kind", "status", "code"]),
+        "delivery": CounterMetricFamily(
+            "kingpost_webhook_attempts", "Attempts, by the status that they left the delivery in.", labels=["status"]
+        ),
+    }
+    for (family, *labels), value in sorted(counters.items()):
+        if family in families:
+            families[family].add_metric(labels, value)
+    yield from families.values()
+    variants = counters.get(("variants",), 0)
+    yield CounterMetricFamily("kingpost_variants", "Variants done, counted when their study ends.", variants)
+    times = HistogramMetricFamily("kingpost_solve_seconds", "From claim to success.", labels=["lane"])
+    for lane in LANES:
+        counts = itertools.accumulate(counters.get(("solved", lane, str(i)), 0) for i in range(len(SOLVE_BUCKETS)))
+        buckets = list(zip(map(floatToGoString, SOLVE_BUCKETS), counts, strict=True))
+        times.add_metric([lane], buckets, counters.get(("solve_seconds", lane), 0))
+    yield times

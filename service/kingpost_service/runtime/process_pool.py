@@ -1,0 +1,96 @@
+"""Runs work that is heavy on CPU in helper processes, since in a thread it would still hold the GIL."""
+
+import asyncio
+import gc
+import multiprocessing
+import os
+import resource
+import signal
+import threading
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
+from typing import TypeVar
+
+import numpy as np
+import psutil
+import scipy.linalg
+
+from kingpost_schemas.http_errors import TooLargeError, UnavailableError
+from kingpost_store.settings import Settings
+
+T = TypeVar("T")
+
+# Up to here, doing the work on the event loop takes about as long as handing it over.
+_INLINE_BYTES = 16 * 2**10
+_LARGE_BYTES = 2**20
+_HELPERS_PER_POOL = 2
+
+
+class ProcessPool:
+    """Two pools, started on first use, so that a middling document never waits behind a large one."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._pools: dict[bool, ProcessPoolExecutor] = {}
+
+    async def run(self, size: int, action: Callable[[], T]) -> T:
+        """`action` works on about `size` bytes. It must be picklable, and safe to run twice."""
+        return action() if size <= _INLINE_BYTES else await self.run_in_process(size, action)
+
+    async def run_in_process(self, size: int, action: Callable[[], T]) -> T:
+        """As `run`, for work that can be slow however small it is."""
+        large = size > _LARGE_BYTES
+        for _ in range(2):
+            pool = self._pools.get(large) or self._start(large)
+            try:
+                return await asyncio.wrap_future(pool.submit(_confined, action, self._settings.max_job_memory_mb))
+            except BrokenProcessPool:
+                if self._pools.get(large) is pool:
+                    del self._pools[large]
+            except MemoryError:
+                detail = f"Reading this needs more than the {self._settings.max_job_memory_mb} MB of memory allowed."
+                raise TooLargeError(detail, self._settings.limit("max_job_memory_mb")) from None
+        raise UnavailableError("The process that reads large documents died twice, most likely for lack of memory.")
+
+    def close(self) -> None:
+        for helper in multiprocessing.active_children():
+            helper.kill()
+        for pool in self._pools.values():
+            pool.shutdown(cancel_futures=True)
+
+    def _start(self, large: bool) -> ProcessPoolExecutor:
+        context = multiprocessing.get_context("spawn")
+        self._pools[large] = ProcessPoolExecutor(_HELPERS_PER_POOL, context, _prepare_helper, (large,))
+        return self._pools[large]
+
+
+def _prepare_helper(large: bool) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    if large:
+        os.nice(10)
+    # OpenBLAS takes its buffers on first use, and asks for ever if the memory limit refuses them.
+    for solve in (np.linalg.solve, scipy.linalg.solve):
+        solve(np.eye(3) + 1, np.eye(3))
+
+
+def _exit_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _confined(action: Callable[[], T], memory_mb: int) -> T:
+    """Runs `action` with that much memory to add, past which it gets a MemoryError."""
+    before = resource.getrlimit(resource.RLIMIT_DATA)
+    in_use = getattr(psutil.Process().memory_info(), "data", 0)
+    with suppress(ValueError, OSError):  # a lower limit is already in force, or the system has none
+        resource.setrlimit(resource.RLIMIT_DATA, (in_use + memory_mb * 2**20, before[1]))
+    gc.disable()  # parsing makes millions of objects and no cycles, and the collector would walk them over and over
+    try:
+        return action()
+    finally:
+        resource.setrlimit(resource.RLIMIT_DATA, before)
+        gc.enable()

@@ -1,0 +1,108 @@
+"""From the body of `POST /v1/studies` to work that is fit to queue. Pure, so that it can run in a helper process."""
+
+import hashlib
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from kingpost_engine.studies import Chunk, Plan, all_columns, plan_study, variant_model
+from kingpost_schemas.errors import Fault, InvalidModelError
+from kingpost_schemas.http_errors import InvalidRequestError, LimitError
+from kingpost_schemas.study import InvalidStudyError, StudyDefinition
+from kingpost_service.http.bodies import Body
+from kingpost_service.jobs import requests as job_requests
+from kingpost_service.work import envelopes
+from kingpost_service.work.envelopes import Origin
+from kingpost_store import chunks, documents
+from kingpost_store.chunks import Inputs, Span
+from kingpost_store.records import Lane
+from kingpost_store.settings import Settings
+from kingpost_store.transitions import NewWork
+
+_OWN_KEYS = list(StudyDefinition.model_fields)
+# What any batch costs, however small its model, in terms of unknowns.
+_OVERHEAD_OF_A_BATCH = 100
+
+
+def read_study(body: Body, origin: Origin, settings: Settings, variants: bytes | None = None) -> NewWork:
+    request, text_faults = envelopes.parse(body.read(), settings)
+    job_requests.require_model(request)
+    envelope = envelopes.read_envelope(request, _OWN_KEYS, origin, settings)
+    asked = {key: value for key, value in request.items() if key in _OWN_KEYS}
+    plan = _plan(asked, variants, text_faults, envelope.faults, settings)
+    details = {
+        "title": job_requests.title_of(asked["model"]),
+        "variants": plan.variants,
+        "columns": all_columns(plan.definition),
+        "progress": {"done": 0, "total": plan.variants},
+        "warnings": plan.warnings,
+        "summary": None,
+    }
+    content = envelopes.compact(asked) + hashlib.sha256(variants or b"").digest() if origin.idempotency_key else b""
+    study = envelopes.new_work("study", _lane_for(plan), origin, envelope, details, content)
+    return NewWork(study, _documents(plan), chunks.first(study, plan.chunk_size, plan.variants))
+
+
+def model_of_variant(inputs: Inputs, span: Span, variant: int) -> dict[str, Any]:
+    definition, listed = inputs.unpack()
+    return variant_model(definition, Chunk(span.start, span.stop, listed), variant)
+
+
+def model_text_of_variant(inputs: Inputs, span: Span, variant: int) -> bytes:
+    return envelopes.compact(model_of_variant(inputs, span, variant))
+
+
+def read_variant_job(
+    inputs: Inputs, span: Span, variant: int, body: Body, origin: Origin, settings: Settings
+) -> NewWork:
+    """The body, if there is one, is a job's without its model."""
+    request, text_faults = envelopes.parse(body.read() or b"{}", settings)
+    if not isinstance(request, dict) or "model" in request:
+        raise InvalidRequestError("The body may be left out, or be an object with 'webhook' and 'metadata'.")
+    request["model"] = model_of_variant(inputs, span, variant)
+    return job_requests.prepare_job(request, text_faults, origin, settings)
+
+
+def _plan(
+    asked: dict[str, Any],
+    table: bytes | None,
+    text_faults: Sequence[Fault],
+    other_faults: Sequence[Fault],
+    settings: Settings,
+) -> Plan:
+    """Raises with every fault of the request at once."""
+    job_requests.require_counts(asked["model"], settings)
+    try:
+        plan = plan_study(asked, text_faults, table, partial(job_requests.require_result_size, settings=settings))
+    except (InvalidModelError, InvalidStudyError) as error:
+        raise type(error).from_faults([*error.errors, *other_faults]) from None
+    if other_faults:
+        raise InvalidRequestError.from_faults(other_faults)
+    if plan.variants > settings.max_variants:
+        detail = f"The study has {plan.variants:,} variants; the limit is {settings.max_variants:,}."
+        raise LimitError(detail, settings.limit("max_variants"), "/vary")
+    if plan.stored_bytes > settings.max_study_bytes:
+        detail = (
+            f"The study would take {plan.stored_bytes:,} bytes to store; the limit is {settings.max_study_bytes:,}. "
+            "Ask for fewer variants or outputs."
+        )
+        raise LimitError(detail, settings.limit("max_study_bytes"), "/outputs")
+    return plan
+
+
+def _lane_for(plan: Plan) -> Lane:
+    """A study that is all over as soon as a small job need not wait behind large ones."""
+    batches = -(-plan.variants // plan.definition["batch_size"])
+    cost = batches * (_OVERHEAD_OF_A_BATCH + plan.size.unknowns) * plan.size.effort
+    return job_requests.lane_for(plan.size) if cost <= job_requests.SMALL["unknowns"] else "large"
+
+
+def _documents(plan: Plan) -> dict[str, documents.Document]:
+    """The model is kept apart, since it may be large and the results can be written without it."""
+    stored = {
+        "definition": documents.pack(envelopes.compact({**plan.definition, "model": {}})),
+        "model": documents.pack(envelopes.compact(plan.definition["model"])),
+    }
+    for chunk in plan.chunks() if plan.listed is not None else ():
+        stored[chunks.document_name(chunks.LISTED, chunk.start)] = documents.pack(chunk.listed, compress=False)
+    return stored

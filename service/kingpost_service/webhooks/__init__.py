@@ -1,0 +1,1 @@
+"""The routes for webhook secrets and deliveries. The worker sends the events."""

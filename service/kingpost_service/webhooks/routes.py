@@ -1,0 +1,80 @@
+"""`/v1/webhooks`: the signing secret and the delivery log."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
+
+from kingpost_schemas.webhooks import Delivery, DeliveryPage, DeliveryStatus, Event, WebhookSecret
+from kingpost_service.http.access import Caller, WebhookAdmin
+from kingpost_service.http.errors import documented_errors
+from kingpost_service.http.parameters import Absent, Cursor, PageSize
+from kingpost_service.http.responses import json_response
+from kingpost_store import deliveries, tables, tenants
+from kingpost_store.records import ID_PATTERN
+from kingpost_store.tenancy import DELIVERIES
+
+router = APIRouter(prefix="/v1/webhooks", tags=["Webhooks"], responses=documented_errors(401, 403, 422, 429, 503))
+events = APIRouter(tags=["Webhooks"])
+
+Overlap = Annotated[
+    float, Query(ge=0, le=30 * 86_400, description="How long the old secret goes on signing beside the new one.")
+]
+Subject = Annotated[str | Absent, Query(pattern=ID_PATTERN, description="The id of a job or a study.")]
+
+
+@events.post("finished", responses={410: {"description": "Stops the retries of this event."}})
+def work_finished(event: Event) -> None:
+    """Sent to `webhook.url` at least once when work ends, signed as Standard Webhooks. Any 2xx acknowledges it."""
+
+
+@router.get("/secret", response_model=WebhookSecret)
+async def get_secret(caller: WebhookAdmin) -> Response:
+    """The secret that signs this tenant's events."""
+    return _secret_answer(await caller.service.write(tenants.webhook_secrets, caller.tenant))
+
+
+@router.post("/secret/rotate", response_model=WebhookSecret)
+async def rotate_secret(caller: WebhookAdmin, overlap_seconds: Overlap = 86_400) -> Response:
+    """Replaces the secret. For a while, events carry both signatures."""
+    return _secret_answer(await caller.service.write(tenants.rotate_secret, caller.tenant, overlap_seconds))
+
+
+@router.get("/deliveries", response_model=DeliveryPage)
+async def list_deliveries(
+    caller: WebhookAdmin,
+    subject: Subject = None,
+    status: DeliveryStatus | Absent = None,
+    cursor: Cursor = None,
+    limit: PageSize = 50,
+) -> Response:
+    """Deliveries with their attempts, newest first."""
+    filters = [tables.deliveries.c.subject == subject] if subject else []
+    filters += [tables.deliveries.c.status == status] if status else []
+    page = await caller.page(DELIVERIES, filters, cursor, limit)
+    items = await caller.service.read(deliveries.describe, page.items)
+    return json_response({"items": items, "next_cursor": page.next_cursor})
+
+
+@router.get("/deliveries/{delivery_id}", response_model=Delivery, responses=documented_errors(404))
+async def get_delivery(caller: WebhookAdmin, delivery_id: str) -> Response:
+    """One delivery with its attempts."""
+    return await _delivery_answer(caller, delivery_id, 200)
+
+
+@router.post(
+    "/deliveries/{delivery_id}/redeliver", status_code=202, response_model=Delivery, responses=documented_errors(404)
+)
+async def redeliver(caller: WebhookAdmin, delivery_id: str) -> Response:
+    """Sends the same event again now, under the same id, with a fresh schedule of retries."""
+    await caller.service.write(deliveries.redeliver, (await caller.find(DELIVERIES, delivery_id)).id)
+    return await _delivery_answer(caller, delivery_id, 202)
+
+
+async def _delivery_answer(caller: Caller, delivery_id: str, status: int) -> Response:
+    [described] = await caller.service.read(deliveries.describe, [await caller.find(DELIVERIES, delivery_id)])
+    return json_response(described, status)
+
+
+def _secret_answer(secrets: tenants.Secrets) -> Response:
+    answer = WebhookSecret(secret=secrets.current, previous_expires_at=secrets.previous_expires_at)
+    return json_response(answer, headers={"Cache-Control": "no-store"})
