@@ -8,9 +8,9 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import chain, compress, islice, zip_longest
 
-from kingpost_engine.formats.decoding import decode
-from kingpost_engine.formats.headers import ROWS_SEARCHED, Names
-from kingpost_engine.formats.numerals import AmbiguousNumberError, Numerals
+from kingpost_engine.formats.shared.decoding import decode
+from kingpost_engine.formats.shared.headers import ROWS_SEARCHED, Names
+from kingpost_engine.formats.shared.table_numbers import AmbiguousNumberError, Numerals
 from kingpost_engine.formats.xlsx import is_workbook
 from kingpost_schemas.errors import MalformedDocumentError
 

@@ -6,6 +6,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from kingpost_engine.formats.model_file import InputFile, ModelFile, ModelToWrite, Written
+from kingpost_engine.formats.shared.decoding import decode_unicode
 from kingpost_schemas.errors import Fault, MalformedDocumentError, pointer_to
 
 
@@ -40,7 +42,7 @@ def read_json(data: bytes) -> Parsed:
         suspect = suspect or not math.isfinite(number)
         return number
 
-    text = _decode(data)
+    text = decode_unicode(data)
     try:
         document = json.loads(text, object_pairs_hook=build_object, parse_float=read_float, parse_constant=read_float)
         if "\\ud" in text or "\\uD" in text:
@@ -57,14 +59,9 @@ def read_json(data: bytes) -> Parsed:
         raise MalformedDocumentError("The JSON has an integer with too many digits to read.") from None
 
 
-def _decode(data: bytes) -> str:
-    encoding = json.detect_encoding(data)
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = error.object[: error.start].count(b"\n") + 1
-        name = encoding.removesuffix("-sig").upper()
-        raise MalformedDocumentError(f"Line {line} is not {name} text; save the file as UTF-8.") from None
+def read_json_model(file: InputFile) -> ModelFile:
+    """Read a model from a JSON file."""
+    return ModelFile("json", *read_json(file.data))
 
 
 def _faults(value: Any, pointer: str) -> Iterator[Fault]:
@@ -78,16 +75,17 @@ def _faults(value: Any, pointer: str) -> Iterator[Fault]:
         yield Fault(pointer=pointer, detail=f"{value} is not a finite number")
 
 
-def write_json(document: Any) -> bytes:
-    """A line for each node, member and load."""
-    return (_laid_out(document, 0) + "\n").encode()
+def write_json_model(model: ModelToWrite) -> Written:
+    """Write a model as JSON, with a line for each node, member and load."""
+    return Written(f"{_laid_out(model.as_dict(), 0)}\n".encode(), [])
 
 
 def _laid_out(value: Any, depth: int) -> str:
-    items = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
-    if not any(isinstance(item, dict | list) for item in items) or (depth > 1 and isinstance(value, dict)):
+    if isinstance(value, dict) and depth <= 1 and any(isinstance(item, dict | list) for item in value.values()):
+        brackets, lines = "{}", [f"{_laid_out(key, 0)}: {_laid_out(item, depth + 1)}" for key, item in value.items()]
+    elif isinstance(value, list) and any(isinstance(item, dict | list) for item in value):
+        brackets, lines = "[]", [_laid_out(item, depth + 1) for item in value]
+    else:
         return json.dumps(value, ensure_ascii=False)
-    labels = [f"{_laid_out(key, 0)}: " for key in value] if isinstance(value, dict) else [""] * len(value)
-    indent, brackets = "  " * depth, "{}" if isinstance(value, dict) else "[]"
-    lines = (f"{indent}  {label}{_laid_out(item, depth + 1)}" for label, item in zip(labels, items, strict=True))
-    return brackets[0] + "\n" + ",\n".join(lines) + "\n" + indent + brackets[1]
+    margin = "\n" + "  " * depth
+    return brackets[0] + ",".join(f"{margin}  {line}" for line in lines) + margin + brackets[1]

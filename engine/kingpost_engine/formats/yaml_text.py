@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from kingpost_engine.formats.decoding import decode
 from kingpost_engine.formats.json_text import Parsed
-from kingpost_engine.formats.model_file import ModelFile
-from kingpost_engine.formats.outline import Outline, model_outline
+from kingpost_engine.formats.model_file import InputFile, ModelFile, ModelToWrite, Written
+from kingpost_engine.formats.shared.decoding import decode
+from kingpost_engine.formats.shared.schema_types import SchemaNode, model_schema
 from kingpost_schemas.errors import MOST_FAULTS, Fault, MalformedDocumentError, pointer_to
 
 DEEPEST = 64
@@ -38,7 +38,7 @@ class _Open:
     """A mapping or list whose end is still to come."""
 
     value: Any
-    outline: Outline
+    schema: SchemaNode
     pointer: str
     anchor: str | None
     size_before: int
@@ -49,12 +49,13 @@ class _Open:
 
 def read_yaml(data: bytes) -> Parsed:
     """Reads any document, such as a study. Keys are text, and so are `on`, `no` and `01`."""
-    builder = _Builder(decode(data), Outline())
+    builder = _Builder(decode(data), SchemaNode())
     return Parsed(builder.build(), builder.faults)
 
 
-def read_yaml_model(data: bytes) -> ModelFile:
-    builder = _Builder(decode(data), model_outline())
+def read_yaml_model(file: InputFile) -> ModelFile:
+    """Read a model from a YAML file. The schema says where a value such as 1.10 is a name."""
+    builder = _Builder(decode(file.data), model_schema())
     document = builder.build()
     if not isinstance(document, dict):
         raise MalformedDocumentError(
@@ -76,18 +77,20 @@ _Dumper.add_representer(str, _represent_text)
 _Dumper.add_implicit_resolver("tag:yaml.org,2002:float", _FLOAT, list("-+.0123456789"))
 
 
-def write_yaml(document: Any) -> bytes:
+def write_yaml_model(model: ModelToWrite) -> Written:
+    """Write a model as YAML, with each list or mapping of plain values on one line."""
+    document = model.as_dict()
     text = yaml.dump(document, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120)
-    return text.encode()
+    return Written(text.encode(), [])
 
 
 class _Builder:
-    def __init__(self, text: str, outline: Outline) -> None:
+    def __init__(self, text: str, schema: SchemaNode) -> None:
         self.faults: list[Fault] = []
         self.places: dict[str, str] = {}
         self._text = text
         self._documents: list[Any] = []
-        self._outline = outline
+        self._schema = schema
         self._stack: list[_Open] = []
         self._anchors: dict[str, _Anchored] = {}
         self._size = 0
@@ -127,10 +130,10 @@ class _Builder:
             self._add_scalar(event)
             return
         self._check_depth(event, 1)
-        outline, pointer = self._next_place(event)
+        schema, pointer = self._next_place(event)
         value: Any = {} if isinstance(event, yaml.MappingStartEvent) else []
         self._anchors.pop(event.anchor, None)
-        self._stack.append(_Open(value, outline, pointer, event.anchor, self._size))
+        self._stack.append(_Open(value, schema, pointer, event.anchor, self._size))
         self._size += 1
 
     def _repeat(self, event: Any) -> None:
@@ -165,25 +168,25 @@ class _Builder:
             elif len(self._stack) <= 2:
                 self.places[parent.pointer + pointer_to(parent.key)] = f"Line {event.start_mark.line + 1}"
             return
-        outline, pointer = self._next_place(event)
-        value = _typed(event.value, outline) if is_plain else event.value
+        schema, pointer = self._next_place(event)
+        value = _typed(event.value, schema) if is_plain else event.value
         if isinstance(value, float) and not math.isfinite(value):
             self._fault(event, pointer, "is not a finite number")
         self._add(value, 0, event)
 
-    def _next_place(self, event: Any) -> tuple[Outline, str]:
+    def _next_place(self, event: Any) -> tuple[SchemaNode, str]:
         if not self._stack:
-            return self._outline, ""
+            return self._schema, ""
         parent = self._stack[-1]
         if parent.key is _MERGE:
-            return parent.outline, parent.pointer
+            return parent.schema, parent.pointer
         key = len(parent.value) if isinstance(parent.value, list) else parent.key
         if key is None:
             raise _refusal(event, "A key is a list or a mapping", "use text")
         pointer = parent.pointer + pointer_to(key)
         if isinstance(key, int) and isinstance(event, yaml.MappingStartEvent):
             self.places[pointer] = f"Line {event.start_mark.line + 1}"  # type: ignore[union-attr]
-        return parent.outline.at(key), pointer
+        return parent.schema.at(key), pointer
 
     def _add(self, value: Any, height: int, event: Any) -> None:
         if not self._stack:
@@ -213,10 +216,10 @@ class _Builder:
             self.faults.append(Fault(pointer=pointer, detail=detail))
 
 
-def _typed(text: str, outline: Outline) -> Any:
-    if text in _NULLS and not (text and outline.is_text and "null" not in outline.types):
+def _typed(text: str, schema: SchemaNode) -> Any:
+    if text in _NULLS and not (text and schema.is_text and "null" not in schema.types):
         return None
-    if outline.is_text:
+    if schema.is_text:
         return text
     if _INTEGER.fullmatch(text):
         return int(text)
@@ -224,7 +227,7 @@ def _typed(text: str, outline: Outline) -> Any:
         return float(text)
     if _NOT_FINITE.fullmatch(text):
         return float(text.replace(".", ""))
-    if "boolean" in outline.types or text.lower() in ("true", "false"):
+    if "boolean" in schema.types or text.lower() in ("true", "false"):
         return _SWITCHES.get(text.lower(), text)
     return text
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 
-from kingpost_engine.formats.headers import fold
-from kingpost_engine.formats.outline import Outline, model_outline
+from kingpost_engine.formats.shared.headers import fold
+from kingpost_engine.formats.shared.schema_types import SchemaNode, model_schema
 
 Path = tuple[str | int, ...]
 
@@ -32,12 +32,12 @@ class Layout:
     renamed: Mapping[Path, str] = field(default_factory=dict)
 
     @cached_property
-    def outline(self) -> Outline:
+    def schema(self) -> SchemaNode:
         """That of a row."""
-        outline = model_outline().fields[self.key]
+        schema = model_schema().fields[self.key]
         for _ in self.ids:
-            outline = outline.entry
-        return outline.item if self.is_list else outline
+            schema = schema.entry
+        return schema.item if self.is_list else schema
 
     @cached_property
     def spread(self) -> set[Path]:
@@ -48,7 +48,7 @@ class Layout:
     def columns(self) -> dict[str, Path]:
         paths = [
             each
-            for path in paths_in(self.outline)
+            for path in paths_in(self.schema)
             for each in ([named for named in self.renamed if named[:-1] == path] if path in self.spread else [path])
         ]
         return {
@@ -72,28 +72,28 @@ _NAMED = [
 @cache
 def layouts() -> dict[str, Layout]:
     named, found = {layout.key: layout for layout in _NAMED}, {}
-    for key, outline in model_outline().fields.items():
-        if outline.entry.types:
+    for key, schema in model_schema().fields.items():
+        if schema.entry.types:
             found[key] = named.get(key) or Layout(key, key.capitalize())
-        elif outline.item.fields:
+        elif schema.item.fields:
             found[key] = Layout(key, key.capitalize(), (), is_list=True)
     return found
 
 
 def settings() -> list[Path]:
     """The usual ones. Any other place in the model can be named too."""
-    shallow = dict.fromkeys(path[:2] for path in paths_in(model_outline()))
+    shallow = dict.fromkeys(path[:2] for path in paths_in(model_schema()))
     return [path for path in shallow if path[0] not in (*layouts(), "$schema")]
 
 
-def paths_in(outline: Outline, path: Path = ()) -> Iterator[Path]:
+def paths_in(schema: SchemaNode, path: Path = ()) -> Iterator[Path]:
     """The places below that take a cell each."""
-    if outline.is_scalar or not (outline.fields or outline.item.fields):
+    if schema.is_scalar or not (schema.fields or schema.item.fields):
         yield path
-    for key, below in outline.fields.items():
+    for key, below in schema.fields.items():
         yield from paths_in(below, (*path, key))
-    for index in range(_ITEMS_SHOWN if outline.item.fields else 0):
-        yield from paths_in(outline.item, (*path, index))
+    for index in range(_ITEMS_SHOWN if schema.item.fields else 0):
+        yield from paths_in(schema.item, (*path, index))
 
 
 def name_of(path: Path) -> str:
@@ -101,23 +101,23 @@ def name_of(path: Path) -> str:
     return ".".join(key if isinstance(key, str) else str(key + 1) for key in path)
 
 
-def path_named(name: str, outline: Outline) -> Path | None:
+def path_named(name: str, schema: SchemaNode) -> Path | None:
     path: list[str | int] = []
     for part in map(str.strip, name.split(".")):
-        alike = [key for key in outline.fields if fold(key) == fold(part)]
-        if part in outline.fields or len(alike) == 1:
-            path.append(part if part in outline.fields else alike[0])
-        elif outline.item.types and part.isdecimal() and len(part) < 6 and 0 < int(part) <= _MOST_ITEMS:
+        alike = [key for key in schema.fields if fold(key) == fold(part)]
+        if part in schema.fields or len(alike) == 1:
+            path.append(part if part in schema.fields else alike[0])
+        elif schema.item.types and part.isdecimal() and len(part) < 6 and 0 < int(part) <= _MOST_ITEMS:
             path.append(int(part) - 1)
-        elif outline.entry.types and part:
+        elif schema.entry.types and part:
             path.append(part)
         else:
             return None
-        outline = outline.at(path[-1])
+        schema = schema.at(path[-1])
     return tuple(path)
 
 
-def outline_at(outline: Outline, path: Path) -> Outline:
+def schema_at(schema: SchemaNode, path: Path) -> SchemaNode:
     for key in path:
-        outline = outline.at(key)
-    return outline
+        schema = schema.at(key)
+    return schema

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from kingpost_engine.findings import join_names
-from kingpost_engine.formats.outline import Outline, model_outline
+from kingpost_engine.formats.shared.schema_types import SchemaNode, model_schema
 from kingpost_engine.formats.workbook import layout as plan
 from kingpost_engine.formats.workbook.layout import NOTE, SETTINGS, Path
-from kingpost_engine.formats.workbook.writing import pages_of
+from kingpost_engine.formats.workbook.writer import pages_of
 from kingpost_engine.formats.xlsx.writing import Page, write_pages
 
 _PORTAL_FRAME: dict[str, Any] = {
@@ -42,24 +42,24 @@ def write_template() -> bytes:
 
 def _help() -> Iterator[tuple[str, str, str]]:
     for path in plan.settings():
-        yield SETTINGS, plan.name_of(path), _described(model_outline(), path)
+        yield SETTINGS, plan.name_of(path), _described(model_schema(), path)
     for layout in plan.layouts().values():
         for name, path in layout.columns.items():
-            yield layout.sheet, name, _described(layout.outline, path)
+            yield layout.sheet, name, _described(layout.schema, path)
 
 
-def _described(outline: Outline, path: Path) -> str:
+def _described(schema: SchemaNode, path: Path) -> str:
     meaning = ""
     for key in path:
-        outline = outline.at(key)
-        meaning = outline.description or meaning
-    form = _form(outline) if outline.is_scalar else f"a list, each {_form(outline.item)}" if outline.item.types else ""
+        schema = schema.at(key)
+        meaning = schema.description or meaning
+    form = _form(schema) if schema.is_scalar else f"a list, each {_form(schema.item)}" if schema.item.types else ""
     if meaning.startswith("A number"):
         meaning = ""
     return " ".join(filter(None, [form and f"{form[0].upper()}{form[1:]}.", *meaning.replace("`", "").split()]))
 
 
-def _form(outline: Outline) -> str:
-    if outline.choices:
-        return "one of: " + join_names(list(map(str, outline.choices)), 20, "or")
-    return "text" if outline.is_text else "TRUE or FALSE" if "boolean" in outline.types else "a number"
+def _form(schema: SchemaNode) -> str:
+    if schema.choices:
+        return "one of: " + join_names(list(map(str, schema.choices)), 20, "or")
+    return "text" if schema.is_text else "TRUE or FALSE" if "boolean" in schema.types else "a number"

@@ -1,5 +1,6 @@
 """Excel's file format, as plain rows of cells."""
 
+MEDIA_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 ZIP = b"PK\x03\x04"
 OLD_OR_ENCRYPTED = b"\xd0\xcf\x11\xe0"
 MOST_ROWS = 1_048_576

@@ -1,10 +1,10 @@
 """The one table of a workbook, as columns of text."""
 
 from kingpost_engine.findings import join_names
-from kingpost_engine.formats.headers import Names
-from kingpost_engine.formats.numerals import StoredNumber
-from kingpost_engine.formats.xlsx.reading import Cell, Unusable, read_sheets
+from kingpost_engine.formats.shared.headers import Names
+from kingpost_engine.formats.shared.table_numbers import StoredNumber
 from kingpost_engine.formats.xlsx.records import Records, head_of, place_of, text_of
+from kingpost_engine.formats.xlsx.sheets import Cell, Unusable, read_sheets
 from kingpost_schemas.errors import MalformedDocumentError
 
 

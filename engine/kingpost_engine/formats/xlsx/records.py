@@ -4,9 +4,9 @@ from itertools import islice
 
 from openpyxl.utils import get_column_letter
 
-from kingpost_engine.formats.headers import ROWS_SEARCHED, Names
-from kingpost_engine.formats.numerals import Numerals
-from kingpost_engine.formats.xlsx.reading import Cell, Sheet, Unusable
+from kingpost_engine.formats.shared.headers import ROWS_SEARCHED, Names
+from kingpost_engine.formats.shared.table_numbers import Numerals
+from kingpost_engine.formats.xlsx.sheets import Cell, Sheet, Unusable
 from kingpost_schemas.errors import MalformedDocumentError
 
 

@@ -7,14 +7,14 @@ import numpy as np
 
 from kingpost_engine.arrays import Floats
 from kingpost_engine.findings import join_names
-from kingpost_engine.formats.headers import Names
-from kingpost_engine.formats.model_file import ModelFile
-from kingpost_engine.formats.saf import vocabulary as saf
-from kingpost_engine.formats.saf.frame import Frame
-from kingpost_engine.formats.saf.loads import Loading
-from kingpost_engine.formats.saf.source import Source, fold, misspelt
-from kingpost_engine.formats.xlsx.reading import Sheet
+from kingpost_engine.formats.model_file import InputFile, ModelFile
+from kingpost_engine.formats.saf import specification as saf
+from kingpost_engine.formats.saf.reader.loads import Loading
+from kingpost_engine.formats.saf.reader.rows import Source, fold, misspelt
+from kingpost_engine.formats.saf.reader.structure import Frame
+from kingpost_engine.formats.shared.headers import Names
 from kingpost_engine.formats.xlsx.records import head_of, text_of
+from kingpost_engine.formats.xlsx.sheets import Sheet
 from kingpost_schemas.errors import InvalidModelError
 
 _VERTICALS = [f"{sign}{axis} vertical" for sign in ("", "minus ") for axis in "XYZ"]
@@ -40,14 +40,14 @@ _UNSUPPORTED = {
 _OF_SAF = ("structural", "relconnects")
 
 
-def is_saf(sheets: Sequence[Sheet]) -> bool:
-    return any(fold(sheet.name).startswith(_OF_SAF) for sheet in sheets)
+def is_saf(file: InputFile) -> bool:
+    return any(fold(sheet.name).startswith(_OF_SAF) for sheet in file.sheets)
 
 
-def read_saf(sheets: Sequence[Sheet]) -> ModelFile:
+def read_saf(file: InputFile) -> ModelFile:
     """Raises `InvalidModelError` with every row that cannot be translated, rather than give part of a structure."""
-    source = Source(sheets)
-    _check_sheets(source, sheets)
+    source = Source(file.sheets)
+    _check_sheets(source, file.sheets)
     labelled = _labelled(source)
     system = _setting(source, labelled, "System of units", list(saf.UNITS))
     vertical = _setting(source, labelled, "Global coordinate system", _VERTICALS)

@@ -4,22 +4,23 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any
 
-from kingpost_engine.formats.outline import Outline, model_outline
+from kingpost_engine.formats.model_file import ModelToWrite, Written
+from kingpost_engine.formats.shared.schema_types import SchemaNode, model_schema
 from kingpost_engine.formats.workbook import layout as plan
+from kingpost_engine.formats.workbook.cell_values import ID, write_value
 from kingpost_engine.formats.workbook.layout import SETTINGS, SETTINGS_HEADER, Layout, Path
-from kingpost_engine.formats.workbook.values import ID, write_value
 from kingpost_engine.formats.xlsx.writing import Page, Value, write_pages
 
 
-def write_workbook(document: dict[str, Any]) -> bytes:
-    return write_pages(pages_of(document, every_column=False))
+def write_workbook(model: ModelToWrite) -> Written:
+    return Written(write_pages(pages_of(model.as_dict(), every_column=False)), [])
 
 
 def pages_of(document: dict[str, Any], every_column: bool) -> list[Page]:
     layouts = plan.layouts()
     rest = {key: value for key, value in document.items() if key not in layouts}
     values: dict[Path, Value] = dict.fromkeys(plan.settings()) if every_column else {}
-    values.update(_cells(rest, model_outline(), (), ()) if rest else ())
+    values.update(_cells(rest, model_schema(), (), ()) if rest else ())
     pages = [Page(SETTINGS, SETTINGS_HEADER, [(plan.name_of(path), value) for path, value in values.items()])]
     for key, layout in layouts.items():
         if every_column or document.get(key):
@@ -32,18 +33,18 @@ def _table(layout: Layout, table: Any, every_column: bool) -> Page:
     for ids, row in _rows(table, len(layout.ids), layout.is_list):
         record = {name: write_value(key, ID) for name, key in zip(layout.ids, ids, strict=False)}
         if row != {}:
-            record |= {layout.name_of(path): cell for path, cell in _cells(row, layout.outline, (), layout.spread)}
+            record |= {layout.name_of(path): cell for path, cell in _cells(row, layout.schema, (), layout.spread)}
         records.append(record)
     used = {name for record in records for name in record}
-    outlines = {
-        name: plan.outline_at(layout.outline, path)
+    schemas = {
+        name: plan.schema_at(layout.schema, path)
         for name, path in layout.columns.items()
         if every_column or name in used
     }
     return replace(
-        Page.of_records(layout.sheet, records, [*layout.ids, *outlines]),
-        choices={name: list(map(str, outline.choices)) for name, outline in outlines.items() if outline.choices},
-        text_columns=[*layout.ids, *(name for name, outline in outlines.items() if outline.is_text)],
+        Page.of_records(layout.sheet, records, [*layout.ids, *schemas]),
+        choices={name: list(map(str, schema.choices)) for name, schema in schemas.items() if schema.choices},
+        text_columns=[*layout.ids, *(name for name, schema in schemas.items() if schema.is_text)],
     )
 
 
@@ -57,17 +58,17 @@ def _rows(value: Any, depth: int, is_list: bool) -> Iterator[tuple[tuple[str, ..
         yield from (((), row) for row in (value if is_list else [value]))
 
 
-def _cells(value: Any, outline: Outline, path: Path, spread: Collection[Path]) -> Iterator[tuple[Path, Value]]:
+def _cells(value: Any, schema: SchemaNode, path: Path, spread: Collection[Path]) -> Iterator[tuple[Path, Value]]:
     parts: Any = ()
-    if isinstance(value, dict) and all(key in outline.fields or _can_name_a_column(key, outline) for key in value):
+    if isinstance(value, dict) and all(key in schema.fields or _can_name_a_column(key, schema) for key in value):
         parts = value.items()
     elif isinstance(value, list) and (path in spread or any(isinstance(item, dict | list) for item in value)):
         parts = list(enumerate(value))
     if not parts:
-        yield path, write_value(value, outline)
+        yield path, write_value(value, schema)
     for key, item in parts:
-        yield from _cells(item, outline.at(key), (*path, key), spread)
+        yield from _cells(item, schema.at(key), (*path, key), spread)
 
 
-def _can_name_a_column(key: str, outline: Outline) -> bool:
-    return plan.path_named(key, outline) == (key,) and write_value(key, ID) == key
+def _can_name_a_column(key: str, schema: SchemaNode) -> bool:
+    return plan.path_named(key, schema) == (key,) and write_value(key, ID) == key

@@ -8,12 +8,12 @@ from functools import lru_cache
 from typing import TypeVar
 
 from kingpost_engine.findings import join_names
-from kingpost_engine.formats.headers import Names
-from kingpost_engine.formats.numerals import AmbiguousNumberError
-from kingpost_engine.formats.saf import vocabulary as saf
-from kingpost_engine.formats.saf.vocabulary import Measure
-from kingpost_engine.formats.xlsx.reading import Cell, Sheet, Unusable
+from kingpost_engine.formats.saf import specification as saf
+from kingpost_engine.formats.saf.specification import Measure
+from kingpost_engine.formats.shared.headers import Names
+from kingpost_engine.formats.shared.table_numbers import AmbiguousNumberError
 from kingpost_engine.formats.xlsx.records import Records, place_of, text_of
+from kingpost_engine.formats.xlsx.sheets import Cell, Sheet, Unusable
 from kingpost_schemas.errors import Fault, pointer_to
 from kingpost_schemas.result import ResultWarning
 

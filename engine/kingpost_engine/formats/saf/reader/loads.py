@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from kingpost_engine.arrays import Floats
-from kingpost_engine.formats.saf import vocabulary as saf
-from kingpost_engine.formats.saf.beams import SAME_PLACE, Beam
-from kingpost_engine.formats.saf.frame import Frame, translate
-from kingpost_engine.formats.saf.source import Row, RowError, fold
-from kingpost_engine.formats.saf.vocabulary import Measure
+from kingpost_engine.formats.saf import specification as saf
+from kingpost_engine.formats.saf.reader.members import SAME_PLACE, Beam
+from kingpost_engine.formats.saf.reader.rows import Row, RowError, fold
+from kingpost_engine.formats.saf.reader.structure import Frame, translate
+from kingpost_engine.formats.saf.specification import Measure
 
 Loads = Iterator[dict[str, Any]]
 

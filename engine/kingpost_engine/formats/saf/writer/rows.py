@@ -5,8 +5,8 @@ from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from kingpost_engine.findings import Findings
-from kingpost_engine.formats.saf import vocabulary as saf
-from kingpost_engine.formats.saf.vocabulary import Measure
+from kingpost_engine.formats.saf import specification as saf
+from kingpost_engine.formats.saf.specification import Measure
 from kingpost_engine.formats.xlsx.writing import Value
 from kingpost_engine.model.structure import Structure
 from kingpost_engine.notation.dimensions import Dimension, UnitKind

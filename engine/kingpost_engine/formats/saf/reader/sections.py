@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kingpost_engine.findings import join_names
-from kingpost_engine.formats.saf import vocabulary as saf
-from kingpost_engine.formats.saf.source import Row, RowError, fold
+from kingpost_engine.formats.saf import specification as saf
+from kingpost_engine.formats.saf.reader.rows import Row, RowError, fold
 from kingpost_engine.sections.shapes import SHAPES
 
 _PARAMETERS = {

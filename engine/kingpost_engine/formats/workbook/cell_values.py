@@ -4,16 +4,16 @@ import json
 import re
 from typing import Any
 
-from kingpost_engine.formats.headers import fold
 from kingpost_engine.formats.json_text import read_json
-from kingpost_engine.formats.numerals import AmbiguousNumberError, Numerals
-from kingpost_engine.formats.outline import Outline
-from kingpost_engine.formats.xlsx.reading import Cell, Unusable
+from kingpost_engine.formats.shared.headers import fold
+from kingpost_engine.formats.shared.schema_types import SchemaNode
+from kingpost_engine.formats.shared.table_numbers import AmbiguousNumberError, Numerals
 from kingpost_engine.formats.xlsx.records import text_of
+from kingpost_engine.formats.xlsx.sheets import Cell, Unusable
 from kingpost_engine.formats.xlsx.writing import Value
 from kingpost_schemas.errors import MalformedDocumentError
 
-ID = Outline([{"type": "string"}])
+ID = SchemaNode([{"type": "string"}])
 
 _SWITCHES = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _AS_WRITTEN = Numerals(tuple, expects_point=True)
@@ -23,33 +23,33 @@ class CellError(ValueError):
     """Says what is wrong with a cell, to follow its place in a sentence."""
 
 
-def read_value(cell: Cell, outline: Outline, numerals: Numerals) -> Any:
+def read_value(cell: Cell, schema: SchemaNode, numerals: Numerals) -> Any:
     if isinstance(cell, Unusable):
         # Typing =2*span makes a formula that the spreadsheet cannot work out, and Kingpost can.
-        if cell.formula and "number" in outline.types | outline.item.types:
-            return _listed(cell.formula, outline)
+        if cell.formula and "number" in schema.types | schema.item.types:
+            return _listed(cell.formula, schema)
         raise CellError(cell.reason)
     if isinstance(cell, str) and (
-        cell[:1] == '"' or (cell.startswith(("[", "{")) and outline.types & {"array", "object"})
+        cell[:1] == '"' or (cell.startswith(("[", "{")) and schema.types & {"array", "object"})
     ):
         try:
             document, faults = read_json(cell.encode())
         except MalformedDocumentError as error:
-            if not outline.is_text:
+            if not schema.is_text:
                 raise CellError(f"begins like JSON. {error.detail.removesuffix('.')}") from None
         else:
             if faults:
                 raise CellError(f"has JSON in which {faults[0]['detail']}")
             return document
-    if "array" in outline.types and (not outline.is_scalar or (isinstance(cell, str) and ";" in cell)):
+    if "array" in schema.types and (not schema.is_scalar or (isinstance(cell, str) and ";" in cell)):
         if not isinstance(cell, str):
-            return [_scalar(cell, outline.item, numerals)]
-        parts = re.split(r"[;,\s]+" if outline.item.choices else ";", cell.strip("; "))
-        return [_scalar(part.strip(), outline.item, numerals) for part in parts]
-    return _scalar(cell, outline, numerals)
+            return [_scalar(cell, schema.item, numerals)]
+        parts = re.split(r"[;,\s]+" if schema.item.choices else ";", cell.strip("; "))
+        return [_scalar(part.strip(), schema.item, numerals) for part in parts]
+    return _scalar(cell, schema, numerals)
 
 
-def write_value(value: Any, outline: Outline) -> Value:
+def write_value(value: Any, schema: SchemaNode) -> Value:
     if isinstance(value, bool | int | float):
         return value
     plain = value
@@ -57,7 +57,7 @@ def write_value(value: Any, outline: Outline) -> Value:
         plain = "; ".join(map(text_of, value))
     if isinstance(plain, str) and plain.isprintable() and plain and plain == plain.strip() and "_x" not in plain:
         try:
-            if read_value(plain, outline, _AS_WRITTEN) == value:
+            if read_value(plain, schema, _AS_WRITTEN) == value:
                 return plain
         except CellError:
             pass
@@ -65,21 +65,21 @@ def write_value(value: Any, outline: Outline) -> Value:
     return json.dumps(value).replace("_x", "\\u005fx")
 
 
-def _listed(value: Any, outline: Outline) -> Any:
-    return value if outline.is_scalar else [value]
+def _listed(value: Any, schema: SchemaNode) -> Any:
+    return value if schema.is_scalar else [value]
 
 
-def _scalar(cell: str | float | bool, outline: Outline, numerals: Numerals) -> Any:
+def _scalar(cell: str | float | bool, schema: SchemaNode, numerals: Numerals) -> Any:
     text = text_of(cell)
-    for choice in outline.choices:
+    for choice in schema.choices:
         if isinstance(choice, str) and fold(choice) == fold(text):
             return choice
-    if "boolean" in outline.types and text.lower() in _SWITCHES and not (text.isdigit() and "integer" in outline.types):
+    if "boolean" in schema.types and text.lower() in _SWITCHES and not (text.isdigit() and "integer" in schema.types):
         return _SWITCHES[text.lower()]
-    if outline.is_text:
+    if schema.is_text:
         return text
     try:
         value = numerals.value(cell) if isinstance(cell, str) else cell
     except AmbiguousNumberError as error:
         raise CellError(f"is ambiguous: {error}") from None
-    return int(value) if isinstance(value, float) and "integer" in outline.types and value.is_integer() else value
+    return int(value) if isinstance(value, float) and "integer" in schema.types and value.is_integer() else value

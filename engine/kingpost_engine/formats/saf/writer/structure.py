@@ -7,8 +7,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from kingpost_engine.findings import join_names
-from kingpost_engine.formats.saf import vocabulary as saf
-from kingpost_engine.formats.saf.target import Amount, Cells, Target
+from kingpost_engine.formats.saf import specification as saf
+from kingpost_engine.formats.saf.writer.rows import Amount, Cells, Target
 from kingpost_engine.notation import dimensions as units
 from kingpost_schemas.model import Member, RigidLink
 from kingpost_schemas.values import DOFS

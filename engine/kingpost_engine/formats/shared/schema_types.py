@@ -9,7 +9,7 @@ from kingpost_schemas.model import Model
 Schema = dict[str, Any]
 
 
-class Outline:
+class SchemaNode:
     """All the alternatives at one place, merged. With none, nothing is known of that place."""
 
     def __init__(self, schemas: Iterable[Schema] = (), definitions: Schema | None = None) -> None:
@@ -39,7 +39,7 @@ class Outline:
         return next((schema["description"] for schema in self._given if "description" in schema), "")
 
     @cached_property
-    def fields(self) -> dict[str, "Outline"]:
+    def fields(self) -> dict[str, "SchemaNode"]:
         """The keys of an object that the schema names, such as a member's, or the freedoms of its springs."""
         found: dict[str, list[Schema]] = {}
         for option in self._options:
@@ -50,22 +50,22 @@ class Outline:
         return {key: self._below(schemas) for key, schemas in found.items()}
 
     @cached_property
-    def entry(self) -> "Outline":
+    def entry(self) -> "SchemaNode":
         """What stands under a key of the user's choosing."""
         return self._below(option.get("additionalProperties") for option in self._options)
 
     @cached_property
-    def item(self) -> "Outline":
+    def item(self) -> "SchemaNode":
         """What stands in a list."""
         return self._below(
             schema for option in self._options for schema in (option.get("items"), *option.get("prefixItems", ()))
         )
 
-    def at(self, key: str | int) -> "Outline":
+    def at(self, key: str | int) -> "SchemaNode":
         return self.item if isinstance(key, int) else self.fields.get(key) or self.entry
 
-    def _below(self, schemas: Iterable[object]) -> "Outline":
-        return Outline((schema for schema in schemas if isinstance(schema, dict)), self._definitions)
+    def _below(self, schemas: Iterable[object]) -> "SchemaNode":
+        return SchemaNode((schema for schema in schemas if isinstance(schema, dict)), self._definitions)
 
     def _expanded(self, schema: Schema) -> Iterator[Schema]:
         if "$ref" in schema:
@@ -78,6 +78,6 @@ class Outline:
 
 
 @cache
-def model_outline() -> Outline:
-    schema = Model.model_json_schema()
-    return Outline([schema], schema["$defs"])
+def model_schema() -> SchemaNode:
+    root = Model.model_json_schema()
+    return SchemaNode([root], root["$defs"])

@@ -5,14 +5,14 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from kingpost_engine.findings import join_names
-from kingpost_engine.formats.headers import Names, fold
-from kingpost_engine.formats.model_file import ModelFile
-from kingpost_engine.formats.outline import Outline, model_outline
+from kingpost_engine.formats.model_file import InputFile, ModelFile
+from kingpost_engine.formats.shared.headers import Names, fold
+from kingpost_engine.formats.shared.schema_types import SchemaNode, model_schema
 from kingpost_engine.formats.workbook import layout as plan
+from kingpost_engine.formats.workbook.cell_values import ID, CellError, read_value
 from kingpost_engine.formats.workbook.layout import NOTE, SETTINGS, SETTINGS_HEADER, Layout, Path
-from kingpost_engine.formats.workbook.values import ID, CellError, read_value
-from kingpost_engine.formats.xlsx.reading import Cell, Sheet
 from kingpost_engine.formats.xlsx.records import Records, place_of, text_of
+from kingpost_engine.formats.xlsx.sheets import Cell, Sheet
 from kingpost_engine.spelling import Speller
 from kingpost_schemas.errors import MOST_FAULTS, Fault, MalformedDocumentError, pointer_to
 
@@ -25,11 +25,11 @@ class _Branch(dict[str | int, Any]):
     is_list = False
 
 
-def read_workbook(sheets: Sequence[Sheet]) -> ModelFile:
+def read_workbook(file: InputFile) -> ModelFile:
     reader = _Reader()
     by_name = {fold(name): layout for layout in plan.layouts().values() for name in (layout.sheet, layout.key)}
     known = [SETTINGS, *(layout.sheet for layout in plan.layouts().values())]
-    sheets = [sheet for sheet in sheets if not sheet.name.lstrip().startswith(NOTE)]
+    sheets = [sheet for sheet in file.sheets if not sheet.name.lstrip().startswith(NOTE)]
     if not any(fold(sheet.name) in by_name for sheet in sheets):
         raise MalformedDocumentError(
             f"This is neither a Kingpost workbook, whose sheets are {join_names(known, 20)}, nor SAF; "
@@ -58,19 +58,19 @@ class _Reader:
         records = Records(sheet, Names(SETTINGS_HEADER))
         if not self._has_columns(records, SETTINGS_HEADER, ()):
             return
-        self._columns(records, dict.fromkeys(SETTINGS_HEADER, ()), Outline(), ())
+        self._columns(records, dict.fromkeys(SETTINGS_HEADER, ()), SchemaNode(), ())
         known = {plan.name_of(path): path for path in plan.settings()}
         folded = {fold(name): path for name, path in known.items()}
         for number, cells in records.rows.items():
             name, place = text_of(cells.get("setting", "")), place_of(sheet.name, number)
             if name.startswith(NOTE) or "value" not in cells:
                 continue
-            if (path := plan.path_named(name, model_outline()) or folded.get(fold(name))) is None:
+            if (path := plan.path_named(name, model_schema()) or folded.get(fold(name))) is None:
                 self.unknown((), f"{place}: '{name}' is not a setting", name, known)
             else:
                 self.places[pointer_to(*path)] = place
                 self.places.setdefault(pointer_to(path[0]), place)
-                self._read(cells["value"], path, plan.outline_at(model_outline(), path), records, place, name)
+                self._read(cells["value"], path, plan.schema_at(model_schema(), path), records, place, name)
 
     def read_table(self, sheet: Sheet, layout: Layout) -> None:
         records = Records(sheet, Names([*layout.ids, *layout.columns]))
@@ -78,8 +78,8 @@ class _Reader:
             return
         known = dict.fromkeys(layout.ids, ()) | layout.columns
         columns = {
-            name: (path, plan.outline_at(layout.outline, path))
-            for name, path in self._columns(records, known, layout.outline, (layout.key,)).items()
+            name: (path, plan.schema_at(layout.schema, path))
+            for name, path in self._columns(records, known, layout.schema, (layout.key,)).items()
             if name not in layout.ids
         }
         for number, cells in records.rows.items():
@@ -90,8 +90,8 @@ class _Reader:
             if (row := self._row_path(layout, cells, records, place, bool(filled))) is None:
                 continue
             for name in filled:
-                path, outline = columns[name]
-                self._read(cells[name], (*row, *path), outline, records, place, name)
+                path, schema = columns[name]
+                self._read(cells[name], (*row, *path), schema, records, place, name)
             if not filled:
                 self._put(row, {}, place)
 
@@ -128,10 +128,10 @@ class _Reader:
             self._fault(at, f"{place_of(records.sheet, records.header_row)}: the header needs {join_names(missing)}")
         return not missing
 
-    def _columns(self, records: Records, known: dict[str, Path], outline: Outline, at: Path) -> dict[str, Path]:
+    def _columns(self, records: Records, known: dict[str, Path], schema: SchemaNode, at: Path) -> dict[str, Path]:
         found = {}
         for name in records.columns:
-            if (path := known[name] if name in known else plan.path_named(name, outline)) is not None:
+            if (path := known[name] if name in known else plan.path_named(name, schema)) is not None:
                 found[name] = path
             elif not name.startswith(NOTE):
                 self.unknown(
@@ -139,9 +139,9 @@ class _Reader:
                 )
         return found
 
-    def _read(self, cell: Cell, path: Path, outline: Outline, records: Records, place: str, name: str) -> None:
+    def _read(self, cell: Cell, path: Path, schema: SchemaNode, records: Records, place: str, name: str) -> None:
         try:
-            value = read_value(cell, outline, records.numerals)
+            value = read_value(cell, schema, records.numerals)
         except CellError as error:
             self._fault(path, f"{place}: '{name}' {error}")
             value = None

@@ -16,16 +16,24 @@ _DOUBTFUL = re.compile(
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 
 
-def decode(data: bytes) -> str:
-    """Reads UTF-8, -16 or -32, marked or not, and a Windows code page where it cannot matter which."""
+def decode_unicode(data: bytes) -> str:
+    """Decode UTF-8, -16 or -32, with or without a byte-order mark."""
     encoding = json.detect_encoding(data)
     try:
-        text = data.decode(encoding)
+        return data.decode(encoding)
     except UnicodeDecodeError as error:
-        if encoding != "utf-8":
-            line = error.object[: error.start].count(b"\n") + 1
-            name = encoding.removesuffix("-sig").upper()
-            raise MalformedDocumentError(f"Line {line} is not {name} text; save the file as UTF-8.") from None
+        line = error.object[: error.start].count(b"\n") + 1
+        name = encoding.removesuffix("-sig").upper()
+        raise MalformedDocumentError(f"Line {line} is not {name} text; save the file as UTF-8.") from None
+
+
+def decode(data: bytes) -> str:
+    """Decode Unicode, or else a Windows code page where it cannot matter which one. Refuse a file that is not text."""
+    try:
+        text = decode_unicode(data)
+    except MalformedDocumentError:
+        if json.detect_encoding(data) != "utf-8":
+            raise
         text = _from_code_page(data)
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     if control := _CONTROL.search(text):

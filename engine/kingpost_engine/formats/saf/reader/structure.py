@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from kingpost_engine.arrays import Floats
-from kingpost_engine.formats.saf import vocabulary as saf
-from kingpost_engine.formats.saf.beams import Beam
-from kingpost_engine.formats.saf.sections import read_material, read_section
-from kingpost_engine.formats.saf.source import Row, RowError, Source, fold
+from kingpost_engine.formats.saf import specification as saf
+from kingpost_engine.formats.saf.reader.members import Beam
+from kingpost_engine.formats.saf.reader.rows import Row, RowError, Source, fold
+from kingpost_engine.formats.saf.reader.sections import read_material, read_section
 
 Item = TypeVar("Item")
 

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kingpost_engine.arrays import Floats
-from kingpost_engine.formats.saf import vocabulary as saf
-from kingpost_engine.formats.saf.sections import Section
-from kingpost_engine.formats.saf.source import Row, RowError
+from kingpost_engine.formats.saf import specification as saf
+from kingpost_engine.formats.saf.reader.rows import Row, RowError
+from kingpost_engine.formats.saf.reader.sections import Section
 from kingpost_engine.validation.member_geometry import PARALLEL
 
 SAME_PLACE = 1e-6

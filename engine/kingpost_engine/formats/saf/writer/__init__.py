@@ -2,14 +2,13 @@
 
 from kingpost_engine.batch import one_variant
 from kingpost_engine.findings import Findings
-from kingpost_engine.formats.model_file import InexpressibleError, Written
-from kingpost_engine.formats.saf import vocabulary as saf
-from kingpost_engine.formats.saf.target import Target
-from kingpost_engine.formats.saf.writing_frame import write_frame
-from kingpost_engine.formats.saf.writing_loads import write_loads
+from kingpost_engine.formats.model_file import InexpressibleError, ModelToWrite, Written
+from kingpost_engine.formats.saf import specification as saf
+from kingpost_engine.formats.saf.writer.loads import write_loads
+from kingpost_engine.formats.saf.writer.rows import Target
+from kingpost_engine.formats.saf.writer.structure import write_frame
 from kingpost_engine.formats.xlsx.writing import Page, write_pages
 from kingpost_engine.validation import read_structure
-from kingpost_engine.validation.document import Document
 
 _WRITTEN = (
     *("schema_", "title", "units", "up", "materials", "sections", "nodes", "members", "supports", "constraints"),
@@ -24,10 +23,10 @@ _LEFT_OUT = {
 }
 
 
-def write_saf(document: Document) -> Written:
-    model = document.model
+def write_saf(checked: ModelToWrite) -> Written:
+    model = checked.document.model
     with one_variant():
-        target = Target(model, read_structure(document, Findings()))
+        target = Target(model, read_structure(checked.document, Findings()))
     target.refuse_others(model, [*_WRITTEN, *_LEFT_OUT], "the model")
     for key in model.model_dump(include=set(_LEFT_OUT), exclude_defaults=True):
         target.warn("left_out", f"SAF has no place for '{key}'; {_LEFT_OUT[key]}", key)

@@ -2,8 +2,8 @@
 
 import math
 
-from kingpost_engine.formats.saf import vocabulary as saf
-from kingpost_engine.formats.saf.target import Amount, Cells, Target
+from kingpost_engine.formats.saf import specification as saf
+from kingpost_engine.formats.saf.writer.rows import Amount, Cells, Target
 from kingpost_engine.notation import dimensions as units
 from kingpost_schemas.loads import (
     DistributedLoad,
