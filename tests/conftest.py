@@ -29,5 +29,9 @@ def pytest_collection_modifyitems(items):
 
 
 def pytest_terminal_summary(terminalreporter):
+    """Say how the servers ran, if any test needed them."""
+    reports = [report for outcome in ("passed", "failed", "error") for report in terminalreporter.getreports(outcome)]
+    if not any(report.nodeid.startswith(("tests/service/", "tests/users/")) for report in reports):
+        return
     where = {"docker": "in containers, by testcontainers", "local": "as local processes, without Docker"}
     terminalreporter.write_line(f"Test servers (PostgreSQL and Redis) run {where[servers.route()]}.")
