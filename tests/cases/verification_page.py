@@ -8,14 +8,16 @@ PAGE = FOLDER.parents[1] / "docs" / "reference" / "verification.md"
 INTRODUCTION = """\
 # Verification
 
-Generated from `tests/cases` by `python -m tests.cases.verification_page`; a test keeps it current. Every case also
-holds reference values that do not come from Kingpost, which the tests require to 1e-7 of the largest value of their
-kind unless the case states a tolerance. `tests/engine` adds seeded random frames, checked against a separate
-force-based solver and against PyNite.
+Each case in `tests/cases` has reference values that do not come from Kingpost. Unless the case states its own
+tolerance, the tests require Kingpost to match each to 1e-7 of the largest value of the same kind: a force to 1e-7 of
+the largest force, and so on. `tests/engine` adds seeded random frames, checked against a separate force-based solver
+and against PyNite.
+
+`python -m tests.cases.verification_page` writes this page from the cases, and a test keeps it current.
 
 ## Printed solutions
 
-The figures of worked solutions, beside Kingpost's. They differ by the rounding of the hand calculation.
+These tables set the figures of worked solutions beside Kingpost's. They differ by the rounding of the hand calculation.
 """
 
 

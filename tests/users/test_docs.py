@@ -9,9 +9,11 @@ from pathlib import Path
 
 import pytest
 
+import kingpost
 from tests.harness.processes import environment
 
 ROOT = Path(__file__).parents[2]
+TUTORIAL = "docs/guides/tutorial.md"
 
 
 def blocks(page, language):
@@ -67,3 +69,40 @@ def test_from_a_problem_to_a_gradebook(run, service, tmp_path):
     assert "bo,Bo Chen,graded" in printed
     assert re.findall(r"^(\w+),[\w ]*,graded,", printed, re.MULTILINE) == ["ada", "bo", "cy"]
     assert (tmp_path / "ada.svg").read_text().startswith("<svg")
+
+
+def test_the_smoke_test_of_the_compose_stack(run, service):
+    assert "is -0.0045 m" in run(sys.executable, ROOT / ".ci/smoke_test.py", service.url)
+
+
+def words(output):
+    """Return the words and numbers of a command's output, without the rules and padding of its tables."""
+    return " ".join(re.findall(r"-?\w[\w.+-]*", output))
+
+
+def test_the_tutorial_shows_what_its_commands_give(run, tmp_path):
+    for name, text in zip(("frame.yaml", "study.yaml"), blocks(TUTORIAL, "yaml"), strict=True):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    solve, misspell, draw, study = (script.replace("./run", "kingpost") for script in blocks(TUTORIAL, "sh"))
+    tables, error, summary = blocks(TUTORIAL, "text")
+
+    assert words(tables) in words(run("bash", "-euc", solve))
+    assert words(error) == words(run("bash", "-c", f"exec 2>&1\n{misspell}test $? = 1"))
+    run("bash", "-euc", draw)
+    shown = ROOT / "docs/images/workshop-frame.svg"
+    assert shown.read_bytes() == (tmp_path / "moment.svg").read_bytes(), f"copy {tmp_path}/moment.svg to {shown}"
+    assert words(summary) in words(run("bash", "-euc", study))
+    assert len((tmp_path / "rows.csv").read_text().splitlines()) == 1 + 11 * 11
+
+
+def test_the_tutorials_check_by_hand():
+    def thrust(model):
+        return kingpost.solve(model)["cases"]["roof"]["reactions"]["A"]["fx"]
+
+    w, L, h = 12, 12, 5
+    by_hand = w * L**2 / (4 * h * (3 + 2 * h / L))
+    model = kingpost.read_model(blocks(TUTORIAL, "yaml")[0].encode()).document
+    assert f"= {by_hand:.2f} kN" in (ROOT / TUTORIAL).read_text(encoding="utf-8")
+    assert thrust(model) == pytest.approx(by_hand, rel=1e-3)
+    model["members"]["BC"]["axially_rigid"] = True
+    assert thrust(model) == pytest.approx(by_hand, rel=1e-9)
