@@ -1,4 +1,4 @@
-"""Structures that have moved: deflected shapes, modes and mechanisms."""
+"""Drawing of a displaced structure: deflected shapes, buckling and vibration modes, and mechanisms."""
 
 import numpy as np
 
@@ -6,10 +6,12 @@ from kingpost_engine.drawing.canvas import BLUE, RED, Pen
 from kingpost_engine.drawing.lettering import rounded
 from kingpost_engine.drawing.member_curves import Shape, along_members, mode_shape, points_on_each
 from kingpost_engine.drawing.members import (
-    GHOST,
+    FAINT,
     HINGES,
+    MEMBERS,
     draw_constraints,
     draw_hinges,
+    draw_offsets,
     draw_skeleton,
     draw_springs,
     label_member,
@@ -22,19 +24,20 @@ from kingpost_engine.elements.frame.pieces import CURVED_POINTS
 from kingpost_engine.linalg import polynomials
 from kingpost_schemas.errors import keys_of
 
-_REACH = 48.0
-"""Pixels, of the largest movement."""
+_MOST_PIXELS = 48.0
+"""The most pixels that the largest displacement is drawn as."""
 _MOST_MARKED = 12
 
 
 def draw_deflected(scene: Scene, case: str) -> str:
+    """Draw one case's deflected shape with its largest displacement labelled, and return the caption."""
     subject, n = scene.subject, scene.structure.freedoms.dimension
     u = subject.by_node(subject.result["cases"][case]["displacements"])
     shape = Shape(u, np.zeros(0, dtype=int), np.zeros((0, 2)), np.zeros((0, n, 2)))
     if (along := along_members(subject, case)) is not None:
         pieces, deflections = along.pieces, along.displacements[0, :, :n]
         t = np.tile(np.linspace(0, 1, points_on_each(len(deflections), most=25)), (len(deflections), 1))
-        # Each piece's nearest point is moved to its peak, so that the largest is exact.
+        # Move the sample nearest to each high peak onto the peak, so that the labelled maximum is exact.
         squares = (polynomials.resampled(deflections, CURVED_POINTS) ** 2).sum(axis=1)
         top = np.flatnonzero(squares.max(axis=1) >= 0.9 * squares.max())
         turns = polynomials.turning_points(squares[top])
@@ -43,7 +46,7 @@ def draw_deflected(scene: Scene, case: str) -> str:
         t.sort()
         x = pieces.start[0, :, None] + pieces.length[0, :, None] * t
         shape = Shape(u, pieces.member, x, polynomials.evaluate(deflections, t[:, None]))
-    if factor := _draw_shape(scene, shape, BLUE, is_measured=True):
+    if factor := _draw_shape(scene, shape, BLUE, label_peak=True):
         scene.canvas.notes.append(f"Displacements are drawn {rounded(factor)} times their size.")
     else:
         scene.canvas.notes.append("No point moves.")
@@ -52,10 +55,14 @@ def draw_deflected(scene: Scene, case: str) -> str:
 
 
 def draw_mode(scene: Scene, case: str | None, mode: int) -> str:
+    """Draw a buckling mode of a case, or a vibration mode if `case` is None, and return the caption.
+
+    Modes count from 1.
+    """
     shape, result = mode_shape(scene.subject, case, mode), scene.subject.result
     # Translations are scaled to 1 unless the mode is a pure twist.
-    if not _draw_shape(scene, shape, BLUE, least=1e-4 * min(scene.subject.length, 1)):
-        _mark_turning(scene, shape, BLUE)
+    if not _draw_shape(scene, shape, BLUE, round_off=1e-4 * min(scene.subject.length, 1)):
+        _draw_rotations(scene, shape, BLUE)
         scene.canvas.notes.append("The members twist, and stay where they are.")
     name_nodes(scene)
     if case is not None:
@@ -65,6 +72,7 @@ def draw_mode(scene: Scene, case: str | None, mode: int) -> str:
 
 
 def draw_mechanism(scene: Scene) -> str:
+    """Draw how an unstable structure moves, from the motion in its error, and return the caption."""
     subject, members, freedoms = scene.subject, scene.structure.members, scene.structure.freedoms
     u, n = subject.by_node(subject.error.get("motion") or {}), freedoms.dimension
     tips, released = subject.at_tips(u), members.released.reshape(-1, 2, freedoms.count)
@@ -73,17 +81,17 @@ def draw_mechanism(scene: Scene) -> str:
     for deflection, turn, sign in freedoms.bending:
         rise[:, deflection] = sign * members.L[0] * np.where(released[:, 0, turn], tips[:, 1, turn], tips[:, 0, turn])
     ends = np.where(released[..., :n], tips[:, ::-1, :n] + rise[:, None] * [[-1], [1]], tips[..., :n])
-    solid = np.flatnonzero(~members.is_spring)
-    shape = Shape(u, solid, members.L[0, solid, None] * (0, 1), ends[solid].swapaxes(1, 2))
-    if _draw_shape(scene, shape, RED, least=1e-7 * subject.length * np.abs(u[:, n:]).max(initial=0), is_marked=True):
+    drawn = np.flatnonzero(~members.is_spring)
+    shape = Shape(u, drawn, members.L[0, drawn, None] * (0, 1), ends[drawn].swapaxes(1, 2))
+    round_off = 1e-7 * subject.length * np.abs(u[:, n:]).max(initial=0)
+    if _draw_shape(scene, shape, RED, round_off, with_arrows=True):
         scene.canvas.notes.append("One way in which the structure moves without straining any member.")
     elif u.any():
-        _mark_turning(scene, shape, RED)
+        _draw_rotations(scene, shape, RED)
         scene.canvas.notes.append("The marked nodes turn without straining any member.")
     else:
-        named = {
-            keys[-2] for fault in subject.error["errors"] if (keys := keys_of(fault["pointer"]))[-1:] == ["releases"]
-        }
+        places = [keys_of(fault["pointer"]) for fault in subject.error["errors"]]
+        named = {keys[-2] for keys in places if keys[-1:] == ["releases"]}
         loose = [i for i, name in enumerate(members.ids) if name in named]
         scene.canvas.draw(Pen("loose", 5, RED, 3), scene.tips[loose])
         for i in loose[:_MOST_MARKED]:
@@ -94,18 +102,20 @@ def draw_mechanism(scene: Scene) -> str:
 
 
 def _draw_shape(
-    scene: Scene, shape: Shape, colour: str, least: float = 0, is_measured: bool = False, is_marked: bool = False
+    scene: Scene, shape: Shape, colour: str, round_off: float = 0, label_peak: bool = False, with_arrows: bool = False
 ) -> float:
-    """Over the structure at rest. Gives the magnification, or 0 if nothing moves by more than `least`."""
+    """Draw the magnified shape over the undeformed structure, and return the magnification.
+
+    Return 0, having drawn only the structure, if nothing moves by more than `round_off`, in the model's units.
+    """
     members, canvas, n = scene.structure.members, scene.canvas, scene.structure.freedoms.dimension
     sizes = np.concatenate([np.linalg.norm(shape.u[:, :n], axis=1), np.linalg.norm(shape.deflections, axis=1).ravel()])
-    if sizes.max() <= least:
-        draw_skeleton(scene)
-        draw_supports(scene)
-        return 0.0
-    draw_skeleton(scene, GHOST)
+    is_still = sizes.max() <= round_off
+    draw_skeleton(scene, MEMBERS if is_still else FAINT)
     draw_supports(scene)
-    factor = _tidy(min(_REACH, max(0.45 * scene.room, 20)) / scene.scale / sizes.max())
+    if is_still:
+        return 0.0
+    factor = _round_down(min(_MOST_PIXELS, max(0.45 * scene.spacing, 20)) / scene.scale / sizes.max())
     shifts = np.einsum("pjk,pj->pk", shape.deflections, scene.member_axes[shape.member, :n]) * factor * scene.scale
     curves = scene.along(shape.member[:, None], shape.x) + shifts
     nodes = scene.nodes + shape.u[:, :n] @ scene.axes[:n] * factor * scene.scale
@@ -113,38 +123,36 @@ def _draw_shape(
         # On a line the moved structure would hide the one at rest, so it is drawn beneath.
         drop = scene.lanes.imag.max(initial=0) * 1j + 60j
         nodes, curves = nodes - drop, curves - drop
-        canvas.draw(Pen("guides", 0, GHOST.stroke, 0.7), scene.nodes[:, None] - np.array([0, drop + 12j]))
+        canvas.draw(Pen("guides", 0, FAINT.stroke, 0.7), scene.nodes[:, None] - np.array([0, drop + 12j]))
     pen, tips = Pen("moved", 5, colour, 2.2), nodes[members.nodes] + scene.lanes[:, None]
     scene.draw_members(pen, shape.member, curves)
-    solid, first, counts = np.unique(shape.member, return_index=True, return_counts=True)
-    tips[solid] = np.stack([curves[first, 0], curves[first + counts - 1, -1]], axis=1)
-    arms = np.stack([nodes[members.nodes], tips], axis=-1).reshape(-1, 2)
-    canvas.draw(
-        pen._replace(name="moved-arms", width=1.4 if n == 1 else pen.width), arms[np.abs(arms[:, 0] - arms[:, 1]) > 0.1]
-    )
+    drawn, first, counts = np.unique(shape.member, return_index=True, return_counts=True)
+    tips[drawn] = np.stack([curves[first, 0], curves[first + counts - 1, -1]], axis=1)
+    draw_offsets(scene, pen._replace(name="moved-arms", width=1.4 if n == 1 else pen.width), nodes, tips)
     draw_springs(scene, pen._replace(name="moved-springs", width=1.4), tips[members.is_spring])
     draw_constraints(scene, nodes, pen._replace(width=1.5))
     draw_hinges(scene, nodes, tips, HINGES._replace(stroke=colour))
-    if is_measured:
+    if label_peak:
         moved, best = np.concatenate([nodes, curves.ravel()]), sizes.argmax()
-        way = np.concatenate([nodes - scene.nodes, shifts.ravel()])[best]
+        direction = np.concatenate([nodes - scene.nodes, shifts.ravel()])[best]
         canvas.draw(Pen("peak", 7, colour, 6), moved[best] + np.array([0, 0.1]))
-        canvas.label(scene.letter(sizes[best], "length"), moved[best], way, colour, 0)
-    if is_marked:
+        canvas.label(scene.letter(sizes[best], "length"), moved[best], direction, colour, 0)
+    if with_arrows:
         for node in np.argsort(-sizes[: len(nodes)], kind="stable")[:_MOST_MARKED]:
             arrows(canvas, Pen("motion", 4, colour), scene.nodes[node], nodes[node], 9 * scene.size)
-            if scene.is_crowded and sizes[node] > least:
+            if scene.is_crowded and sizes[node] > round_off:
                 canvas.label(scene.structure.nodes.ids[node], nodes[node], 1j, colour, 0)
     return factor
 
 
-def _tidy(factor: float) -> float:
-    """The next round number down."""
+def _round_down(factor: float) -> float:
+    """Round a magnification down to a convenient number, such as 150 or 2,500."""
     power = 10.0 ** np.floor(np.log10(factor))
     return float(power * max(step for step in (0.8, 1, 1.5, 2, 2.5, 3, 4, 5, 6, 8) if step * power <= factor))
 
 
-def _mark_turning(scene: Scene, shape: Shape, colour: str) -> None:
+def _draw_rotations(scene: Scene, shape: Shape, colour: str) -> None:
+    """Draw a moment arrow at each of the nodes that rotate most."""
     n = scene.structure.freedoms.dimension
     turns = np.pad(shape.u[:, n:], [(0, 0), (3 - shape.u[:, n:].shape[1], 0)])
     sizes = np.linalg.norm(turns, axis=1)

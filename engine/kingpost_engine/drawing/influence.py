@@ -1,4 +1,4 @@
-"""An influence line, over its path laid out straight."""
+"""The picture of an influence line, over its path laid out straight."""
 
 import numpy as np
 
@@ -16,28 +16,30 @@ _MOST_NAMED = 30
 
 
 def influence_picture(subject: Subject, name: str) -> str:
+    """Return the SVG of one influence line, with its supports, its peaks and the worst positions of any train."""
     structure, line = subject.structure, subject.result["influence_lines"][name]
     request = next(request for request in structure.influence_lines if request.name == name)
     x, value = influence_ordinates(subject, name)
     ends = structure.members.nodes[request.path]
     ends = np.where(request.is_reversed[:, None], ends[:, ::-1], ends)
-    nodes, along = np.append(ends[:, 0], ends[-1, 1]), _WIDTH / x[-1]
-    places = along * np.append(0, np.cumsum(structure.members.L[0, request.path]))
+    nodes, x_scale = np.append(ends[:, 0], ends[-1, 1]), _WIDTH / x[-1]
+    places = x_scale * np.append(0, np.cumsum(structure.members.L[0, request.path]))
     largest = max(abs(line[key]["value"]) for key in ("max", "min"))
-    up, canvas = 1j * _HEIGHT / (largest or 1), Canvas()
+    y_scale, canvas = 1j * _HEIGHT / (largest or 1), Canvas()
 
-    fill_between(canvas, along * x[None] + 0j, np.array([[up]]), value[None], np.zeros(1, dtype=int))
+    fill_between(canvas, x_scale * x[None] + 0j, np.array([[y_scale]]), value[None], np.zeros(1, dtype=int))
     canvas.draw(MEMBERS, [0, _WIDTH])
-    is_held = np.isin(nodes, structure.supports.nodes)
-    canvas.draw(HOLLOW, places[is_held, None] + np.array([0, -7 - 12j, 7 - 12j]))
-    named = np.flatnonzero(is_held | (len(nodes) <= _MOST_NAMED))[:_MOST_NAMED]
+    is_supported = np.isin(nodes, structure.supports.nodes)
+    canvas.draw(HOLLOW, places[is_supported, None] + np.array([0, -7 - 12j, 7 - 12j]))
+    named = np.flatnonzero(is_supported | (len(nodes) <= _MOST_NAMED))[:_MOST_NAMED]
     canvas.draw(THIN, places[named, None] + np.array([4j, -4j]))
     for i in named:
-        canvas.label(structure.nodes.ids[nodes[i]], places[i] - 12j * is_held[i], -1j, INK, 2)
+        canvas.label(structure.nodes.ids[nodes[i]], places[i] - 12j * is_supported[i], -1j, INK, 2)
     for key, sign, colour in (("max", 1, BLUE), ("min", -1, RED)):
-        if sign * (peak := line[key])["value"] > 1e-9 * largest:
+        peak = line[key]
+        if sign * peak["value"] > 1e-9 * largest:
             text = f"{rounded(peak['value'])} at {subject.letter(peak['x'], 'length')}"
-            canvas.label(text, along * peak["x"] + up * peak["value"], sign * 1j, colour, 0)
+            canvas.label(text, x_scale * peak["x"] + y_scale * peak["value"], sign * 1j, colour, 0)
 
     asked = subject.model.output.influence_lines[name]
     section = "" if asked.at is None else f" at {as_written(asked.at)}"

@@ -1,4 +1,4 @@
-"""Users' text and numbers, as they are lettered."""
+"""The text in pictures: users' names made safe, numbers with their units, and the width of a label."""
 
 import re
 import unicodedata
@@ -17,43 +17,50 @@ _EMS = {
     "mwMW%@…—": 1.0,
     "+−=×#&<>~^": 0.84,
 }
-_WIDTHS = {letter: ems for letters, ems in _EMS.items() for letter in letters}
+_WIDTHS = {char: ems for chars, ems in _EMS.items() for char in chars}
 
 
 def printable(text: str) -> str:
-    """Spells out what XML forbids, what UTF-8 cannot hold and what would reorder the text around it."""
+    """Replace by `\\uXXXX` each character that XML forbids, UTF-8 cannot hold or that reorders the text around it."""
     return _UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
 
 
 def one_line(text: str, longest: int) -> str:
+    """Return the text as one printable line of at most `longest` characters."""
     shown = printable(text[: longest + 1]).replace("\n", "\\n").replace("\t", "\\t")
     return shown if len(shown) <= longest else shown[: longest - 1] + "…"
 
 
-def width(text: str) -> float:
-    """At least that of the text in DejaVu Sans, the widest of the fonts that a picture names."""
+def text_width(text: str) -> float:
+    """Return an upper bound on the text's width in pixels, in DejaVu Sans, the widest font that a picture names."""
+    return FONT_SIZE * sum(_WIDTHS.get(char) or _default_ems(char) for char in text)
 
-    def ems(letter: str) -> float:
-        return 0.8 if letter.isascii() else 1.3 if unicodedata.east_asian_width(letter) == "W" else 0.9
 
-    return FONT_SIZE * sum(_WIDTHS.get(letter) or ems(letter) for letter in text)
+def _default_ems(char: str) -> float:
+    if char.isascii():
+        return 0.8
+    return 1.3 if unicodedata.east_asian_width(char) == "W" else 0.9
 
 
 def rounded(value: float, digits: int = 4) -> str:
-    """A number of five whole digits keeps them all, so that no zero stands for what was rounded away."""
+    """Format a number to `digits` significant figures, or to five if it is from 10,000 up to ten million.
+
+    So 12,345 is not shown as 12340, whose zero would look exact.
+    """
     return figure(float(value if 1e4 <= abs(value) < 1e7 else f"{value:.{digits}g}") + 0.0)
 
 
 @dataclass(frozen=True)
 class Lettering:
-    """Writes a quantity of a kind: `force`, `length`, `moment`, `line_load`, `temperature` and so on."""
+    """A formatter of values with the model's units. A kind is `force`, `length`, `moment`, `line_load` and so on."""
 
     units: Units | None
     digits: int = 4
     stated: Sequence[tuple[str, float, str]] = ()
-    """Kind, size and wording of the quantities that are to be written as a problem's statement writes them."""
+    """The kind, magnitude and wording of values to be written as a homework statement writes them, such as "15 ft"."""
 
     def unit(self, kind: str) -> str:
+        """Return the unit of this kind of quantity, or "" if the model states no units."""
         if self.units is None:
             return "rad" if kind == "rotation" else ""
         force, length = self.units.force, self.units.length
@@ -69,10 +76,12 @@ class Lettering:
         }[kind]
 
     def __call__(self, value: float, kind: str) -> str:
+        """Return a value in the model's units as text, such as "12.5 kN·m"."""
         for stated_kind, size, wording in self.stated:
             if stated_kind == kind and isclose(abs(value), size, rel_tol=1e-9):
-                return "−" * bool(value < 0) + wording
+                return f"−{wording}" if value < 0 else wording
         return f"{rounded(value, self.digits)} {self.unit(kind)}".strip()
 
     def heading(self, name: str, kind: str) -> str:
+        """Return a name followed by its unit, such as "Bending moment (kN·m)"."""
         return f"{name} ({unit})" if (unit := self.unit(kind)) else name
