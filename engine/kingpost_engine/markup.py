@@ -1,4 +1,4 @@
-"""HTML and MathML, built so that whatever is not markup already is escaped."""
+"""Builders of HTML and MathML that escape every string that is not already `Html`."""
 
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -33,62 +33,79 @@ print-color-adjust:exact}
 """
 _PAGE_STYLE = "body{max-width:72em;margin:2em auto;padding:0 1.5em;font:16px/1.5 Georgia,serif}"
 _ROUND_OFF = 1e-12
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class Html(str):
-    """Text that is markup already."""
+    """A string that is markup already, and so is not escaped again."""
 
 
 def tag(name: str, *children: str, class_: str = "") -> Html:
+    """Return an element with these children, escaping each that is not `Html`. The name and class are not escaped."""
     inside = "".join(child if isinstance(child, Html) else escape(child) for child in children)
     attribute = f' class="{class_}"' if class_ else ""
     return Html(f"<{name}{attribute}>{inside}</{name}>")
 
 
 def page(title: str, *body: Html) -> str:
+    """Return a whole HTML document, with the title as its heading."""
     meta = Html('<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">')
     head = tag("head", meta, tag("title", title), tag("style", Html(_PAGE_STYLE)))
     return f'<!DOCTYPE html><html lang="en">{head}{tag("body", tag("h1", title), *body)}</html>'
 
 
+def steps_section(*children: Html) -> Html:
+    """Return a `<section>` of worked steps, which carries its own style sheet."""
+    return tag("section", tag("style", Html(STYLE)), *children, class_="kingpost-steps")
+
+
 def figure(value: float, scale: float = 0) -> str:
-    """Five significant figures. Round-off beside `scale` is zero."""
+    """Format a number to five significant figures, or as "0" if it is only round-off beside `scale`."""
     if abs(value) <= _ROUND_OFF * scale:
         return "0"
-    digits, _, exponent = f"{value:.5g}".partition("e")
+    text = f"{value:.5g}"
+    digits, _, exponent = text.partition("e")
     if exponent and 0 < int(exponent) < 7:
-        digits, exponent = f"{float(f'{value:.5g}'):.0f}", ""
-    power = "×10" + str(int(exponent)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")) if exponent else ""
-    return digits.replace("-", "−") + power
+        text = f"{float(text):.0f}"
+    elif exponent:
+        text = f"{digits}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+    return text.replace("-", "−")
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str | float]]) -> Html:
+    """Return a table of texts and numbers. A number that is round-off beside its column's largest is shown as 0."""
     rows = list(rows)
     scales = [max((abs(v) for v in column if not isinstance(v, str)), default=0) for column in zip(*rows, strict=True)]
-    body = [
-        tag("tr", *(tag("td", v if isinstance(v, str) else figure(v, s)) for v, s in zip(row, scales, strict=True)))
-        for row in rows
-    ]
+    texts = [[v if isinstance(v, str) else figure(v, s) for v, s in zip(row, scales, strict=True)] for row in rows]
+    body = [tag("tr", *(tag("td", text) for text in row)) for row in texts]
     return line(tag("table", tag("tr", *(tag("th", name) for name in header)), *body))
 
 
 def line(*parts: Html) -> Html:
-    """Formulas or tables side by side, as far as they fit."""
+    """Return a block that sets formulas or tables side by side, wrapping where they do not fit."""
     return tag("div", *parts, class_="line")
 
 
 def formula(*parts: str) -> Html:
-    """Plain text among the parts is split at spaces into operators and symbols, such as `K_ff` and `T^T`."""
-    terms = [term for part in parts for term in ([part] if isinstance(part, Html) else map(_symbol, part.split()))]
+    """Return a MathML formula. Plain text is split at spaces into operators and symbols, such as `K_ff` or `T^T`."""
+    terms: list[Html] = []
+    for part in parts:
+        terms += [part] if isinstance(part, Html) else map(_symbol, part.split())
     return tag("math", tag("mrow", *terms))
 
 
 def number(value: float, scale: float = 0) -> Html:
+    """Return a number as MathML, or 0 if it is only round-off beside `scale`."""
     return tag("mn", figure(value, scale))
 
 
 def matrix(values: ArrayLike, labels: Sequence[str] = (), splits: Sequence[int] = (), scale: float = 0) -> Html:
-    """A vector stands as a column. `labels` name the rows, and dashed lines come before the places in `splits`."""
+    """Return a (rows, columns) matrix, or a (rows,) vector as a column, as MathML.
+
+    labels: the names of the rows, written to their right.
+    splits: the indices of the rows and columns that a dashed line comes before.
+    scale: entries that are round-off beside this, or beside the largest entry, are shown as 0.
+    """
     rows = np.asarray(values, dtype=float)
     if not rows.size:
         return tag("mtext", "(none)")
@@ -97,8 +114,8 @@ def matrix(values: ArrayLike, labels: Sequence[str] = (), splits: Sequence[int] 
 
     def cell(i: int, j: int) -> Html:
         text = figure(rows[i, j], scale)
-        classes = ["zero"] * (text == "0") + ["above"] * (i in splits) + ["left"] * (j in splits)
-        return tag("mtd", tag("mn", text), class_=" ".join(classes))
+        classes = {"zero": text == "0", "above": i in splits, "left": j in splits}
+        return tag("mtd", tag("mn", text), class_=" ".join(name for name, applies in classes.items() if applies))
 
     # The brackets are borders, since a browser stretches real ones only if it has a font for mathematics.
     body = tag("mtable", *(tag("mtr", *(cell(i, j) for j in range(rows.shape[1]))) for i in range(len(rows))))

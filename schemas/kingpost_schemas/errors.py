@@ -6,23 +6,23 @@ from typing import Any, ClassVar, Self
 from typing_extensions import TypedDict
 
 MOST_FAULTS = 1000
-"""An error lists at most this many."""
+"""The most faults that one error lists."""
 
 
 class Fault(TypedDict):
-    """One thing to mend, and the JSON Pointer to where it is."""
+    """One thing that is wrong, and the JSON Pointer to where it is."""
 
     pointer: str
     detail: str
 
 
 def pointer_to(*keys: object) -> str:
-    """Joins keys into a JSON Pointer (RFC 6901)."""
+    """Join keys into a JSON Pointer (RFC 6901)."""
     return "".join("/" + str(key).replace("~", "~0").replace("/", "~1") for key in keys)
 
 
 def keys_of(pointer: str) -> list[str]:
-    """Splits a JSON Pointer into its keys."""
+    """Split a JSON Pointer into its keys."""
     return [key.replace("~1", "/").replace("~0", "~") for key in pointer.split("/")[1:]]
 
 
@@ -38,12 +38,13 @@ class KingpostError(Exception):
 
     @classmethod
     def from_faults(cls, faults: Sequence[Fault]) -> Self:
+        """Return an error that lists these faults, with the first of them as its message."""
         listed = faults[:MOST_FAULTS]
         more = f"{'at least ' if len(listed) == MOST_FAULTS else ''}{len(listed) - 1} more"
         return cls(listed[0]["detail"] + (f" (and {more}, listed in errors)" if len(listed) > 1 else ""), listed)
 
     def to_dict(self, prefix: str = "") -> dict[str, Any]:
-        """The error as JSON, with `prefix` put before each pointer."""
+        """Return the error as JSON, with `prefix` put before each pointer."""
         errors = [{"pointer": prefix + fault["pointer"], "detail": fault["detail"]} for fault in self.errors]
         return {"code": self.code, "detail": self.detail, "errors": errors}
 
@@ -81,6 +82,7 @@ class UnstableError(KingpostError):
         self.motion = motion or {}
 
     def to_dict(self, prefix: str = "") -> dict[str, Any]:
+        """Return the error as JSON, with the nodes that move and their motion."""
         return super().to_dict(prefix) | {"nodes": self.nodes, "motion": self.motion}
 
 

@@ -60,7 +60,7 @@ class Question(Part):
 
 
 class Settings(Part):
-    """The rules of an assignment."""
+    """The rules of an assignment: its attempts, its due date and what students are told."""
 
     attempts: Annotated[StrictInt, Field(ge=1)] | None = None
     """Default: no limit."""
@@ -86,7 +86,7 @@ class Problem(Part):
 
 
 class ProblemCheck(TypedDict):
-    """A sound problem: how many variants it has, how many of them were solved, and what to look at."""
+    """What the check of a valid problem found: how many variants it has, how many were solved, and any warnings."""
 
     variants: int
     solved: int
@@ -94,7 +94,10 @@ class ProblemCheck(TypedDict):
 
 
 class AskedQuestion(TypedDict):
-    """`shape` is [], [n] or [rows, columns]. `unit` has that shape, and is what a bare number means."""
+    """A question as a student sees it.
+
+    `shape` is [], [n] or [rows, columns]. `unit` has that shape, and is what a bare number means.
+    """
 
     prompt: str
     points: float
@@ -126,7 +129,10 @@ class Mark(TypedDict):
 
 
 class Grade(TypedDict):
-    """Safe to show to the student. One that is not `gradable` has `format_errors`, no marks, and costs no attempt."""
+    """The marks for a submission, which are safe to show to the student.
+
+    One that is not `gradable` has `format_errors` and no marks, and costs no attempt.
+    """
 
     gradable: bool
     score: float
@@ -137,14 +143,14 @@ class Grade(TypedDict):
 
 
 class ExpectedAnswer(TypedDict):
-    """In the units that the question is asked in."""
+    """The right answer to a question, in the units that it is asked in."""
 
     value: float | list[float] | list[list[float]]
     unit: str | list[str] | list[list[str]]
 
 
 class PrairieLearnTest(TypedDict):
-    """One question."""
+    """One question's mark, as PrairieLearn takes it."""
 
     name: str
     points: float

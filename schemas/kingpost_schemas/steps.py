@@ -64,10 +64,10 @@ class Redundant(Part):
 
 
 class ForceMethod(Part):
-    """The force method."""
+    """A request for the force method, with any redundants that it must use."""
 
     redundants: list[Redundant] = Field(default_factory=list, max_length=60)
-    """Any more that the structure needs are chosen, and follow these."""
+    """If the structure needs more redundants, they are chosen automatically and numbered after these."""
 
 
 class MomentArea(Part):
@@ -108,7 +108,7 @@ class Indeterminacy(TypedDict):
 
 
 class NumberedFreedom(TypedDict):
-    """A row of `K_all`."""
+    """A freedom with its code number, which is its row of `K_all`, counted from 1."""
 
     number: int
     node: str

@@ -15,7 +15,7 @@ Count = Annotated[StrictInt, Field(ge=1, le=MOST_VARIANTS)]
 
 
 class InvalidStudyError(KingpostError):
-    """The model is sound, but what the study asks of it has faults."""
+    """The model is valid, but the rest of the study has faults."""
 
     code = "invalid_study"
 
@@ -40,7 +40,7 @@ GridAxis = Annotated[
 
 
 class Uniform(Part):
-    """Equally likely anywhere between two values."""
+    """A parameter that is equally likely anywhere between two values."""
 
     distribution: Literal["uniform"]
     min: Number
@@ -48,7 +48,7 @@ class Uniform(Part):
 
 
 class Normal(Part):
-    """By the mean and standard deviation of the parameter itself, also for `lognormal`."""
+    """A normal or lognormal parameter. `mean` and `sd` are of the parameter itself, not of its logarithm."""
 
     distribution: Literal["normal", "lognormal"]
     mean: Number
@@ -101,7 +101,7 @@ class Objective(Part):
 
 
 class StudyQuestion(Part):
-    """All of a study but its model."""
+    """A study without its model: what to vary, what to keep of each result, and the objective."""
 
     vary: Vary
     outputs: dict[Id, AnyOutput] = Field(min_length=1, max_length=1000)
@@ -123,7 +123,7 @@ class Extreme(TypedDict):
 
 
 class Statistics(TypedDict):
-    """Of one output, over the variants that were solved."""
+    """The statistics of one output, over the variants that were solved."""
 
     mean: float
     sd: float
@@ -140,7 +140,7 @@ class BestVariant(TypedDict):
 
 
 class StudySummary(TypedDict):
-    """Of the variants done so far. One that failed counts as infeasible."""
+    """A summary of the variants done so far. One that failed counts as infeasible."""
 
     solved: int
     failed: int

@@ -5,11 +5,11 @@
 """
 
 from kingpost_engine.grading.answers import format_errors
-from kingpost_engine.grading.checking import check_problem
+from kingpost_engine.grading.handouts import answer_key, assignment, worked_solution
 from kingpost_engine.grading.marking import grade, prairielearn_result
-from kingpost_engine.grading.settings import may_reveal, why_closed
+from kingpost_engine.grading.problem_validation import check_problem
+from kingpost_engine.grading.submission_rules import may_reveal, why_closed
 from kingpost_engine.grading.variants import Variant, variant_for
-from kingpost_engine.grading.views import answer_key, assignment, worked_solution
 
 __all__ = [
     "Variant",

@@ -1,7 +1,6 @@
-"""The member forces that a student's own displacements lead to."""
+"""Follow-through credit: the member forces that a student's own, wrong displacements lead to."""
 
 from collections import defaultdict
-from collections.abc import Mapping
 
 import numpy as np
 
@@ -12,31 +11,32 @@ from kingpost_engine.grading.variants import Variant
 
 
 class FollowThrough:
-    """A displacement that was not asked for counts as right, unless constraints tie it to one that was."""
+    """The errors in a student's displacements, by case, and their effect on the expected forces.
 
-    def __init__(
-        self, variant: Variant, mechanics: Mechanics, answers: Mapping[str, Floats], wrong: Mapping[str, Bools]
-    ) -> None:
+    answers, wrong: by question, the (entries,) numbers given and which of them are wrong.
+    A displacement that was not asked for counts as right, unless constraints tie it to one that was.
+    """
+
+    def __init__(self, variant: Variant, mechanics: Mechanics, answers: dict[str, Floats], wrong: dict[str, Bools]):
         self._mechanics = mechanics
         errors: dict[str, dict[int, float]] = defaultdict(dict)
         mistaken, attempted = set(), set()
         for name, answer in answers.items():
             target = variant.targets[name]
-            for entry, given, expected, is_wrong in zip(
-                target.entries, answer, target.values, wrong[name], strict=True
-            ):
-                if not (moved := mechanics.displacement(entry.keys)):
+            for i, entry in enumerate(target.entries):
+                if not (displacement := mechanics.displacement(entry.keys)):
                     continue
-                if is_wrong or moved.dof not in errors[moved.case]:
-                    errors[moved.case][moved.dof] = moved.sign * (given - expected)
-                if is_wrong:
-                    mistaken.add(moved.case)
-                # Zero forces from zero displacements are no work to reward.
-                if given:
-                    attempted.add(moved.case)
-        self._errors = {case: self._everywhere(errors[case]) for case in mistaken & attempted}
+                if wrong[name][i] or displacement.dof not in errors[displacement.case]:
+                    errors[displacement.case][displacement.dof] = displacement.sign * (answer[i] - target.values[i])
+                if wrong[name][i]:
+                    mistaken.add(displacement.case)
+                # Displacements of zero throughout lead to forces of zero, which should earn nothing.
+                if answer[i]:
+                    attempted.add(displacement.case)
+        self._errors = {case: self._spread_errors(errors[case]) for case in mistaken & attempted}
 
     def values(self, target: Target) -> Floats:
+        """Return the (entries,) values that a question would have with the student's displacements."""
         values = target.values.copy()
         for i, entry in enumerate(target.entries):
             part = self._mechanics.made_of(entry.keys) if self._errors else None
@@ -44,7 +44,8 @@ class FollowThrough:
                 values[i] += part.stiffness @ self._errors[part.case]
         return values
 
-    def _everywhere(self, errors: dict[int, float]) -> Floats:
+    def _spread_errors(self, errors: dict[int, float]) -> Floats:
+        """Extend errors at some freedoms to an (n·d,) global vector that satisfies the constraints."""
         dofs, sizes, Gamma = list(errors), np.array(list(errors.values())), self._mechanics.Gamma
         spread: Floats = Gamma @ np.linalg.lstsq(Gamma[dofs], sizes)[0]
         spread[dofs] = sizes

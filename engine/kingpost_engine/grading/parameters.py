@@ -1,12 +1,14 @@
-"""The tidy values that a problem's parameters take, and the text that they are filled into."""
+"""The values that a problem's parameters may take, and the placeholders for them in its text."""
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from kingpost_engine.notation.dimensions import NumberError
 from kingpost_engine.notation.expressions import parse_expression
+from kingpost_schemas.errors import pointer_to
 from kingpost_schemas.grading import Problem, Variation
 
 MOST_VALUES = 10_000
@@ -16,44 +18,56 @@ _UNIT_OF = re.compile(r"\s*[-+−]?[0-9.]+(?:[eE][-+]?[0-9]+)?\s*(.*)", re.DOTAL
 
 
 class Choices(NamedTuple):
+    """The values that one parameter may take, and their unit, which is "" for bare numbers."""
+
     numbers: list[float]
     unit: str
 
     def written(self, index: int) -> float | str:
-        """As it stands in the model."""
+        """Return one of the values as a model would have it, such as "12 ft"."""
         return f"{self.numbers[index]:.15g} {self.unit}" if self.unit else self.numbers[index]
 
 
 def choices_of(problem: Problem) -> dict[str, Choices]:
+    """Return the choices of each parameter that the problem varies."""
     return {name: read_choices(problem, name) for name in problem.vary}
 
 
 def read_choices(problem: Problem, name: str) -> Choices:
-    """Raises `NumberError` for a variation that makes no sense."""
+    """Return one parameter's choices, or raise `NumberError` if its entry in `vary` makes no sense."""
     variation, in_model = problem.vary[name], problem.model["parameters"][name]
     quantity = _UNIT_OF.fullmatch(in_model) if isinstance(in_model, str) else None
-    return Choices(_numbers(variation), (variation.unit or (quantity[1] if quantity else "")).strip())
+    return Choices(_list_values(variation), (variation.unit or (quantity[1] if quantity else "")).strip())
 
 
-def placeholders(text: str) -> list[str]:
-    return [name for name in _PLACEHOLDER.findall(text) if name]
+def texts_of(problem: Problem) -> dict[str, str]:
+    """Return the statement and the prompts, by their pointers in the problem."""
+    prompts = {pointer_to("questions", name, "prompt"): question.prompt for name, question in problem.questions.items()}
+    return {"/statement": problem.statement} | prompts
+
+
+def placeholders(*texts: str) -> list[str]:
+    """Return the names that stand as `{name}` in these texts, in order."""
+    return [name for text in texts for name in _PLACEHOLDER.findall(text) if name]
 
 
 def fill(text: str, values: Mapping[str, str]) -> str:
+    """Replace each `{name}` in the text by its value, and each doubled brace by a single one."""
     return _PLACEHOLDER.sub(lambda found: values[found[1]] if found[1] else found[0][0], text)
 
 
 def parameters_behind(part: Any, parameters: Mapping[str, Any]) -> set[str]:
-    """Those that part of a model uses, directly or through other parameters."""
+    """Return the names of the parameters that part of a model uses, directly or through these `parameters`."""
     found: set[str] = set()
     waiting = set(_names_in(part))
     while waiting:
-        found.add(name := waiting.pop())
+        name = waiting.pop()
+        found.add(name)
         waiting |= set(_names_in(parameters.get(name))) - found
     return found
 
 
-def _numbers(variation: Variation) -> list[float]:
+def _list_values(variation: Variation) -> list[float]:
     bounds = [bound for bound in (variation.from_, variation.to, variation.step) if bound is not None]
     if len(bounds) != (3 if variation.values is None else 0):
         raise NumberError("give either from, to and step, or values")
@@ -69,11 +83,10 @@ def _numbers(variation: Variation) -> list[float]:
 
 
 def _names_in(part: Any) -> Iterator[str]:
+    """Yield the names in every expression within part of a model."""
     if isinstance(part, Mapping | list):
         for child in part.values() if isinstance(part, Mapping) else part:
             yield from _names_in(child)
     elif isinstance(part, str) and part.lstrip().startswith("="):
-        try:
+        with suppress(NumberError):  # A title or an id may start with "=" too.
             yield from parse_expression(part.strip()).names
-        except NumberError:
-            return  # A title or an id may start with "=".

@@ -1,4 +1,4 @@
-"""What a question points at in one variant's result."""
+"""The expected answer to a question: the numbers that it points at in one variant's result."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -21,7 +21,7 @@ MOST_ENTRIES = 400
 
 
 class TargetError(Exception):
-    """One `key` of a question does not fit the result."""
+    """A question does not fit the result. `key` names the part of the question that is at fault."""
 
     def __init__(self, key: str, detail: str) -> None:
         super().__init__(detail)
@@ -29,7 +29,10 @@ class TargetError(Exception):
 
 
 class Entry(NamedTuple):
-    """One number. A bare answer times `factor` is in the result's units and sense."""
+    """One number of an answer, and its place in the result.
+
+    A bare number from a student is in `unit`. Times `factor`, it is in the result's units and has the result's sign.
+    """
 
     keys: Keys
     meaning: Meaning
@@ -38,16 +41,20 @@ class Entry(NamedTuple):
 
 
 class Target(NamedTuple):
-    entries: list[Entry]  # row by row
+    """The number, vector or matrix that a question asks for."""
+
+    entries: list[Entry]  # flat, row by row
     shape: tuple[int, ...]
     labels: list[str]  # of the rows
-    values: Floats  # as in the result
+    values: Floats  # (entries,), in the result's units and signs
 
     def shaped(self, flat: Sequence[Any]) -> Any:
+        """Arrange one item for each entry in the answer's shape, as a single item or nested lists."""
         return np.array(flat, dtype=object).reshape(self.shape).tolist()
 
 
 def look_up(result: Mapping[str, Any], keys: Sequence[str]) -> Any:
+    """Return what a result has at these keys, or raise `TargetError` with a suggestion."""
     tree: Any = result
     for key in keys:
         children = children_of(tree)
@@ -59,26 +66,29 @@ def look_up(result: Mapping[str, Any], keys: Sequence[str]) -> Any:
 
 
 def children_of(tree: Any) -> Mapping[str, Any]:
+    """Return the items of a JSON object or array by their pointer keys. Anything else has none."""
     if isinstance(tree, list):
         return {str(i): child for i, child in enumerate(tree)}
     return tree if isinstance(tree, Mapping) else {}
 
 
 def is_number(value: Any) -> bool:
+    """Return whether a JSON value is a number. True and false are not."""
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
-def numbers_at(result: Mapping[str, Any], pointer: str) -> tuple[dict[Keys, float], tuple[int, ...]]:
-    """The numbers by their places, and the shape that they stand in."""
+def _numbers_at(result: Mapping[str, Any], pointer: str) -> tuple[dict[Keys, float], tuple[int, ...]]:
+    """Return the numbers at a pointer by their keys, row by row, and their shape: (), (rows,) or (rows, columns)."""
     if not pointer.startswith("/"):
         raise TargetError("pointer", "a pointer starts with '/', as in /cases/main/reactions/A/fy")
     keys = tuple(keys_of(pointer))
     level, shape = {keys: look_up(result, keys)}, list[int]()
     while not all(map(is_number, level.values())):
         rows = {place: children_of(value) for place, value in level.items()}
-        if len(shape) == 2 or len(widths := {len(row) for row in rows.values()}) > 1 or widths == {0}:
+        widths = {len(row) for row in rows.values()}
+        if len(shape) == 2 or len(widths) > 1 or widths == {0}:
             raise TargetError("pointer", "it must point at a number, a vector or a matrix of numbers")
-        shape += widths
+        shape.append(widths.pop())
         level = {(*place, key): child for place, row in rows.items() for key, child in row.items()}
     if len(level) > MOST_ENTRIES:
         raise TargetError("pointer", f"it points at {len(level):,} numbers, and a question may ask for {MOST_ENTRIES}")
@@ -86,7 +96,8 @@ def numbers_at(result: Mapping[str, Any], pointer: str) -> tuple[dict[Keys, floa
 
 
 def read_target(question: Question, result: Mapping[str, Any], meanings: Meanings) -> Target:
-    numbers, shape = numbers_at(result, question.pointer)
+    """Return the expected answer to a question, or raise `TargetError` if its pointer or its unit does not fit."""
+    numbers, shape = _numbers_at(result, question.pointer)
     entries, refusals = [], []
     for keys in numbers:
         meaning = meanings.of(keys)
@@ -99,11 +110,12 @@ def read_target(question: Question, result: Mapping[str, Any], meanings: Meaning
         entries.append(Entry(keys, meaning, unit, size * question.sign))
     if len(refusals) == len(entries):
         raise TargetError("unit", refusals[0])
-    labels = _labels(result, keys_of(question.pointer), meanings)
+    labels = _row_labels(result, keys_of(question.pointer), meanings)
     return Target(entries, shape, labels, np.array(list(numbers.values()), dtype=float))
 
 
-def _labels(result: Mapping[str, Any], keys: list[str], meanings: Meanings) -> list[str]:
+def _row_labels(result: Mapping[str, Any], keys: list[str], meanings: Meanings) -> list[str]:
+    """Return the names of the rows at these keys: an object's keys, the freedoms or the redundants."""
     if not isinstance(found := look_up(result, keys), list):
         return list(children_of(found))
     match keys[1:] if keys[0] == "steps" else []:
@@ -115,5 +127,5 @@ def _labels(result: Mapping[str, Any], keys: list[str], meanings: Meanings) -> l
             | ["members", _, "k_local" | "k_global" | "T"]
             | ["cases", *_]
         ):
-            return [f"{place} {'−' * (sign < 0)}{dof}" for place, dof, sign in meanings.freedoms(keys[1:])]
+            return [f"{place} {'−' if sign < 0 else ''}{dof}" for place, dof, sign in meanings.freedoms(keys[1:])]
     return []

@@ -1,4 +1,4 @@
-"""How near an answer has to be."""
+"""Tolerances: how near an answer has to be, even where the expected value is zero."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -13,49 +13,56 @@ from kingpost_engine.grading.targets import Keys, children_of, is_number, look_u
 from kingpost_engine.grading.variants import Variant
 from kingpost_schemas.grading import Problem, Tolerance
 
-_OF_A_CASE = (FORCE, MOMENT, STRESS, TRANSLATION, ROTATION)
-_DEFAULT = 0.01
+_CASE_KINDS = (FORCE, MOMENT, STRESS, TRANSLATION, ROTATION)
+_DEFAULT_RELATIVE = 0.01
 _ZERO = 1e-9
 _ROUND_OFF = 1e-12
 _LAST_FIGURE = 0.51
-"""A little over half, so that a value on the boundary may be rounded either way."""
+"""The error allowed in the last figure: over a half, so that a value on the boundary may be rounded either way."""
 
 
 def tolerance_of(problem: Problem, name: str) -> Tolerance:
+    """Return the tolerance of a question: its own, or the problem's, or else 1%."""
     tolerance = problem.questions[name].tolerance or problem.tolerance
-    return tolerance if tolerance.model_dump(exclude_none=True) else Tolerance(relative=_DEFAULT)
+    return tolerance if tolerance.model_dump(exclude_none=True) else Tolerance(relative=_DEFAULT_RELATIVE)
 
 
-class Scales:
-    """The largest value of each kind near a place in the result, and the size of its round-off."""
+class ResultScales:
+    """The sizes of the values in a variant's result, against which an expected zero is judged."""
 
     def __init__(self, variant: Variant, mechanics: Mechanics) -> None:
         self._variant, self._mechanics = variant, mechanics
-        self._known: dict[Keys, dict[Kind, float]] = {}
+        self._cache: dict[Keys, dict[Kind, float]] = {}
 
     def of(self, keys: Keys, kind: Kind) -> tuple[float, float]:
+        """Return the largest value of this kind near a place in the result, and the size of its round-off."""
         # Its neighbours are the rest of its vector, matrix or record.
-        around = keys[:-2] if len(keys) > 2 and isinstance(self._at(keys[:-2]), list) else keys[:-1] or keys
-        scale = max(self._largest(around)[kind], float(kind == PLAIN))
-        if (cases := self._cases_of(keys)) and kind in _OF_A_CASE:
+        is_in_matrix = len(keys) > 2 and isinstance(look_up(self._variant.result, keys[:-2]), list)
+        around = keys[:-2] if is_in_matrix else (keys[:-1] or keys)
+        scale = max(self._largest(around)[kind], 1.0 if kind == PLAIN else 0.0)
+        if (cases := self._cases_of(keys)) and kind in _CASE_KINDS:
             tables = [("cases", case, table) for case in cases for table in ("displacements", "reactions", "members")]
-            largest = {each: max(self._largest(table)[each] for table in tables) for each in _OF_A_CASE}
+            largest = {each: max(self._largest(table)[each] for table in tables) for each in _CASE_KINDS}
             return max(scale, largest[kind]), self._round_off(largest, kind)
         if kind.role:
             return scale, 0.0
-        # Stiffnesses, flexibilities, levers and ratios, whose terms may have cancelled.
+        # Stiffnesses, flexibilities, lever arms and ratios, whose terms may have cancelled.
         force, length, *_ = kind.dimension
         L, k = float(self._variant.structure.typical_length[0]), self._mechanics.stiffest or 1.0
         return scale, _ROUND_OFF * k**force * L ** (length + force)
 
     def _round_off(self, largest: dict[Kind, float], kind: Kind) -> float:
-        """A whole kind may be round-off, as are the forces in a determinate structure that is only heated."""
+        """Return the round-off in one kind of value, given the largest of each kind in a case.
+
+        It is judged from all kinds, because all values of one may be round-off, as are the forces in a determinate
+        structure that is only heated.
+        """
         structure, k = self._variant.structure, self._mechanics.stiffest
         L = float(structure.typical_length[0])
-        force, moved = max(largest[FORCE], largest[MOMENT] / L), max(largest[TRANSLATION], largest[ROTATION] * L)
-        force, moved = max(force, k * moved), max(moved, force / k if k else 0)
+        force, movement = max(largest[FORCE], largest[MOMENT] / L), max(largest[TRANSLATION], largest[ROTATION] * L)
+        force, movement = max(force, k * movement), max(movement, force / k if k else 0)
         A = np.nan_to_num(structure.members.section["A"], nan=np.inf).min(initial=np.inf)
-        sizes = {FORCE: force, MOMENT: force * L, STRESS: force / A, TRANSLATION: moved, ROTATION: moved / L}
+        sizes = {FORCE: force, MOMENT: force * L, STRESS: force / A, TRANSLATION: movement, ROTATION: movement / L}
         return _ROUND_OFF * float(sizes[kind])
 
     def _cases_of(self, keys: Keys) -> list[str]:
@@ -68,39 +75,42 @@ class Scales:
                 return [case]
         return []
 
-    def _at(self, keys: Keys) -> Any:
-        return look_up(self._variant.result, keys)
-
     def _largest(self, keys: Keys) -> dict[Kind, float]:
-        if keys not in self._known:
-            largest = self._known[keys] = defaultdict(float)
-            for place, value in numbers_under(self._at(keys), keys):
+        """Return the largest magnitude of each kind under these keys of the result."""
+        if keys not in self._cache:
+            largest = self._cache[keys] = defaultdict(float)
+            for place, value in numbers_under(look_up(self._variant.result, keys), keys):
                 kind = self._variant.meanings.of(place).kind
                 largest[kind] = max(largest[kind], abs(value))
-        return self._known[keys]
+        return self._cache[keys]
 
 
-class Judge:
-    """Holds answers to one question against its expected values, or against those that a mistake would give."""
+class AnswerCheck:
+    """One question's tolerance, for comparing an answer with the expected values or with those that a mistake gives."""
 
-    def __init__(self, variant: Variant, name: str, scales: Scales) -> None:
-        entries, self._tolerance = variant.targets[name].entries, tolerance_of(variant.problem, name)
+    def __init__(self, variant: Variant, name: str, scales: ResultScales) -> None:
+        entries, shape, _, values = variant.targets[name]
+        self._tolerance = tolerance_of(variant.problem, name)
         self._scale, round_off = np.array([scales.of(entry.keys, entry.meaning.kind) for entry in entries]).T
         self._zero = np.maximum(_ZERO * self._scale, round_off)
-        if len(shape := variant.targets[name].shape) == 2 and shape[0] == shape[1]:
-            # No term of a stiffness or a flexibility can exceed this, however stiff the axial terms beside it are.
-            diagonal = np.abs(self.cleaned(variant.targets[name].values).reshape(shape).diagonal())
+        if len(shape) == 2 and shape[0] == shape[1]:
+            # No term Kij of a stiffness or a flexibility exceeds √(Kii·Kjj), however large the axial terms are.
+            diagonal = np.abs(self.without_round_off(values).reshape(shape).diagonal())
             coupling = np.sqrt(np.outer(diagonal, diagonal)).ravel()
             self._scale = np.where(coupling > 0, np.minimum(self._scale, coupling), self._scale)
         self._unit = np.abs([entry.factor for entry in entries])
         self._is_count = np.array([entry.meaning.kind == COUNT for entry in entries])
 
-    def cleaned(self, values: Floats) -> Floats:
+    def without_round_off(self, values: Floats) -> Floats:
+        """Return (entries,) values with those that are only round-off set to zero."""
         return np.where(np.abs(values) > self._zero, values, 0.0)
 
     def error(self, answer: Floats, expected: Floats) -> Floats:
-        """For each entry, as a fraction of what is allowed."""
-        expected, tolerance = self.cleaned(expected), self._tolerance
+        """Return the (entries,) errors as fractions of what is allowed, so that more than 1 is wrong.
+
+        answer, expected: (entries,), in the result's units and signs.
+        """
+        expected, tolerance = self.without_round_off(expected), self._tolerance
         size = np.where(expected == 0, self._scale, np.abs(expected))
         allowed = (tolerance.relative or 0) * size
         if figures := tolerance.significant_figures:
@@ -113,6 +123,7 @@ class Judge:
 
 
 def numbers_under(tree: Any, keys: Keys) -> Iterator[tuple[Keys, float]]:
+    """Yield the keys and the value of every number in a part of a result that is itself at `keys`."""
     if is_number(tree):
         yield keys, tree
     for key, child in children_of(tree).items():

@@ -1,8 +1,9 @@
-"""A student's own variant of a problem, solved."""
+"""A student's own variant of a problem: drawing its parameters, and solving it."""
 
 import hmac
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -24,13 +25,11 @@ _MOST_DRAWS = 20
 
 
 class Variant:
-    """A problem with these `parameters`, as they are written in a model. It holds the answers."""
+    """A problem solved with one set of `parameters`, as written in a model. It holds the answers, so keep it secret."""
 
     def __init__(self, problem: Problem, parameters: Mapping[str, float | str]) -> None:
         self.problem, self.parameters = problem, dict(parameters)
-        self.model: dict[str, Any] = problem.model | {
-            "parameters": problem.model.get("parameters", {}) | self.parameters
-        }
+        self.model = problem.model | {"parameters": problem.model.get("parameters", {}) | self.parameters}
         if any(question.pointer.startswith("/steps/") for question in problem.questions.values()):
             self.model = with_steps(self.model)
         self.result = solve(self.model)
@@ -45,13 +44,14 @@ class Variant:
                 self.faults.append(Fault(pointer=pointer, detail=f"the {error.key} of question '{name}': {error}"))
 
     def complete(self) -> "Variant":
-        """Itself, if every question has an answer."""
+        """Return this variant, or raise `InvalidProblemError` if any question has no answer in its result."""
         if self.faults:
             raise InvalidProblemError.from_faults(self.faults)
         return self
 
     @cached_property
     def structure(self) -> Structure:
+        """Return the variant's model as arrays, with a variant axis of length 1."""
         with one_variant():
             return read_structure(read_document(self.model | {"output": {}}), Findings())
 
@@ -61,8 +61,9 @@ class Variant:
 
 
 def variant_for(problem: Problem, secret: bytes, student: str) -> Variant:
-    """The same for the same secret and id, and not to be guessed without the secret. The problem has been checked.
+    """Draw and solve a student's variant of a problem that has passed `check_problem`.
 
+    The same secret and student id always give the same variant, which cannot be guessed without the secret.
     Each parameter is drawn by itself, so an edit to one leaves a student's other values as they were.
     """
     if len(secret) < _SHORTEST_SECRET:
@@ -70,23 +71,20 @@ def variant_for(problem: Problem, secret: bytes, student: str) -> Variant:
     choices = choices_of(problem)
 
     def draw(attempt: int) -> Variant:
-        digests = {
-            name: hmac.digest(secret, json.dumps([student, name, attempt]).encode(), "sha256") for name in choices
-        }
-        return Variant(
-            problem,
-            {name: own.written(int.from_bytes(digests[name]) % len(own.numbers)) for name, own in choices.items()},
-        ).complete()
+        parameters = {}
+        for name, values in choices.items():
+            digest = hmac.digest(secret, json.dumps([student, name, attempt]).encode(), "sha256")
+            parameters[name] = values.written(int.from_bytes(digest) % len(values.numbers))
+        return Variant(problem, parameters).complete()
 
-    # A problem may have too many variants to check them all, and nobody should be dealt one that has no answer.
+    # A problem may have too many variants to check them all, so draw again if this one has no answer.
     for attempt in range(_MOST_DRAWS - 1):
-        try:
+        with suppress(KingpostError):
             return draw(attempt)
-        except KingpostError:
-            continue
     return draw(_MOST_DRAWS - 1)
 
 
 def with_steps(model: dict[str, Any]) -> dict[str, Any]:
+    """Return a model document that asks for the shown work, keeping any request for it that it has."""
     output = model.get("output", {})
     return model if isinstance(output.get("steps"), dict) else model | {"output": output | {"steps": True}}

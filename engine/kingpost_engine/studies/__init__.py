@@ -5,7 +5,7 @@ from kingpost_engine.studies.chunks import Chunk, solve_chunk, variant_model
 from kingpost_engine.studies.definition import Definition, all_columns
 from kingpost_engine.studies.export import WRITERS, Writer
 from kingpost_engine.studies.planning import Plan, plan_study
-from kingpost_engine.studies.tally import merge, tally
+from kingpost_engine.studies.summary import merge, tally
 
 __all__ = [
     "WRITERS",

@@ -1,4 +1,4 @@
-"""The results of one chunk, as columns, and the bytes they are stored as."""
+"""The results of one chunk of a study, as columns, and the bytes that they are stored as."""
 
 import io
 import json
@@ -12,14 +12,16 @@ from kingpost_engine.arrays import Bools, Floats, Ints
 FORMAT_VERSION = 1
 
 OWN_COLUMNS = ("variant", "feasible", "warnings", "error")
-"""The results have these beside the parameters and outputs."""
+"""The columns that every study's results have, beside its parameters and outputs."""
 
 BYTES_OF_OWN_COLUMNS = 9
-"""In a stored block, for each variant."""
+"""The bytes that those columns take in a stored block, for each variant."""
 
 
 @dataclass(frozen=True)
 class Block:
+    """The result rows of V consecutive variants."""
+
     first_variant: int
     values: Floats  # (V, parameters + outputs); the outputs of a variant that failed are NaN
     feasible: Bools  # (V,)
@@ -28,7 +30,7 @@ class Block:
     texts: list[str]  # the first is empty; warnings are codes with spaces between, and an error is "code: detail"
 
     def slices(self, numbers: int) -> Iterator["Block"]:
-        """The same rows in order, as blocks of about that many values."""
+        """Yield the same rows in order, as smaller blocks of about this many numbers each."""
         step = max(1, numbers // self.values.shape[1])
         for start in range(0, len(self.values), step):
             rows = slice(start, start + step)
@@ -36,7 +38,7 @@ class Block:
             yield Block(self.first_variant + start, *columns, self.texts)
 
     def to_bytes(self) -> bytes:
-        """An uncompressed NumPy archive: the digits of a float do not compress."""
+        """Return the block as a NumPy archive, uncompressed because the digits of a float do not compress."""
         header = {"format": FORMAT_VERSION, "first_variant": self.first_variant, "texts": self.texts}
         archive = io.BytesIO()
         np.savez(
@@ -51,6 +53,7 @@ class Block:
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Block":
+        """Read a block that `to_bytes` wrote, or raise `ValueError` if it is in a later format."""
         with np.load(io.BytesIO(data)) as archive:
             header = json.loads(archive["header"].tobytes())
             if header["format"] != FORMAT_VERSION:

@@ -1,4 +1,4 @@
-"""A study as it is stored: checked, in plain numbers, and JSON throughout."""
+"""A study's definition as it is stored: validated, in plain numbers, and JSON throughout."""
 
 from typing import Any, Literal
 
@@ -9,35 +9,41 @@ from kingpost_engine.studies.variants import Variation
 
 
 class Goal(TypedDict):
+    """A study's objective: the output by which the best feasible variant is chosen."""
+
     output: str
     sense: Literal["minimize", "maximize"]
 
 
 class Definition(TypedDict):
+    """All that is needed to solve any chunk of a study. Its keys are stored, so they must not change."""
+
     model: dict[str, Any]
     variation: Variation
     outputs: dict[str, dict[str, Any]]
-    """Each a `StudyOutput`."""
+    """Each output by name, as the JSON of a `StudyOutput`."""
     limit_dimensions: dict[str, list[float]]
-    """The exponents of force, length, temperature and time; none for a rotation."""
+    """For each output with a limit: its exponents of force, length, temperature and time, or [] for a rotation."""
     goal: Goal | None
     batch_size: int
     chunk_size: int
 
 
 def column_names(definition: Definition) -> list[str]:
-    """Those of a block's values."""
+    """Return the names of the columns of a block's `values`: the parameters, and then the outputs."""
     return [*(source["name"] for source in definition["variation"]["sources"]), *definition["outputs"]]
 
 
 def all_columns(definition: Definition) -> list[str]:
-    """Those of the results."""
+    """Return the names of all the columns of the exported results, in order."""
     return ["variant", *column_names(definition), "feasible", "warnings", "error"]
 
 
-def stored_need(need: UnitKind) -> list[float]:
-    return [] if isinstance(need, Angle) else list(need)
+def stored_need(dimension: UnitKind) -> list[float]:
+    """Return an output's dimension as it is stored in `limit_dimensions`."""
+    return [] if isinstance(dimension, Angle) else list(dimension)
 
 
 def restored_need(exponents: list[float]) -> UnitKind:
+    """Return the dimension that an entry of `limit_dimensions` stands for."""
     return Dimension(*exponents) if exponents else Angle(in_degrees=False)

@@ -1,12 +1,8 @@
-"""A study's results as CSV, JSON Lines or Parquet, a block at a time, so that memory does not grow with the study.
-
-A writer gives its `head()`, then `rows(block)` for each block in order, then its `tail()`.
-"""
+"""Export of a study's results as CSV, JSON Lines or Parquet, a block at a time, so that memory stays bounded."""
 
 import io
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 import orjson
@@ -19,50 +15,62 @@ _MOST_GATHERED = 200
 
 
 class Writer(ABC):
+    """A writer of one file: call `head()`, then `rows(block)` for each block in order, then `tail()`."""
+
     media_type: str
     numbers_at_once = 20_000
-    """For `Block.slices`. These take a millisecond or two, so a server's other threads are not kept waiting."""
+    """The size to give `Block.slices`. So many take a millisecond or two, so a server's other threads hardly wait."""
 
     def __init__(self, definition: Definition) -> None:
         self._numeric = column_names(definition)
         self._columns = all_columns(definition)
 
     def head(self) -> bytes:
+        """Return the bytes that come before the first row."""
         return b""
 
     @abstractmethod
-    def rows(self, block: Block) -> bytes: ...
+    def rows(self, block: Block) -> bytes:
+        """Return the next bytes of the file, given the next block. A writer may hold rows back for a later call."""
 
     def tail(self) -> bytes:
+        """Return the bytes that end the file."""
         return b""
 
 
 class CsvWriter(Writer):
+    """A writer of CSV with a header row. Text is escaped so that no spreadsheet takes it for a formula."""
+
     media_type = "text/csv; charset=utf-8"
 
     def head(self) -> bytes:
+        """Return the row of column names."""
         return b",".join(map(_csv_cell, self._columns)) + b"\r\n"
 
     def rows(self, block: Block) -> bytes:
-        numbers = _digits(block).replace(b"null", b"").split(b"],[")
-        verdicts = _verdicts(block, b"%b,%b,%b", [_csv_cell(text) for text in block.texts])
-        return b"".join([b"%d,%b,%b\r\n" % row for row in zip(_variants(block), numbers, verdicts, strict=True)])
+        """Return a line for each variant, with empty cells for the outputs of one that failed."""
+        numbers = _format_values(block).replace(b"null", b"").split(b"],[")
+        statuses = _format_statuses(block, b"%b,%b,%b", [_csv_cell(text) for text in block.texts])
+        return b"".join([b"%d,%b,%b\r\n" % row for row in zip(_variant_numbers(block), numbers, statuses, strict=True)])
 
 
 class JsonLinesWriter(Writer):
+    """A writer of one JSON object on each line."""
+
     media_type = "application/jsonl"
 
     def rows(self, block: Block) -> bytes:
+        """Return a line for each variant, with null for the outputs of one that failed."""
         fields = b"".join(orjson.dumps(name).replace(b"%", b"%%") + b":%b," for name in self._numeric)
         line = b'{"variant":%d,' + fields + b"%b}\n"
         texts = [orjson.dumps(text or None) for text in block.texts]
-        verdicts = _verdicts(block, b'"feasible":%b,"warnings":%b,"error":%b', texts)
-        rows = zip(_variants(block), _digits(block).split(b"],["), verdicts, strict=True)
-        return b"".join([line % (variant, *numbers.split(b","), verdict) for variant, numbers, verdict in rows])
+        statuses = _format_statuses(block, b'"feasible":%b,"warnings":%b,"error":%b', texts)
+        rows = zip(_variant_numbers(block), _format_values(block).split(b"],["), statuses, strict=True)
+        return b"".join([line % (variant, *numbers.split(b","), status) for variant, numbers, status in rows])
 
 
 class ParquetWriter(Writer):
-    """Small blocks are gathered into one row group, since each group adds to a footer that is held until the end."""
+    """A writer of Parquet. It gathers small blocks into one row group, as each group adds to the footer in memory."""
 
     media_type = "application/vnd.apache.parquet"
     numbers_at_once = 250_000
@@ -72,40 +80,39 @@ class ParquetWriter(Writer):
         from pyarrow import parquet
 
         super().__init__(definition)
-        types: list[pa.DataType] = [
-            pa.int64(),
-            *[pa.float64()] * len(self._numeric),
-            pa.bool_(),
-            pa.string(),
-            pa.string(),
-        ]
+        floats = [pa.float64()] * len(self._numeric)
+        types: list[pa.DataType] = [pa.int64(), *floats, pa.bool_(), pa.string(), pa.string()]
         self._schema = pa.schema(list(zip(self._columns, types, strict=True)))
-        self._sink = _Sink()
+        self._buffer = io.BytesIO()
         self._gathered: list[pa.Table] = []
-        self._writer = parquet.ParquetWriter(pa.PythonFile(self._sink), self._schema, use_dictionary=False)
+        self._writer = parquet.ParquetWriter(pa.PythonFile(self._buffer), self._schema, use_dictionary=False)
 
     def rows(self, block: Block) -> bytes:
+        """Take a block, and return a row group once enough rows are gathered."""
         import pyarrow as pa
 
         texts = pa.array([text or None for text in block.texts], pa.string())
         numbers = [pa.array(column, mask=np.isnan(column)) for column in block.values.T.copy()]
-        columns = [
-            np.array(_variants(block)),
-            *numbers,
-            block.feasible,
-            texts.take(block.warnings),
-            texts.take(block.errors),
-        ]
+        warnings, errors = texts.take(block.warnings), texts.take(block.errors)
+        columns = [np.array(_variant_numbers(block)), *numbers, block.feasible, warnings, errors]
         self._gathered.append(pa.table(columns, schema=self._schema))
         numbers_held = sum(map(len, self._gathered)) * len(self._numeric)
         if numbers_held >= self.numbers_at_once or len(self._gathered) >= _MOST_GATHERED:
             self._write_group()
-        return self._sink.drain()
+        return self._drain()
 
     def tail(self) -> bytes:
+        """Return the last row group and the footer."""
         self._write_group()
         self._writer.close()
-        return self._sink.drain()
+        return self._drain()
+
+    def _drain(self) -> bytes:
+        """Return the bytes written since the last call. PyArrow counts its own position, so the buffer can restart."""
+        data = self._buffer.getvalue()
+        self._buffer.seek(0)
+        self._buffer.truncate()
+        return data
 
     def _write_group(self) -> None:
         import pyarrow as pa
@@ -118,44 +125,32 @@ class ParquetWriter(Writer):
 WRITERS: dict[str, type[Writer]] = {"csv": CsvWriter, "jsonl": JsonLinesWriter, "parquet": ParquetWriter}
 
 
-class _Sink(io.RawIOBase):
-    def __init__(self) -> None:
-        self._parts: list[bytes] = []
+def _format_values(block: Block) -> bytes:
+    """Return a block's values as the shortest digits that read back exactly, with "],[" between rows.
 
-    def writable(self) -> bool:
-        return True
-
-    def write(self, data: Any) -> int:
-        self._parts.append(bytes(data))
-        return len(self._parts[-1])
-
-    def drain(self) -> bytes:
-        data, self._parts = b"".join(self._parts), []
-        return data
-
-
-def _digits(block: Block) -> bytes:
-    """The shortest digits that read back as the same floats, with "],[" between rows: orjson is the quickest way."""
+    orjson does this faster than Python or NumPy can.
+    """
     return orjson.dumps(block.values, option=orjson.OPT_SERIALIZE_NUMPY)[2:-2]
 
 
-def _variants(block: Block) -> range:
+def _variant_numbers(block: Block) -> range:
     return range(block.first_variant, block.first_variant + len(block.values))
 
 
-def _verdicts(block: Block, template: bytes, texts: list[bytes]) -> Iterable[bytes]:
-    """The last three columns of each row. Few rows differ in them, so each mix is written once."""
+def _format_statuses(block: Block, template: bytes, texts: list[bytes]) -> Iterable[bytes]:
+    """Return the text of each row's `feasible`, `warnings` and `error`. Each distinct trio is formatted only once."""
     n = len(texts)
-    mixes, which = np.unique(
-        (block.errors.astype(np.int64) * n + block.warnings) * 2 + block.feasible, return_inverse=True
-    )
-    written = [
-        template % (b"true" if mix % 2 else b"false", texts[mix // 2 % n], texts[mix // 2 // n])
-        for mix in mixes.tolist()
-    ]
+    codes = (block.errors.astype(np.int64) * n + block.warnings) * 2 + block.feasible
+    distinct, which = np.unique(codes, return_inverse=True)
+    written = []
+    for code in distinct.tolist():
+        error, warning = divmod(code // 2, n)
+        written.append(template % (b"true" if code % 2 else b"false", texts[warning], texts[error]))
     return map(written.__getitem__, which.tolist())
 
 
 def _csv_cell(text: str) -> bytes:
     cell = as_text(text)
-    return ('"' + cell.replace('"', '""') + '"' if any(c in cell for c in '",;\t\r\n') else cell).encode()
+    if any(char in cell for char in '",;\t\r\n'):
+        cell = '"' + cell.replace('"', '""') + '"'
+    return cell.encode()

@@ -1,4 +1,4 @@
-"""Picks a study's outputs out of a result, whose leaves are numbers or arrays over a batch."""
+"""Picking a study's outputs out of a result, whose values are numbers, or (V,) arrays for a batch of variants."""
 
 from collections.abc import Iterator, Sequence
 from functools import reduce
@@ -13,11 +13,15 @@ from kingpost_schemas.errors import keys_of, pointer_to
 from kingpost_schemas.model import Output
 from kingpost_schemas.study import StudyOutput
 
-ANY = "*"
+WILDCARD = "*"
+
+_OPTIONAL_RESULTS = {"envelopes": (0, "envelopes"), "steps": (0, "steps"), "influence_lines": (0, "influence_lines")}
+_OPTIONAL_RESULTS |= {"summary": (2, "summary"), "extremes": (4, "extremes"), "stations": (4, "diagram")}
+"""For each field of a model's `output`: how many keys deep in the result its part is, and under which key."""
 
 
 class Match(NamedTuple):
-    """Where a pointer led, and what is there. A dead end has the keys as far as they went."""
+    """One place that a pointer led to, and what is there. At a dead end, `keys` go only as far as the result does."""
 
     keys: tuple[str, ...]
     found: Any
@@ -25,6 +29,7 @@ class Match(NamedTuple):
 
     @property
     def is_number(self) -> bool:
+        """Return whether the pointer led to one number, or to one for each variant."""
         if self.is_dead_end:
             return False
         if isinstance(self.found, np.ndarray):
@@ -33,17 +38,19 @@ class Match(NamedTuple):
 
 
 def children(tree: Any) -> dict[str, Any]:
+    """Return the items of an object, a list or an (items, V) array by their pointer keys. Anything else has none."""
     if isinstance(tree, list) or (isinstance(tree, np.ndarray) and tree.ndim > 1):
         return {str(index): item for index, item in enumerate(tree)}
     return tree if isinstance(tree, dict) else {}
 
 
 def matches(tree: Any, keys: Sequence[str], here: tuple[str, ...] = ()) -> Iterator[Match]:
+    """Yield each place in a result that a pointer's keys lead to, where `*` stands for every key."""
     if not keys:
         yield Match(here, tree)
         return
     below = children(tree)
-    chosen = list(below) if keys[0] == ANY else [keys[0]] if keys[0] in below else []
+    chosen = below if keys[0] == WILDCARD else below.keys() & {keys[0]}
     if not chosen:
         yield Match(here, tree, is_dead_end=True)
     for key in chosen:
@@ -51,7 +58,7 @@ def matches(tree: Any, keys: Sequence[str], here: tuple[str, ...] = ()) -> Itera
 
 
 def value_of(output: StudyOutput, result: dict[str, Any]) -> Floats | None:
-    """(V,), or None if this result has no such number."""
+    """Return an output's (V,) values, reduced as it asks, or None if the result has no such single number."""
     numbers = [np.atleast_1d(match.found) for match in matches(result, keys_of(output.pointer)) if match.is_number]
     if not numbers or (len(numbers) > 1 and output.reduce is None):
         return None
@@ -61,39 +68,31 @@ def value_of(output: StudyOutput, result: dict[str, Any]) -> Floats | None:
     return reduced + 0.0
 
 
-def read_limits(numbers: NumberReader, name: str, output: StudyOutput, need: UnitKind) -> tuple[Floats, Floats]:
-    """Each (V,)."""
-    keys = ("at_least", "at_most")
-    limits = numbers.column([output.at_least, output.at_most], need, lambda i: pointer_to("outputs", name, keys[i]))
+def read_limits(numbers: NumberReader, name: str, output: StudyOutput, dimension: UnitKind) -> tuple[Floats, Floats]:
+    """Return an output's (V,) lower and upper limits in the model's units. A limit that is not given is infinite."""
+    pointers = [pointer_to("outputs", name, key) for key in ("at_least", "at_most")]
+    limits = numbers.column([output.at_least, output.at_most], dimension, lambda i: pointers[i])
     return np.nan_to_num(limits[:, 0], nan=-np.inf), np.nan_to_num(limits[:, 1], nan=np.inf)
 
 
 def implied_output(asked: Output, outputs: Sequence[StudyOutput]) -> Output:
-    """With what the pointers need switched on."""
-    needed = {
-        key: True for key, depth in {"summary": 2, "extremes": 4, "steps": 0}.items() if _mentioned(outputs, depth, key)
-    }
-    switched = Output.model_validate(needed)
+    """Return a model's `output` with the summary, extremes and steps switched on where a pointer names them."""
+    needed = [field for field in ("summary", "extremes", "steps") if _mentions(outputs, *_OPTIONAL_RESULTS[field])]
+    switched = Output.model_validate(dict.fromkeys(needed, True))
     return asked.model_copy(update={key: getattr(switched, key) for key in needed if not getattr(asked, key)})
 
 
 def asks_where(outputs: Sequence[StudyOutput]) -> bool:
-    """Whether a pointer may reach the place of a summary's value, which a batch does not have."""
-    return any(_mentioned([each], 2, "summary", ANY) and _mentioned([each], 4, "x", ANY) for each in outputs)
+    """Return whether a pointer may reach the position `x` of a summary's value, which a batch does not compute."""
+    return any(_mentions([each], 2, "summary", WILDCARD) and _mentions([each], 4, "x", WILDCARD) for each in outputs)
 
 
 def trimmed_output(asked: Output, outputs: Sequence[StudyOutput]) -> Output:
-    """Without what no pointer reaches, which would be worked out a million times for nothing."""
-    places = {"envelopes": (0, "envelopes"), "steps": (0, "steps"), "influence_lines": (0, "influence_lines")}
-    places |= {"summary": (2, "summary"), "extremes": (4, "extremes"), "stations": (4, "diagram")}
-    return Output.model_construct(
-        **{
-            field: getattr(asked, field)
-            for field, (depth, key) in places.items()
-            if field in asked.model_fields_set and _mentioned(outputs, depth, key, ANY)
-        }
-    )
+    """Return a model's `output` without the parts that no pointer reaches, so that they are not computed."""
+    used = [field for field, place in _OPTIONAL_RESULTS.items() if _mentions(outputs, *place, WILDCARD)]
+    return Output.model_construct(**{field: getattr(asked, field) for field in used if field in asked.model_fields_set})
 
 
-def _mentioned(outputs: Sequence[StudyOutput], depth: int, *keys: str) -> bool:
+def _mentions(outputs: Sequence[StudyOutput], depth: int, *keys: str) -> bool:
+    """Return whether any output's pointer has one of these keys at this depth."""
     return any(key in keys for output in outputs for key in keys_of(output.pointer)[depth : depth + 1])

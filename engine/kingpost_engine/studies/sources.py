@@ -1,10 +1,9 @@
-"""Reads `vary` into a `Variation` of plain numbers."""
+"""Reading of a study's `vary` (a grid, a sample, rows or a table) into a `Variation` of plain numbers."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import islice
 from math import prod
-from typing import Literal
 
 import numpy as np
 
@@ -15,18 +14,24 @@ from kingpost_engine.notation.dimensions import DEGREES, PLAIN, UnitKind, Value
 from kingpost_engine.notation.number_reader import NumberReader
 from kingpost_engine.spelling import Speller
 from kingpost_engine.studies.blocks import OWN_COLUMNS
-from kingpost_engine.studies.variants import Source, Variation, size_of
+from kingpost_engine.studies.variants import Parameter, Variation, VariationKind, axis_length
 from kingpost_schemas.errors import MOST_FAULTS, MalformedDocumentError, keys_of, pointer_to
 from kingpost_schemas.model import Model
 from kingpost_schemas.study import MOST_VARIANTS, GridRange, Sample, Uniform, Vary
 
 Written = Sequence[float | str | None]
+PointerOf = Callable[[int], str]
+"""A function that returns the pointer to the i-th value written, for its faults."""
 
-_NONE = Variation(method="listed", count=0, seed=0, sources=[])
+_NO_VARIANTS = Variation(method="listed", count=0, seed=0, sources=[])
 
 
 class VariationReader:
-    """After `read`, `listed` has the values that came as rows, and `kinds` one value of each parameter's dimension."""
+    """A reader of one study's `vary`, which adds what is wrong with it to `faults`.
+
+    listed: after `read`, the (parameters, variants) values if they came as rows or a table, and otherwise None.
+    kinds: after `read`, a value for each varied parameter that carries its dimension.
+    """
 
     def __init__(self, model: Model, faults: Findings) -> None:
         self._model, self._faults = model, faults
@@ -36,6 +41,7 @@ class VariationReader:
         self.kinds: dict[str, Value] = {}
 
     def read(self, vary: Vary, table: bytes | None) -> Variation:
+        """Return the variation that `vary` or an uploaded table describes. It is of no use if there are faults."""
         given = [form for form in (vary.grid, vary.rows, vary.csv, vary.sample, table) if form is not None]
         if len(given) != 1:
             self._faults.add("/vary", "vary takes exactly one of grid, rows, csv and sample, or an uploaded table")
@@ -47,20 +53,21 @@ class VariationReader:
             return self._rows(vary.rows)
         else:
             return self._table(table or (vary.csv or "").encode())
-        return _NONE
+        return _NO_VARIANTS
 
     def _grid(self, grid: dict[str, list[float | str] | GridRange]) -> Variation:
-        sources = [self._axis(name, axis) for name, axis in grid.items()]
-        if (count := prod(map(size_of, sources))) > MOST_VARIANTS:
+        sources = [self._grid_axis(name, axis) for name, axis in grid.items()]
+        if (count := prod(map(axis_length, sources))) > MOST_VARIANTS:
             self._faults.add("/vary/grid", f"the grid has more than {MOST_VARIANTS:,} variants; sample it instead")
         return Variation(method="grid", count=count, seed=0, sources=sources)
 
-    def _axis(self, name: str, axis: list[float | str] | GridRange) -> Source:
+    def _grid_axis(self, name: str, axis: list[float | str] | GridRange) -> Parameter:
+        """Read one parameter of a grid: a list of values, or a range."""
         place = pointer_to("vary", "grid", name)
         if isinstance(axis, list):
-            return self._source(name, "values", axis, place, lambda i: f"{place}/{i}")
+            return self._parameter(name, "values", axis, place, lambda i: f"{place}/{i}")
         keys = ("from", "to", "step")
-        source = self._source(name, "steps", [axis.from_, axis.to, axis.step], place, lambda i: f"{place}/{keys[i]}")
+        source = self._parameter(name, "steps", [axis.from_, axis.to, axis.step], place, lambda i: f"{place}/{keys[i]}")
         first, last, step = np.array(source["numbers"])
         source["numbers"] = [float(first), 0.0, 1]
         if (axis.step is None) == (axis.count is None):
@@ -85,7 +92,7 @@ class VariationReader:
             keys = ("min", "max") if isinstance(spread, Uniform) else ("mean", "sd")
             pointers = [f"{place}/{key}" for key in keys]
             written = [getattr(spread, key) for key in keys]
-            sources.append(self._source(name, spread.distribution, written, place, pointers.__getitem__))
+            sources.append(self._parameter(name, spread.distribution, written, place, pointers.__getitem__))
             a, b = sources[-1]["numbers"]
             if b <= (a if isinstance(spread, Uniform) else 0):
                 floor = "its min" if isinstance(spread, Uniform) else "zero"
@@ -98,21 +105,22 @@ class VariationReader:
         first_row: dict[str, int] = {}
         for i, row in enumerate(rows):
             if not row.keys() <= first_row.keys():
-                first_row = first_row | dict.fromkeys((name for name in row if name not in first_row), i)
+                first_row |= {name: i for name in row if name not in first_row}
         return self._listed(
             {name: [row.get(name) for row in rows] for name in first_row},
             lambda name, i: pointer_to("vary", "rows", first_row[name] if i is None else i, name),
         )
 
     def _table(self, data: bytes) -> Variation:
-        """A table has no pointers into it, so its faults name a line and a column instead."""
+        """Read a table of variants. No pointer leads into a table, so its faults name a line and a column."""
         try:
             table = read_table(data, self._model.parameters)
             columns: dict[str, Written] = {name: table.numbers(name) for name in table.columns if len(table)}
         except MalformedDocumentError as error:
             self._faults.add("/vary/csv", error.detail)
-            return _NONE
-        by_cell = VariationReader(self._model, faults := Findings())
+            return _NO_VARIANTS
+        faults = Findings()
+        by_cell = VariationReader(self._model, faults)
         variation = by_cell._listed(columns, lambda name, i: pointer_to(name, *[] if i is None else [table.lines[i]]))
         self.listed, self.kinds = by_cell.listed, by_cell.kinds
         for fault in islice(faults.of_variant(0), MOST_FAULTS):
@@ -121,46 +129,41 @@ class VariationReader:
         return variation
 
     def _listed(self, columns: dict[str, Written], pointer: Callable[[str, int | None], str]) -> Variation:
+        """Read a column of values for each parameter. A gap in one takes the model's own value.
+
+        pointer: returns the place of a parameter's value in row i, or of its column if i is None.
+        """
         if not columns:
             self._faults.add("/vary", "there is no row with a value of a parameter")
-            return _NONE
+            return _NO_VARIANTS
         sources, values = [], []
         for name, written in columns.items():
-            numbers, is_angle = self._values(name, written, pointer(name, None), partial(pointer, name))
+            numbers, is_angle = self._read_values(name, written, pointer(name, None), partial(pointer, name))
             if None in written and name in self._model.parameters:
-                if self._follows_others(name):
+                if str(self._model.parameters[name]).lstrip().startswith("="):
                     detail = f"'{name}' is an expression in the model, so it needs a value in every row or in none"
                     self._faults.add(pointer(name, written.index(None)), detail)
-                own = self._numbers.parameters[name]
-                numbers[np.isnan(numbers)] = own.as_needed(DEGREES) if is_angle else own.magnitude
-            sources.append(Source(name=name, is_angle=is_angle, kind="listed", numbers=[]))
+                default = self._numbers.parameters[name]
+                numbers[np.isnan(numbers)] = default.as_needed(DEGREES) if is_angle else default.magnitude
+            sources.append(Parameter(name=name, is_angle=is_angle, kind="listed", numbers=[]))
             values.append(numbers)
         self.listed = np.array(values)
         return Variation(method="listed", count=self.listed.shape[1], seed=0, sources=sources)
 
-    def _source(
-        self,
-        name: str,
-        kind: Literal["values", "steps", "uniform", "normal", "lognormal"],
-        written: Written,
-        place: str,
-        pointer: Callable[[int], str],
-    ) -> Source:
-        numbers, is_angle = self._values(name, written, place, pointer)
-        return Source(name=name, is_angle=is_angle, kind=kind, numbers=numbers.tolist())
+    def _parameter(self, name: str, kind: VariationKind, written: Written, place: str, pointer: PointerOf) -> Parameter:
+        numbers, is_angle = self._read_values(name, written, place, pointer)
+        return Parameter(name=name, is_angle=is_angle, kind=kind, numbers=numbers.tolist())
 
-    def _values(self, name: str, written: Written, place: str, pointer: Callable[[int], str]) -> tuple[Floats, bool]:
-        """In the model's units, or in degrees; and whether they are angles."""
+    def _read_values(self, name: str, written: Written, place: str, pointer: PointerOf) -> tuple[Floats, bool]:
+        """Return a parameter's values, in the model's units or in degrees, and whether they are angles."""
         if name not in self._model.parameters:
             hint = self._speller.hint(name, self._model.parameters) or "; declare it under the model's parameters"
             self._faults.add(place, f"'{name}' is not a parameter of the model{hint}")
             return np.full(len(written), np.nan), False
         if name in OWN_COLUMNS:
             self._faults.add(place, f"the results have a column '{name}' of their own; rename the parameter")
-        kind, texts = (
-            self._numbers.parameters[name],
-            {text: i for i, text in enumerate(written) if isinstance(text, str)},
-        )
+        kind = self._numbers.parameters[name]
+        texts = {text: i for i, text in enumerate(written) if isinstance(text, str)}
         for text, i in texts.items():
             if text.lstrip().startswith("="):
                 self._faults.add(pointer(i), f"a value of '{name}' must be a number or a quantity, not an expression")
@@ -171,8 +174,5 @@ class VariationReader:
         is_angle = kind.angle == 1 and kind.dimension in (None, PLAIN)
         if is_angle and "rad" in str(self._model.parameters[name]) and float in map(type, written):
             self._faults.add(place, f"'{name}' is in radians but a bare angle is in degrees; give each value its unit")
-        need: UnitKind = DEGREES if is_angle else kind.dimension or PLAIN
-        return self._numbers.column(written, need, pointer)[0], is_angle
-
-    def _follows_others(self, name: str) -> bool:
-        return str(self._model.parameters[name]).lstrip().startswith("=")
+        dimension: UnitKind = DEGREES if is_angle else kind.dimension or PLAIN
+        return self._numbers.column(written, dimension, pointer)[0], is_angle

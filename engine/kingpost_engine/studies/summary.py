@@ -1,4 +1,4 @@
-"""A study's summary, from a small tally of each chunk, so that no one has to read the results again."""
+"""A study's summary, merged from a small summary of each chunk so that the results need not be read again."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -13,15 +13,15 @@ from kingpost_schemas.study import BestVariant, Extreme, Statistics, StudySummar
 
 
 def tally(definition: Definition, block: Block) -> StudySummary:
-    """The summary of one chunk."""
+    """Return the summary of one chunk's results: counts, each output's statistics and the best variant."""
     names, first_output = column_names(definition), len(definition["variation"]["sources"])
     solved, feasible = np.flatnonzero(block.errors == 0), np.flatnonzero(block.feasible)
     outputs = dict(zip(names[first_output:], block.values[solved, first_output:].T, strict=True)) if len(solved) else {}
     summary = _summary(
         len(solved),
         len(feasible),
-        errors=_counted((text.partition(":")[0], n) for text, n in _uses(block, block.errors)),
-        warnings=_counted((code, n) for text, n in _uses(block, block.warnings) for code in text.split()),
+        errors=_sum_counts((text.partition(":")[0], n) for text, n in _text_counts(block, block.errors)),
+        warnings=_sum_counts((code, n) for text, n in _text_counts(block, block.warnings) for code in text.split()),
         outputs={name: _statistics(values, block.first_variant + solved) for name, values in outputs.items()},
     )
     if (goal := definition["goal"]) and len(feasible):
@@ -35,20 +35,19 @@ def tally(definition: Definition, block: Block) -> StudySummary:
 
 
 def merge(definition: Definition, summaries: Iterable[StudySummary]) -> StudySummary:
-    """The summary of several chunks, or of summaries of them, in any order."""
+    """Combine the summaries of several chunks, or of groups of chunks, which may come in any order."""
     parts = list(summaries)
     solved = [part for part in parts if part["solved"]]
+    names = definition["outputs"] if solved else ()
     merged = _summary(
         sum(part["solved"] for part in parts),
         sum(part["feasible"] for part in parts),
-        errors=_counted(item for part in parts for item in part["errors"].items()),
-        warnings=_counted(item for part in parts for item in part["warnings"].items()),
-        outputs={
-            name: _pooled([(part["solved"], part["outputs"][name]) for part in solved])
-            for name in (definition["outputs"] if solved else ())
-        },
+        errors=_sum_counts(item for part in parts for item in part["errors"].items()),
+        warnings=_sum_counts(item for part in parts for item in part["warnings"].items()),
+        outputs={name: _pool([(part["solved"], part["outputs"][name]) for part in solved]) for name in names},
     )
-    if (goal := definition["goal"]) and (candidates := [part["best"] for part in parts if "best" in part]):
+    candidates = [part["best"] for part in parts if "best" in part]
+    if (goal := definition["goal"]) and candidates:
         sign = 1 if goal["sense"] == "minimize" else -1
         merged["best"] = min(candidates, key=lambda best: (sign * best["outputs"][goal["output"]], best["variant"]))
     return merged
@@ -69,11 +68,13 @@ def _summary(
     )
 
 
-def _uses(block: Block, index: Ints) -> list[tuple[str, int]]:
+def _text_counts(block: Block, index: Ints) -> list[tuple[str, int]]:
+    """Return each of a block's texts that its (V,) `index` refers to, with the number of variants that have it."""
     return [(text, n) for text, n in zip(block.texts, np.bincount(index).tolist(), strict=False) if text and n]
 
 
-def _counted(items: Iterable[tuple[str, int]]) -> dict[str, int]:
+def _sum_counts(items: Iterable[tuple[str, int]]) -> dict[str, int]:
+    """Add up the counts of each key, in the order of the keys."""
     counts: Counter[str] = Counter()
     for key, count in items:
         counts[key] += count
@@ -81,11 +82,13 @@ def _counted(items: Iterable[tuple[str, int]]) -> dict[str, int]:
 
 
 def _statistics(values: Floats, variants: Ints) -> Statistics:
+    """Return the statistics of one output's (V,) values, given the (V,) numbers of their variants."""
     low, high = (Extreme(value=float(values[i]), variant=int(variants[i])) for i in (values.argmin(), values.argmax()))
     return Statistics(mean=float(values.mean()), sd=float(values.std()), min=low, max=high)
 
 
-def _pooled(parts: list[tuple[int, Statistics]]) -> Statistics:
+def _pool(parts: list[tuple[int, Statistics]]) -> Statistics:
+    """Combine the statistics of several groups, each given with its number of variants."""
     count = sum(n for n, _ in parts)
     mean = sum(n * part["mean"] for n, part in parts) / count
     return Statistics(

@@ -1,4 +1,4 @@
-"""What is shown of a variant: the assignment, and the solution."""
+"""What is handed out for a variant: the student's assignment, the answer key and the worked solution."""
 
 import re
 from contextlib import suppress
@@ -9,11 +9,11 @@ from kingpost_engine.batch import computing
 from kingpost_engine.findings import Findings
 from kingpost_engine.grading.kinds import COUNT, Kind
 from kingpost_engine.grading.mechanics import Mechanics
-from kingpost_engine.grading.parameters import fill, placeholders
-from kingpost_engine.grading.tolerances import Judge, Scales, tolerance_of
+from kingpost_engine.grading.parameters import fill, placeholders, texts_of
+from kingpost_engine.grading.tolerances import AnswerCheck, ResultScales, tolerance_of
 from kingpost_engine.grading.variants import Variant, with_steps
 from kingpost_engine.hand_methods.html import worked_fragment
-from kingpost_engine.markup import STYLE, Html, formula, line, matrix, number, page, tag
+from kingpost_engine.markup import formula, line, matrix, number, page, steps_section, tag
 from kingpost_engine.notation.dimensions import PLAIN
 from kingpost_engine.notation.number_reader import NumberReader
 from kingpost_engine.pipeline import solve
@@ -25,7 +25,10 @@ _TYPESET = {"^2": "²", "^3": "³", "^4": "⁴", "degC": "°C", "degF": "°F"}
 
 
 def assignment(variant: Variant) -> Assignment:
-    """For the student. Its text is plain text, and it has only the parameters that vary or that the text names."""
+    """Return all that a student may see of their variant.
+
+    Its texts are plain text, and it has only the parameters that vary or that those texts name.
+    """
     problem, values = variant.problem, _shown_parameters(variant)
     return Assignment(
         title=problem.title,
@@ -48,17 +51,18 @@ def assignment(variant: Variant) -> Assignment:
 
 
 def answer_key(variant: Variant) -> dict[str, ExpectedAnswer]:
-    """For the instructor: each answer in the units and the sense that it is asked in."""
-    scales, key = Scales(variant, Mechanics(variant)), {}
+    """Return each expected answer, for the instructor, in the unit and with the sign that it is asked in."""
+    scales, key = ResultScales(variant, Mechanics(variant)), {}
     for name, target in variant.targets.items():
-        values = Judge(variant, name, scales).cleaned(target.values) / [entry.factor for entry in target.entries] + 0.0
+        in_result = AnswerCheck(variant, name, scales).without_round_off(target.values)
+        values = in_result / [entry.factor for entry in target.entries] + 0.0
         units = target.shaped([entry.unit for entry in target.entries])
         key[name] = ExpectedAnswer(value=target.shaped(values.tolist()), unit=units)
     return key
 
 
 def worked_solution(variant: Variant) -> str:
-    """An HTML page: the statement, the answers, and the shown work if the model is one that can have it."""
+    """Return an HTML page with the statement, the answers, and the shown work if the model can have it."""
     asked, result = assignment(variant), variant.result
     if "steps" not in result:
         with suppress(InvalidModelError):
@@ -69,13 +73,12 @@ def worked_solution(variant: Variant) -> str:
         units = ", ".join(dict.fromkeys(filter(None, np.ravel(answer["unit"]).tolist())))
         shown = matrix(value, question["labels"]) if isinstance(value, list) else number(value)
         parts += [tag("p", tag("b", name), ": ", question["prompt"]), line(formula(shown), tag("span", units))]
-    answers = tag("section", tag("style", Html(STYLE)), *parts, class_="kingpost-steps")
-    return page(asked["title"], answers, worked_fragment(result))
+    return page(asked["title"], steps_section(*parts), worked_fragment(result))
 
 
 def _shown_parameters(variant: Variant) -> dict[str, str]:
+    """Return the text of each parameter that a student sees. An expression is shown as its value."""
     problem, model = variant.problem, Model.model_validate(variant.model)
-    texts = [problem.statement, *(question.prompt for question in problem.questions.values())]
     with computing():
         worked_out = NumberReader(model.units, model.parameters, Findings()).parameters
 
@@ -89,7 +92,7 @@ def _shown_parameters(variant: Variant) -> dict[str, str]:
             return f"{np.degrees(value.magnitude[0]):.6g} deg"
         return f"{value.magnitude[0]:.6g} {Kind(value.dimension or PLAIN).unit(variant.result['units'])}".strip()
 
-    names = [*problem.vary, *(name for text in texts for name in placeholders(text))]
+    names = [*problem.vary, *placeholders(*texts_of(problem).values())]
     return {name: re.sub(r"\^[234]\b|deg[CF]\b", lambda plain: _TYPESET[plain[0]], shown(name)) for name in names}
 
 

@@ -1,4 +1,4 @@
-"""Finds what is wrong with a problem when it is created."""
+"""Validation of a homework problem when it is created, so that no student is given a variant that cannot be solved."""
 
 import re
 from collections.abc import Iterator
@@ -9,7 +9,14 @@ from pydantic import ValidationError
 
 from kingpost_engine.arrays import Ints
 from kingpost_engine.findings import join_names
-from kingpost_engine.grading.parameters import Choices, choices_of, parameters_behind, placeholders, read_choices
+from kingpost_engine.grading.parameters import (
+    Choices,
+    choices_of,
+    parameters_behind,
+    placeholders,
+    read_choices,
+    texts_of,
+)
 from kingpost_engine.grading.trials import MOST_GEOMETRIES, failures, rows_to_try, shaping
 from kingpost_engine.grading.variants import Variant
 from kingpost_engine.hand_methods.request import LIMITS
@@ -24,36 +31,40 @@ from kingpost_schemas.model import Model
 _SOLVED_IN_FULL = 8
 _FEW_VARIANTS = 100
 _MOST_RESULT_VALUES = 100_000
+_SCHEMA_FAULTS = {"extra_forbidden": "is not a known key", "missing": "is needed", "model_type": "should be an object"}
 
 
 def check_problem(document: object) -> tuple[Problem, ProblemCheck]:
-    """Takes a dict or a `Problem`. Raises `InvalidProblemError`, with pointers into it."""
-    problem = _read(document)
-    _refuse(list(_model_faults(problem)))
-    _refuse([*_variation_faults(problem), *_text_faults(problem), *_rule_faults(problem)])
+    """Validate a problem, given as a dict or a `Problem`, and try out its variants.
+
+    Return the problem and what the check found, or raise `InvalidProblemError` with pointers into the document.
+    """
+    problem = _read_problem(document)
+    _raise_if_any(*_model_faults(problem))
+    _raise_if_any(*_variation_faults(problem), *_text_faults(problem), *_rule_faults(problem))
     choices = choices_of(problem)
     if (geometries := prod(len(choices[name].numbers) for name in shaping(problem))) > MOST_GEOMETRIES:
         detail = (
             f"the values of {join_names(shaping(problem))} make {geometries:,} different structures, and at most "
             f"{MOST_GEOMETRIES:,} can be checked for stability; take larger steps, and vary the loads instead"
         )
-        _refuse([Fault(pointer="/vary", detail=detail)])
+        _raise_if_any(Fault(pointer="/vary", detail=detail))
 
     rows = rows_to_try(problem, choices)
     for row, error in failures(problem, choices, rows):
-        raise _in_variant(_parameters(choices, row), error)
+        raise _problem_error(_parameters(choices, row), error)
     sample = np.unique(np.linspace(0, len(rows) - 1, _SOLVED_IN_FULL).astype(int))
-    variants = [_solved(problem, _parameters(choices, row)) for row in rows[sample]]
-    count = prod(len(own.numbers) for own in choices.values())
-    return problem, ProblemCheck(variants=count, solved=len(rows), warnings=_warnings(problem, count, variants))
+    variants = [_solve_variant(problem, _parameters(choices, row)) for row in rows[sample]]
+    count = prod(len(values.numbers) for values in choices.values())
+    return problem, ProblemCheck(variants=count, solved=len(rows), warnings=list(_warnings(problem, count, variants)))
 
 
-def _refuse(faults: list[Fault]) -> None:
+def _raise_if_any(*faults: Fault) -> None:
     if faults:
         raise InvalidProblemError.from_faults(faults)
 
 
-def _read(document: object) -> Problem:
+def _read_problem(document: object) -> Problem:
     try:
         return Problem.model_validate(document)
     except ValidationError as invalid:
@@ -61,12 +72,7 @@ def _read(document: object) -> Problem:
         for error in invalid.errors(include_url=False):
             path = [key for key in error["loc"] if key != "[key]"]
             subject = f"'{'/'.join(map(str, path))}'" if path else "the problem"
-            words = {
-                "extra_forbidden": "is not a known key",
-                "missing": "is needed",
-                "model_type": "should be an object",
-            }
-            predicate = words.get(error["type"]) or error["msg"].removeprefix("Input ")
+            predicate = _SCHEMA_FAULTS.get(error["type"]) or error["msg"].removeprefix("Input ")
             if path[-1:] in (["relative"], ["follow_through"]):
                 predicate += "; it is a fraction, so 5% is 0.05"
             elif path[:1] == ["vary"] and error["type"] == "float_type":
@@ -76,6 +82,7 @@ def _read(document: object) -> Problem:
 
 
 def _model_faults(problem: Problem) -> Iterator[Fault]:
+    """Yield the model's own faults, or else each limit on the size of a problem that it is over."""
     try:
         size = check(problem.model)
     except KingpostError as error:
@@ -111,14 +118,9 @@ def _variation_faults(problem: Problem) -> Iterator[Fault]:
             yield Fault(pointer=pointer_to("vary", name), detail=f"parameter '{name}' cannot vary: {error}")
 
 
-def _texts(problem: Problem) -> dict[str, str]:
-    prompts = {pointer_to("questions", name, "prompt"): question.prompt for name, question in problem.questions.items()}
-    return {"/statement": problem.statement} | prompts
-
-
 def _text_faults(problem: Problem) -> Iterator[Fault]:
     parameters, speller = list(map(str, problem.model.get("parameters", {}))), Speller()
-    for pointer, text in _texts(problem).items():
+    for pointer, text in texts_of(problem).items():
         for name in dict.fromkeys(placeholders(text)):
             if name not in parameters:
                 hint = speller.hint(name, parameters) or "; write {{ and }} for braces"
@@ -137,44 +139,41 @@ def _rule_faults(problem: Problem) -> Iterator[Fault]:
 
 
 def _parameters(choices: dict[str, Choices], row: Ints) -> dict[str, float | str]:
-    return {name: own.written(index) for (name, own), index in zip(choices.items(), row.tolist(), strict=True)}
+    """Return a variant's parameters as written, from its (parameters,) indices into their choices."""
+    return {name: values.written(index) for (name, values), index in zip(choices.items(), row.tolist(), strict=True)}
 
 
-def _solved(problem: Problem, parameters: dict[str, float | str]) -> Variant:
+def _solve_variant(problem: Problem, parameters: dict[str, float | str]) -> Variant:
     try:
         variant = Variant(problem, parameters)
     except KingpostError as error:
-        raise _in_variant(parameters, error) from None
+        raise _problem_error(parameters, error) from None
     return variant.complete()
 
 
-def _in_variant(parameters: dict[str, float | str], error: KingpostError) -> InvalidProblemError:
-    values = [
-        f"{name} = {value if isinstance(value, str) else format(value, 'g')}" for name, value in parameters.items()
-    ]
-    where = f"with {join_names(values, len(values))}, " * bool(values)
+def _problem_error(parameters: dict[str, float | str], error: KingpostError) -> InvalidProblemError:
+    """Turn one variant's error into an error of the problem that says with which values it occurs."""
+    values = [f"{name} = {v if isinstance(v, str) else format(v, 'g')}" for name, v in parameters.items()]
+    where = f"with {join_names(values, len(values))}, " if values else ""
     faults = [Fault(pointer="/model" + fault["pointer"], detail=where + fault["detail"]) for fault in error.errors]
     whole = Fault(pointer="/vary" if values else "/model", detail=where + error.detail)
     return InvalidProblemError(whole["detail"], [whole, *faults])
 
 
-def _warnings(problem: Problem, count: int, variants: list[Variant]) -> list[Fault]:
-    warnings = []
+def _warnings(problem: Problem, count: int, variants: list[Variant]) -> Iterator[Fault]:
+    """Yield the warnings of a problem that has `count` variants, and those of the variants that were solved in full."""
     if count < _FEW_VARIANTS:
-        warnings.append(Fault(pointer="/vary", detail=f"with only {count} to draw from, students will share variants"))
+        yield Fault(pointer="/vary", detail=f"with only {count} to draw from, students will share variants")
     fixed = {name: value for name, value in problem.model.get("parameters", {}).items() if name not in problem.vary}
-    named = parameters_behind([f"={name}" for text in _texts(problem).values() for name in placeholders(text)], fixed)
-    warnings += [
-        Fault(pointer=pointer_to("vary", name), detail=f"'{name}' varies, but no text gives its value as {{{name}}}")
-        for name in problem.vary
-        if name not in named
-    ]
-    warnings += [
-        Fault(
-            pointer=pointer_to("questions", name), detail=f"if the peak of '{name}' is level, only one place is right"
-        )
-        for name, question in problem.questions.items()
-        if re.search(r"/(extremes/\w+/(max|min)|summary/\w+)/x$", question.pointer)
-    ]
+    stated = parameters_behind([f"={name}" for name in placeholders(*texts_of(problem).values())], fixed)
+    for name in problem.vary:
+        if name not in stated:
+            detail = f"'{name}' varies, but no text gives its value as {{{name}}}"
+            yield Fault(pointer=pointer_to("vary", name), detail=detail)
+    for name, question in problem.questions.items():
+        if re.search(r"/(extremes/\w+/(max|min)|summary/\w+)/x$", question.pointer):
+            detail = f"if the peak of '{name}' is level, only one place is right"
+            yield Fault(pointer=pointer_to("questions", name), detail=detail)
     of_models = {(w["code"], w["pointer"]): w["detail"] for variant in variants for w in variant.result["warnings"]}
-    return warnings + [Fault(pointer="/model" + pointer, detail=detail) for (_, pointer), detail in of_models.items()]
+    for (_, pointer), detail in of_models.items():
+        yield Fault(pointer="/model" + pointer, detail=detail)
