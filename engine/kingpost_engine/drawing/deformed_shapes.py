@@ -12,8 +12,8 @@ from kingpost_engine.drawing.members import (
     draw_constraints,
     draw_hinges,
     draw_offsets,
-    draw_skeleton,
     draw_springs,
+    draw_structure,
     label_member,
     name_nodes,
 )
@@ -111,7 +111,7 @@ def _draw_shape(
     members, canvas, n = scene.structure.members, scene.canvas, scene.structure.freedoms.dimension
     sizes = np.concatenate([np.linalg.norm(shape.u[:, :n], axis=1), np.linalg.norm(shape.deflections, axis=1).ravel()])
     is_still = sizes.max() <= round_off
-    draw_skeleton(scene, MEMBERS if is_still else FAINT)
+    draw_structure(scene, MEMBERS if is_still else FAINT)
     draw_supports(scene)
     if is_still:
         return 0.0

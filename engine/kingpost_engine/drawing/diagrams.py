@@ -10,7 +10,7 @@ from kingpost_engine.drawing.canvas import BLUE, GREY, RED, Canvas, Pen
 from kingpost_engine.drawing.label_placement import Points
 from kingpost_engine.drawing.lettering import rounded
 from kingpost_engine.drawing.member_curves import along_members, points_on_each
-from kingpost_engine.drawing.members import FAINT, MEMBERS, draw_skeleton, draw_springs, label_member, name_nodes
+from kingpost_engine.drawing.members import FAINT, MEMBERS, draw_springs, draw_structure, label_member, name_nodes
 from kingpost_engine.drawing.scene import Scene
 from kingpost_engine.drawing.supports import draw_supports
 from kingpost_engine.elements.frame.diagrams import SECTION_FORCES
@@ -70,7 +70,7 @@ def draw_diagram(scene: Scene, kind: str, case: str) -> str:
 
     is_bar = ~members.is_frame[member] & (kind == "axial")
     coloured = _colour_bars(scene, member[is_bar], value[is_bar])
-    draw_skeleton(scene, FAINT if scene.is_dense else MEMBERS._replace(width=1.8), ~coloured)
+    draw_structure(scene, FAINT if scene.is_dense else MEMBERS._replace(width=1.8), ~coloured)
     draw_supports(scene)
     if value[~is_bar].any():
         _draw_ordinates(scene, diagram, _Ordinates(member[~is_bar], x[~is_bar], value[~is_bar]))

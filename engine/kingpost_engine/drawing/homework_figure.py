@@ -8,7 +8,7 @@ from kingpost_engine.arrays import Floats
 from kingpost_engine.drawing.canvas import GREY, INK, Pen
 from kingpost_engine.drawing.lettering import Lettering
 from kingpost_engine.drawing.loads import draw_loads
-from kingpost_engine.drawing.members import draw_skeleton, name_members, name_nodes
+from kingpost_engine.drawing.members import draw_structure, name_members, name_nodes
 from kingpost_engine.drawing.scene import EDGE_ON, Scene, unit
 from kingpost_engine.drawing.subject import Subject
 from kingpost_engine.drawing.supports import draw_supports
@@ -37,7 +37,7 @@ def as_stated(subject: Subject, parameters: Mapping[str, str]) -> Lettering:
 def draw_dimensioned(scene: Scene, case: str | None) -> None:
     """Draw the structure with its names, one case's loads, and a chain of dimensions along each axis."""
     structure, n = scene.structure, scene.structure.freedoms.dimension
-    draw_skeleton(scene)
+    draw_structure(scene)
     draw_supports(scene, is_labelled=True)
     marked = structure.nodes.coordinates[0]
     if case is not None:

@@ -19,7 +19,7 @@ _NAME_DIRECTIONS = np.exp(1j * np.pi / 4 * np.array([3, 1, 5, 7, 2, 4, 0, 6]))
 """The directions in which a node's name may stand, best first."""
 
 
-def draw_skeleton(scene: Scene, pen: Pen = MEMBERS, shown: Bools | None = None) -> None:
+def draw_structure(scene: Scene, pen: Pen = MEMBERS, shown: Bools | None = None) -> None:
     """Draw the undeformed members and their connections. `shown` is an (m,) mask of the members to draw."""
     members, canvas = scene.structure.members, scene.canvas
     shown = np.ones(len(members.ids), dtype=bool) if shown is None else shown

@@ -10,7 +10,7 @@ from kingpost_engine.drawing.diagrams import DIAGRAMS, draw_diagram
 from kingpost_engine.drawing.influence import influence_picture
 from kingpost_engine.drawing.lettering import one_line
 from kingpost_engine.drawing.loads import draw_loads, draw_reactions
-from kingpost_engine.drawing.members import FAINT, MEMBERS, draw_masses, draw_skeleton, name_members, name_nodes
+from kingpost_engine.drawing.members import FAINT, MEMBERS, draw_masses, draw_structure, name_members, name_nodes
 from kingpost_engine.drawing.scene import VIEWS, Scene
 from kingpost_engine.drawing.subject import InvalidPictureError, Subject
 from kingpost_engine.drawing.supports import draw_supports
@@ -103,7 +103,7 @@ def finish(scene: Scene, caption: str) -> str:
 
 def _draw_model(scene: Scene, case: str | None) -> str:
     """Draw the structure with the loads of one case, and return the caption."""
-    draw_skeleton(scene)
+    draw_structure(scene)
     draw_supports(scene, is_labelled=True)
     draw_masses(scene)
     if case is not None:
@@ -119,7 +119,7 @@ def _draw_case_result(scene: Scene, kind: str, case: str) -> str:
         caption = draw_deflected(scene, case)
     elif kind == "reactions":
         caption = "Reactions"
-        draw_skeleton(scene, FAINT if scene.is_dense else MEMBERS)
+        draw_structure(scene, FAINT if scene.is_dense else MEMBERS)
         draw_reactions(scene, case)
         if not scene.is_crowded and not scene.is_space:
             draw_loads(scene, case)

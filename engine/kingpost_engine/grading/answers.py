@@ -32,8 +32,8 @@ def read_answers(variant: Variant, answers: Mapping[str, object]) -> tuple[dict[
     faults: list[Fault] = []
     speller = Speller()
     for name, written in answers.items():
-        if name not in variant.targets:
-            detail = f"there is no question '{name[:60]}'{speller.hint(name, variant.targets)}"
+        if name not in variant.expected:
+            detail = f"there is no question '{name[:60]}'{speller.hint(name, variant.expected)}"
             faults.append(Fault(pointer=pointer_to(name), detail=detail))
         elif not _is_blank(written):
             try:
@@ -58,21 +58,21 @@ def _read_answer(variant: Variant, name: str, written: object, faults: list[Faul
 
     Raise `NumberError` if the answer as a whole has the wrong shape, the wrong names or an ambiguous unit.
     """
-    target = variant.targets[name]
-    if isinstance(written, Mapping) and target.labels and set(written) == set(target.labels):
-        written = [written[label] for label in target.labels]
-    if (cells := _split_entries(written, target.shape)) is None:
-        example = "[1, 2; 3, 4]" if len(target.shape) == 2 else "[1, 2, 3]"
-        raise NumberError(f"{name} needs {' rows of '.join(map(str, target.shape))} numbers, written like {example}")
+    expected = variant.expected[name]
+    if isinstance(written, Mapping) and expected.labels and set(written) == set(expected.labels):
+        written = [written[label] for label in expected.labels]
+    if (cells := _split_entries(written, expected.shape)) is None:
+        example = "[1, 2; 3, 4]" if len(expected.shape) == 2 else "[1, 2, 3]"
+        raise NumberError(f"{name} needs {' rows of '.join(map(str, expected.shape))} numbers, written like {example}")
     if isinstance(written, str) and _only_last_is_scaled(cells):
         detail = f"only the last entry of {name} has a unit or a power, which could be meant for all; give each its own"
         raise NumberError(detail)
-    labels = target.labels if len(target.shape) == 1 else []
+    labels = expected.labels if len(expected.shape) == 1 else []
     if (cells := _order_by_labels(cells, labels)) is None:
         by_name = f"name each as {join_names(labels, 12)}, or " if labels else ""
         raise NumberError(f"the entries of {name} have other names; {by_name}give them in order, unnamed")
-    numbers = np.zeros(len(target.entries))
-    for i, (place, cell, entry) in enumerate(zip(np.ndindex(target.shape), cells, target.entries, strict=True)):
+    numbers = np.zeros(len(expected.entries))
+    for i, (place, cell, entry) in enumerate(zip(np.ndindex(expected.shape), cells, expected.entries, strict=True)):
         try:
             numbers[i] = read_number(cell, entry, variant.result["units"])
         except NumberError as error:

@@ -6,7 +6,7 @@ import numpy as np
 
 from kingpost_engine.arrays import Bools, Floats
 from kingpost_engine.grading.mechanics import Mechanics
-from kingpost_engine.grading.targets import Target
+from kingpost_engine.grading.targets import Expected
 from kingpost_engine.grading.variants import Variant
 
 
@@ -22,12 +22,12 @@ class FollowThrough:
         errors: dict[str, dict[int, float]] = defaultdict(dict)
         mistaken, attempted = set(), set()
         for name, answer in answers.items():
-            target = variant.targets[name]
-            for i, entry in enumerate(target.entries):
+            expected = variant.expected[name]
+            for i, entry in enumerate(expected.entries):
                 if not (displacement := mechanics.displacement(entry.keys)):
                     continue
                 if wrong[name][i] or displacement.dof not in errors[displacement.case]:
-                    errors[displacement.case][displacement.dof] = displacement.sign * (answer[i] - target.values[i])
+                    errors[displacement.case][displacement.dof] = displacement.sign * (answer[i] - expected.values[i])
                 if wrong[name][i]:
                     mistaken.add(displacement.case)
                 # Displacements of zero throughout lead to forces of zero, which should earn nothing.
@@ -35,10 +35,10 @@ class FollowThrough:
                     attempted.add(displacement.case)
         self._errors = {case: self._spread_errors(errors[case]) for case in mistaken & attempted}
 
-    def values(self, target: Target) -> Floats:
+    def values(self, expected: Expected) -> Floats:
         """Return the (entries,) values that a question would have with the student's displacements."""
-        values = target.values.copy()
-        for i, entry in enumerate(target.entries):
+        values = expected.values.copy()
+        for i, entry in enumerate(expected.entries):
             part = self._mechanics.made_of(entry.keys) if self._errors else None
             if part and part.stiffness is not None and part.case in self._errors:
                 values[i] += part.stiffness @ self._errors[part.case]

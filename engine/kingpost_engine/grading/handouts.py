@@ -38,12 +38,12 @@ def assignment(variant: Variant) -> Assignment:
             name: AskedQuestion(
                 prompt=fill(problem.questions[name].prompt, values),
                 points=problem.questions[name].points,
-                shape=list(target.shape),
-                unit=target.shaped([entry.unit for entry in target.entries]),
-                labels=target.labels,
+                shape=list(expected.shape),
+                unit=expected.shaped([entry.unit for entry in expected.entries]),
+                labels=expected.labels,
                 tolerance=_tolerance_in_words(variant, name),
             )
-            for name, target in variant.targets.items()
+            for name, expected in variant.expected.items()
         },
         attempts=problem.settings.attempts,
         due=problem.settings.due.isoformat() if problem.settings.due else None,
@@ -53,11 +53,11 @@ def assignment(variant: Variant) -> Assignment:
 def answer_key(variant: Variant) -> dict[str, ExpectedAnswer]:
     """Return each expected answer, for the instructor, in the unit and with the sign that it is asked in."""
     scales, key = ResultScales(variant, Mechanics(variant)), {}
-    for name, target in variant.targets.items():
-        in_result = AnswerCheck(variant, name, scales).without_round_off(target.values)
-        values = in_result / [entry.factor for entry in target.entries] + 0.0
-        units = target.shaped([entry.unit for entry in target.entries])
-        key[name] = ExpectedAnswer(value=target.shaped(values.tolist()), unit=units)
+    for name, expected in variant.expected.items():
+        in_result = AnswerCheck(variant, name, scales).without_round_off(expected.values)
+        values = in_result / [entry.factor for entry in expected.entries] + 0.0
+        units = expected.shaped([entry.unit for entry in expected.entries])
+        key[name] = ExpectedAnswer(value=expected.shaped(values.tolist()), unit=units)
     return key
 
 
@@ -98,7 +98,7 @@ def _shown_parameters(variant: Variant) -> dict[str, str]:
 
 def _tolerance_in_words(variant: Variant, name: str) -> str:
     tolerance = tolerance_of(variant.problem, name)
-    if all(entry.meaning.kind == COUNT for entry in variant.targets[name].entries):
+    if all(entry.meaning.kind == COUNT for entry in variant.expected[name].entries):
         return "exact"
     terms = [f"to {tolerance.significant_figures} significant figures"] if tolerance.significant_figures else []
     terms += [f"within {100 * tolerance.relative:g}%"] if tolerance.relative else []

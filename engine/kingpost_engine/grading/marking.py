@@ -34,7 +34,7 @@ def grade(variant: Variant, answers: Mapping[str, object]) -> Grade:
     mechanics = Mechanics(variant)
     scales, mistakes = ResultScales(variant, mechanics), MistakeFinder(variant, mechanics)
     checks = {name: AnswerCheck(variant, name, scales) for name in given}
-    wrong = {name: checks[name].error(answer, variant.targets[name].values) > 1 for name, answer in given.items()}
+    wrong = {name: checks[name].error(answer, variant.expected[name].values) > 1 for name, answer in given.items()}
     follow_through = FollowThrough(variant, mechanics, given, wrong)
 
     marks = {name: _mark(question, "unanswered", 0) for name, question in questions.items()}
@@ -42,7 +42,7 @@ def grade(variant: Variant, answers: Mapping[str, object]) -> Grade:
         if not wrong[name].any():
             marks[name] = _mark(questions[name], "correct", 1)
             continue
-        follows = wrong[name] & (checks[name].error(answer, follow_through.values(variant.targets[name])) <= 1)
+        follows = wrong[name] & (checks[name].error(answer, follow_through.values(variant.expected[name])) <= 1)
         hint = mistakes.find(name, answer, checks[name], wrong[name]) if settings.hints else None
         verdict, credit = _credit(questions[name], wrong[name], follows, settings.follow_through)
         if not answer.any():  # Otherwise all zeros would earn credit for the zeros of a matrix.

@@ -121,12 +121,12 @@ class Meanings:
             case ["members", member, _] | ["cases", _, "members", member, _]:
                 return [(end, dof, 1) for end, dof in self._steps["members"][member]["local_dofs"]]
             case ["K_all"] | ["cases", _, "nodal_loads" | "fixed_end_forces"]:
-                is_free = {True, False}
+                free_flags = {True, False}
             case ["K_ss"] | ["cases", _, "u_supported" | "reactions"]:
-                is_free = {False}
+                free_flags = {False}
             case _:
-                is_free = {True}
-        return [(row["node"], row["dof"], row["sign"]) for row in numbered if row["free"] in is_free]
+                free_flags = {True}
+        return [(row["node"], row["dof"], row["sign"]) for row in numbered if row["free"] in free_flags]
 
     def _of_steps(self, keys: Sequence[str]) -> Meaning:
         def row(place: Sequence[str], index: str) -> tuple[str, str, int]:

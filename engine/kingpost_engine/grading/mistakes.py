@@ -10,7 +10,7 @@ import numpy as np
 
 from kingpost_engine.arrays import Bools, Floats
 from kingpost_engine.grading.mechanics import Mechanics
-from kingpost_engine.grading.targets import Target
+from kingpost_engine.grading.targets import Expected
 from kingpost_engine.grading.tolerances import AnswerCheck
 from kingpost_engine.grading.variants import Variant
 from kingpost_schemas.errors import KingpostError
@@ -58,8 +58,8 @@ class MistakeFinder:
 
     def _scaled_values(self, name: str, check: AnswerCheck, wrong: Bools) -> Iterator[tuple[Hint, Floats]]:
         """Yield each mistake of sign or unit, with the (entries,) values that it gives if made in the wrong entries."""
-        target = self._variant.targets[name]
-        expected, kinds = check.without_round_off(target.values), [entry.meaning.kind for entry in target.entries]
+        expected = self._variant.expected[name]
+        right, kinds = check.without_round_off(expected.values), [entry.meaning.kind for entry in expected.entries]
         is_rotation = np.array([kind.is_rotation for kind in kinds])
         has_unit = np.array([any(kind.dimension) for kind in kinds]) | is_rotation
         scalings = [(_SIGN, -1.0, np.array([kind.role != "count" for kind in kinds]))]
@@ -68,19 +68,19 @@ class MistakeFinder:
             hint = Hint("unit", f"This looks off by a factor of {factor:,}: check {what}.")
             scalings += [(hint, factor**power, has_unit) for power in (1, -1)]
         for hint, multiplier, applies in scalings:
-            yield hint, np.where(wrong & applies, expected * multiplier, expected)
+            yield hint, np.where(wrong & applies, right * multiplier, right)
 
     def _values_with_omissions(self, name: str) -> Iterator[tuple[Hint, Floats]]:
         """Yield each mistake of leaving something out of the analysis, with the (entries,) values that it gives."""
-        target = self._variant.targets[name]
-        fixed_end = _fixed_end_parts(self._mechanics, target)
+        expected = self._variant.expected[name]
+        fixed_end = _fixed_end_parts(self._mechanics, expected)
         for hint, (faulty, mechanics) in self._without_loads.items():
-            if (other := faulty.targets.get(name)) and other.shape == target.shape:
+            if (other := faulty.expected.get(name)) and other.shape == expected.shape:
                 yield hint, other.values
                 if hint == _NOT_IN_LOADS:
                     # Left out of the load vector, but remembered in the member forces.
                     yield hint, other.values - _fixed_end_parts(mechanics, other) + fixed_end
-        yield _NOT_ADDED_BACK, target.values - fixed_end
+        yield _NOT_ADDED_BACK, expected.values - fixed_end
 
     @cached_property
     def _without_loads(self) -> dict[Hint, tuple[Variant, Mechanics]]:
@@ -98,7 +98,7 @@ class MistakeFinder:
         return faulty
 
 
-def _fixed_end_parts(mechanics: Mechanics, target: Target) -> Floats:
+def _fixed_end_parts(mechanics: Mechanics, expected: Expected) -> Floats:
     """Return the (entries,) parts of a question's values that are fixed-end forces."""
-    parts = [mechanics.made_of(entry.keys) for entry in target.entries]
+    parts = [mechanics.made_of(entry.keys) for entry in expected.entries]
     return np.array([part.fixed_end if part else 0.0 for part in parts])

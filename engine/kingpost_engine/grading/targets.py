@@ -20,7 +20,7 @@ Keys = tuple[str, ...]
 MOST_ENTRIES = 400
 
 
-class TargetError(Exception):
+class QuestionError(Exception):
     """A question does not fit the result. `key` names the part of the question that is at fault."""
 
     def __init__(self, key: str, detail: str) -> None:
@@ -40,7 +40,7 @@ class Entry(NamedTuple):
     factor: float
 
 
-class Target(NamedTuple):
+class Expected(NamedTuple):
     """The number, vector or matrix that a question asks for."""
 
     entries: list[Entry]  # flat, row by row
@@ -54,13 +54,13 @@ class Target(NamedTuple):
 
 
 def look_up(result: Mapping[str, Any], keys: Sequence[str]) -> Any:
-    """Return what a result has at these keys, or raise `TargetError` with a suggestion."""
+    """Return what a result has at these keys, or raise `QuestionError` with a suggestion."""
     tree: Any = result
     for key in keys:
         children = children_of(tree)
         if key not in children:
             hint = Speller().hint(key, children) or (f"; there it has {join_names(list(children))}" if children else "")
-            raise TargetError("pointer", f"the result has no '{key}' at that place{hint}")
+            raise QuestionError("pointer", f"the result has no '{key}' at that place{hint}")
         tree = children[key]
     return tree
 
@@ -80,23 +80,24 @@ def is_number(value: Any) -> bool:
 def _numbers_at(result: Mapping[str, Any], pointer: str) -> tuple[dict[Keys, float], tuple[int, ...]]:
     """Return the numbers at a pointer by their keys, row by row, and their shape: (), (rows,) or (rows, columns)."""
     if not pointer.startswith("/"):
-        raise TargetError("pointer", "a pointer starts with '/', as in /cases/main/reactions/A/fy")
+        raise QuestionError("pointer", "a pointer starts with '/', as in /cases/main/reactions/A/fy")
     keys = tuple(keys_of(pointer))
     level, shape = {keys: look_up(result, keys)}, list[int]()
     while not all(map(is_number, level.values())):
         rows = {place: children_of(value) for place, value in level.items()}
         widths = {len(row) for row in rows.values()}
         if len(shape) == 2 or len(widths) > 1 or widths == {0}:
-            raise TargetError("pointer", "it must point at a number, a vector or a matrix of numbers")
+            raise QuestionError("pointer", "it must point at a number, a vector or a matrix of numbers")
         shape.append(widths.pop())
         level = {(*place, key): child for place, row in rows.items() for key, child in row.items()}
     if len(level) > MOST_ENTRIES:
-        raise TargetError("pointer", f"it points at {len(level):,} numbers, and a question may ask for {MOST_ENTRIES}")
+        detail = f"it points at {len(level):,} numbers, and a question may ask for {MOST_ENTRIES}"
+        raise QuestionError("pointer", detail)
     return level, tuple(shape)
 
 
-def read_target(question: Question, result: Mapping[str, Any], meanings: Meanings) -> Target:
-    """Return the expected answer to a question, or raise `TargetError` if its pointer or its unit does not fit."""
+def read_expected(question: Question, result: Mapping[str, Any], meanings: Meanings) -> Expected:
+    """Return the expected answer to a question, or raise `QuestionError` if its pointer or its unit does not fit."""
     numbers, shape = _numbers_at(result, question.pointer)
     entries, refusals = [], []
     for keys in numbers:
@@ -109,9 +110,9 @@ def read_target(question: Question, result: Mapping[str, Any], meanings: Meaning
                 refusals.append(str(error))
         entries.append(Entry(keys, meaning, unit, size * question.sign))
     if len(refusals) == len(entries):
-        raise TargetError("unit", refusals[0])
+        raise QuestionError("unit", refusals[0])
     labels = _row_labels(result, keys_of(question.pointer), meanings)
-    return Target(entries, shape, labels, np.array(list(numbers.values()), dtype=float))
+    return Expected(entries, shape, labels, np.array(list(numbers.values()), dtype=float))
 
 
 def _row_labels(result: Mapping[str, Any], keys: list[str], meanings: Meanings) -> list[str]:

@@ -89,7 +89,7 @@ class AnswerCheck:
     """One question's tolerance, for comparing an answer with the expected values or with those that a mistake gives."""
 
     def __init__(self, variant: Variant, name: str, scales: ResultScales) -> None:
-        entries, shape, _, values = variant.targets[name]
+        entries, shape, _, values = variant.expected[name]
         self._tolerance = tolerance_of(variant.problem, name)
         self._scale, round_off = np.array([scales.of(entry.keys, entry.meaning.kind) for entry in entries]).T
         self._zero = np.maximum(_ZERO * self._scale, round_off)

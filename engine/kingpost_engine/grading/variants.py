@@ -12,7 +12,7 @@ from kingpost_engine.batch import one_variant
 from kingpost_engine.findings import Findings
 from kingpost_engine.grading.meanings import Meanings
 from kingpost_engine.grading.parameters import choices_of
-from kingpost_engine.grading.targets import Target, TargetError, read_target
+from kingpost_engine.grading.targets import Expected, QuestionError, read_expected
 from kingpost_engine.model.structure import Structure
 from kingpost_engine.pipeline import solve
 from kingpost_engine.validation import read_structure
@@ -34,12 +34,12 @@ class Variant:
             self.model = with_steps(self.model)
         self.result = solve(self.model)
         self.meanings = Meanings(self.model, self.result, self._axes_of)
-        self.targets: dict[str, Target] = {}
+        self.expected: dict[str, Expected] = {}
         self.faults: list[Fault] = []
         for name, question in problem.questions.items():
             try:
-                self.targets[name] = read_target(question, self.result, self.meanings)
-            except TargetError as error:
+                self.expected[name] = read_expected(question, self.result, self.meanings)
+            except QuestionError as error:
                 pointer = pointer_to("questions", name, error.key)
                 self.faults.append(Fault(pointer=pointer, detail=f"the {error.key} of question '{name}': {error}"))
 

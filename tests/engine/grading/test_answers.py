@@ -107,7 +107,7 @@ def test_matrix(written):
 
 
 def test_a_label_with_a_minus_sign_can_be_typed():
-    labels = as_written("frame").targets["u"].labels
+    labels = as_written("frame").expected["u"].labels
     assert any("−" in label for label in labels)
     written = ", ".join(f"{label.replace('−', '-')} = {i}" for i, label in reversed(list(enumerate(labels))))
     named, plain = (read_answers(as_written("frame"), {"u": text})[0]["u"] for text in (written, "0, 1, 2"))

@@ -99,7 +99,7 @@ def _work_table(case: VirtualWorkCase) -> Html:
     scale = max(abs(part) for row in places.values() for part in row.values())
     causes = [c for c in case["causes"] if any(abs(row.get(c, 0)) > _NEGLIGIBLE * scale for row in places.values())]
     keys = [*causes, "total"]
-    rows = [[name, *(figure(row[key], scale) if key in row else "" for key in keys)] for name, row in places.items()]
+    rows = [[name, *(figure(row[k], scale) if k in row else "" for k in keys)] for name, row in places.items()]
     return table(["Work done in", *map(_cause_heading, keys)], rows)
 
 
