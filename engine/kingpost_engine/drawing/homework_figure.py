@@ -89,7 +89,8 @@ def _draw_dimension_chain(scene: Scene, marked: Floats, axis: int, low: complex,
     on_edge = np.tile(corners[(scene.at(corners) / normal).real.argmax()], (len(stations), 1))
     on_edge[:, axis] = stations
     feet = scene.at(on_edge)
-    reach = 70 if scene.is_space else 44 + (((high if is_upright else low) - feet[0]) / out).real
+    corner = high if is_upright else low
+    reach = 70 if scene.is_space else 44 + ((corner - feet[0]) / out).real
     line = feet + reach * out
     scene.canvas.draw(_DIMENSIONS, line[[0, -1]])
     scene.canvas.draw(_DIMENSIONS, line[:, None] + out * np.array([-36 if scene.is_space else -14, 5]))

@@ -34,7 +34,7 @@ def influence_picture(subject: Subject, name: str) -> str:
     named = np.flatnonzero(is_supported | (len(nodes) <= _MOST_NAMED))[:_MOST_NAMED]
     canvas.draw(THIN, places[named, None] + np.array([4j, -4j]))
     for i in named:
-        canvas.label(structure.nodes.ids[nodes[i]], places[i] - 12j * is_supported[i], -1j, INK, 2)
+        canvas.label(structure.nodes.ids[nodes[i]], places[i] - (12j if is_supported[i] else 0), -1j, INK, 2)
     for key, sign, colour in (("max", 1, BLUE), ("min", -1, RED)):
         peak = line[key]
         if sign * peak["value"] > 1e-9 * largest:

@@ -77,8 +77,8 @@ class Scene:
         tips = members.start[0][:, None] + members.axes[0][:, :1] * (members.L[0][:, None] * (0, 1))[..., None]
         tips = np.where(members.has_line[:, None, None], tips, coordinates[members.nodes])
         self._origin, self.scale = coordinates[0], 1.0
-        flat, lengths = self.at(np.concatenate([coordinates, *tips.swapaxes(0, 1)])), np.abs(np.diff(self.at(tips)))
-        extent = np.array([np.ptp(flat.real), np.ptp(flat.imag)])
+        unscaled = self.at(np.concatenate([coordinates, *tips.swapaxes(0, 1)]))
+        extent, lengths = np.array([np.ptp(unscaled.real), np.ptp(unscaled.imag)]), np.abs(np.diff(self.at(tips)))
         lengths = lengths[lengths > 1e-6 * extent.max()]
         typical = float(np.median(lengths)) if len(lengths) else (extent.max() or 1.0)
         if extent.any():
