@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from kingpost.remote.errors import InvalidWebhookError, ServiceError, UnreachableError, WaitTimeoutError
-from kingpost.remote.webhooks import verify_webhook
+from kingpost.api_client.errors import InvalidWebhookError, ServiceError, UnreachableError, WaitTimeoutError
+from kingpost.api_client.webhooks import verify_webhook
 from kingpost_schemas.errors import (
     BuckledError,
     IllConditionedError,
@@ -19,7 +19,7 @@ from kingpost_schemas.result import Result
 
 # Each of these loads on first use, since HTTP, NumPy and SciPy are slow to import.
 _LAZY_MODULES = {
-    "Client": "kingpost.remote.client",
+    "Client": "kingpost.api_client.client",
     "InexpressibleError": "kingpost_engine.formats",
     "read_model": "kingpost_engine.formats",
     "workbook_template": "kingpost_engine.formats",
@@ -31,7 +31,7 @@ _LAZY_MODULES = {
 }
 
 if TYPE_CHECKING:
-    from kingpost.remote.client import Client
+    from kingpost.api_client.client import Client
     from kingpost_engine.formats import (
         InexpressibleError,
         read_model,

@@ -5,43 +5,24 @@ import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from kingpost.commands import (
-    UsageError,
-    api,
-    cancel,
-    convert,
-    demo,
-    example,
-    grade,
-    keys,
-    migrate,
-    plot,
-    problem,
-    report,
-    result,
-    schema,
-    serve,
-    solve,
-    status,
-    study,
-    submit,
-    worker,
-)
-from kingpost.output import print_json
-from kingpost.readable import format_error
+from kingpost.commands import UsageError
+from kingpost.terminal.messages import format_error
+from kingpost.terminal.printing import print_json
 from kingpost_schemas.errors import KingpostError
 
-# Each has `configure(parser)` and `run(arguments)`, and imports anything slow inside `run`.
-_WITH_FILES = (solve, plot, report, convert, example, schema)
-_WITH_A_SERVICE = (submit, status, result, cancel, study, problem, grade)
-COMMANDS = (*_WITH_FILES, *_WITH_A_SERVICE, demo, serve, api, worker, migrate, keys)
+# Each is a module of `commands` with `configure(parser)` and `run(arguments)`, and imports anything slow inside `run`.
+_ON_FILES = ("solve", "plot", "report", "convert", "example", "schema")
+_ON_A_SERVICE = ("submit", "status", "result", "cancel", "study", "problem", "grade")
+COMMANDS = (*_ON_FILES, *_ON_A_SERVICE, "demo", "serve", "api", "worker", "migrate", "keys")
 
-_INPUTS = ("file", "source", "model", "variants", "answers")
-_EXIT_STATUSES = "Exit status: 0 success, 1 error, 2 wrong usage, 3 not finished yet, 4 service out of reach or busy."
-_PASSING = {
+_INPUT_OPTIONS = ("file", "source", "model", "variants", "answers")
+_EPILOG = "Exit status: 0 success, 1 error, 2 wrong usage, 3 not finished yet, 4 service out of reach or busy."
+# These errors may pass if the command is run again. Any other exits 1.
+_EXIT_STATUS_OF_CODE = {
     "not_finished": 3,
     "wait_timeout": 3,
     "unreachable": 4,
@@ -60,13 +41,13 @@ class _ShowVersion(argparse.Action):
 
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        "kingpost", description="Structural analysis of trusses, beams and frames.", epilog=_EXIT_STATUSES
-    )
+    """Return the parser of the command line, with a subcommand for each of `COMMANDS`."""
+    description = "Structural analysis of trusses, beams and frames."
+    parser = argparse.ArgumentParser("kingpost", description=description, epilog=_EPILOG)
     parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(metavar="COMMAND")
-    for module in COMMANDS:
-        name = module.__name__.rpartition(".")[2]
+    for name in COMMANDS:
+        module = import_module(f"kingpost.commands.{name}")
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         command.set_defaults(run=module.run, parser=command)
         module.configure(command)
@@ -75,13 +56,14 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _refuse_overwriting_input(arguments: argparse.Namespace) -> None:
     output = vars(arguments).get("output")
-    for name in filter(None, map(vars(arguments).get, _INPUTS)):
+    for name in filter(None, map(vars(arguments).get, _INPUT_OPTIONS)):
         with suppress(OSError):
             if output and Path(output).samefile(name):
                 raise UsageError(f"the output would overwrite {name}; give it another name")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command that the arguments name, and return its exit status."""
     parser = build_parser()
     arguments = parser.parse_args(argv)
     if "run" not in arguments:
@@ -100,7 +82,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             print_json(error.to_dict())
         else:
             print(format_error(error.to_dict()), file=sys.stderr)
-        return _PASSING.get(error.code, 1)
+        return _EXIT_STATUS_OF_CODE.get(error.code, 1)
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:  # the reader, such as `head`, has all that it wants

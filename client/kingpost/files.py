@@ -8,16 +8,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from kingpost_schemas.errors import KingpostError, MalformedDocumentError
-from kingpost_schemas.examples import MODELS as EXAMPLES
 
 if TYPE_CHECKING:
     from kingpost_engine.formats import ModelFile
 
-__all__ = ["EXAMPLES", "read_bytes", "read_model", "read_request", "replacing", "upload", "write_bytes", "writing"]
+STUDY_EXTENSIONS = (".csv", ".jsonl", ".parquet")
 
 
 class UnreadableFileError(KingpostError):
-    """A file cannot be opened."""
+    """A named file cannot be opened."""
 
     code = "unreadable_file"
 
@@ -29,7 +28,7 @@ class UnwritableFileError(KingpostError):
 
 
 def read_bytes(name: str) -> bytes:
-    """`-` is standard input."""
+    """Return a file's content, or standard input for `-`."""
     try:
         return sys.stdin.buffer.read() if name == "-" else Path(name).read_bytes()
     except OSError as error:
@@ -37,19 +36,23 @@ def read_bytes(name: str) -> bytes:
 
 
 def read_model(name: str) -> "ModelFile":
+    """Read a model's file in any format, or standard input for `-`."""
     from kingpost_engine import formats
 
     return formats.read_model(read_bytes(name), name)
 
 
 def upload(name: str) -> Path | bytes:
-    """A file as the client takes it. Its name goes with it where that is all that tells YAML from JSON."""
+    """Return a file as the client takes it: its bytes, or its path if only the name tells YAML from JSON."""
     data = read_bytes(name)
     return Path(name) if _is_named_yaml(name) and Path(name).is_file() else data
 
 
 def read_request(name: str, model: str | None) -> dict[str, Any]:
-    """A study or a problem, in JSON or YAML. Its `model` may name a file beside it, and `model` here replaces it."""
+    """Read a study or a problem from JSON or YAML.
+
+    Its `model` may name a file beside it. The argument `model` names a file to use instead.
+    """
     from kingpost_engine.formats.json_text import read_json
     from kingpost_engine.formats.yaml_text import read_yaml
 
@@ -66,7 +69,7 @@ def read_request(name: str, model: str | None) -> dict[str, Any]:
 
 
 def write_bytes(name: str, data: bytes) -> None:
-    """`-` is standard output."""
+    """Write a file whole, or standard output for `-`."""
     if name == "-":
         sys.stdout.flush()
         sys.stdout.buffer.write(data)
@@ -77,6 +80,7 @@ def write_bytes(name: str, data: bytes) -> None:
 
 @contextmanager
 def writing(name: str) -> Iterator[None]:
+    """Turn a failure to write the named file into an UnwritableFileError."""
     try:
         yield
     except OSError as error:
@@ -85,7 +89,7 @@ def writing(name: str) -> Iterator[None]:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` only once it is whole."""
+    """Open a temporary file that takes the place of `path` only once it is whole."""
     if path.exists() and not path.is_file():  # a pipe or a device
         with path.open("wb") as file:
             yield file

@@ -9,8 +9,7 @@ import pytest
 
 import kingpost
 from kingpost.cli import main
-from kingpost.files import EXAMPLES
-from kingpost.grid import grid
+from kingpost_schemas.examples import MODELS as EXAMPLES
 from tests.cases.checking import CASES, assert_answer
 from tests.harness.models import cantilever, is_cantilever_result, mechanism
 
@@ -78,7 +77,7 @@ def test_tables_show_extremes_envelopes_and_the_summary(solve):
     # wL² = 480: 9/128 of it at 3L/8 and 1/8 over the support; with one span loaded, 49/512 at 7L/16.
     assert ["AB", "Mz", "[kip·ft]", "33.75", "7.5", "-60", "20"] in table
     assert ["AB", "Mz", "[kip·ft]", "45.9375", "8.75", "left", "-60", "20", "both"] in table
-    assert any(row[:2] == ["moment", "Mz"] and row[-1] == "-60" for row in table)
+    assert any(row[:4] == ["moment", "[kip·ft]", "-60", "Mz"] for row in table)
 
 
 def test_warnings_come_last_and_ids_cannot_drive_the_terminal(solve):
@@ -86,10 +85,6 @@ def test_warnings_come_last_and_ids_cannot_drive_the_terminal(solve):
     _, out, _ = solve(model | {"title": "\x1b[2J", "load_cases": {"a\x1b[0m": model["load_cases"]["tip"]}})
     assert out.splitlines()[-1].startswith("warning: ")
     assert "\x1b" not in out
-
-
-def test_columns_line_up_under_wide_letters():
-    assert grid(["id", "v"], [["柱柱", "1"], ["a", "22"]]).splitlines()[2:] == ["  柱柱   1", "  a     22"]
 
 
 def test_errors_name_their_place(solve, capsys):
@@ -110,6 +105,16 @@ def test_each_example_fits_the_schema_and_solves_without_warnings(name, capsys):
     assert validator.is_valid(model)
     assert not validator.is_valid(model | {"node": {}})
     assert kingpost.solve(model)["warnings"] == []
+
+
+@pytest.mark.parametrize(
+    ("flags", "loads_rich"), [([], True), (["--json"], False), (["-o", "r.json"], False), (["-o", "r.csv"], False)]
+)
+def test_only_tables_load_rich(tmp_path, flags, loads_rich):
+    script = "import sys, kingpost.cli; print(kingpost.cli.main(sys.argv[1:]), 'rich' in sys.modules)"
+    command = [sys.executable, "-c", script, "solve", str(EXAMPLES["cantilever"]), *flags]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert run.stdout.splitlines()[-1] == f"0 {loads_rich}"
 
 
 def test_solving_loads_no_part_of_the_service():

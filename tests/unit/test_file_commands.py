@@ -1,18 +1,14 @@
-"""`solve`, `plot`, `report` and `convert` on files; the tables beyond statics; the progress bar."""
+"""`solve`, `plot`, `report` and `convert` on files, and the tables beyond statics."""
 
 import csv
 import json
 import math
-import os
-import pty
-import sys
 from pathlib import Path
 
 import openpyxl
 import pytest
 
 from kingpost.cli import main
-from kingpost.progress import Progress
 from tests.harness.models import is_cantilever_result, mechanism
 from tests.users.samples import FORMATS, LEFT_OUT, beam, file_with_a_warning
 
@@ -69,6 +65,7 @@ def test_results_are_saved_by_their_name(run):
         "solve in.json --table none",
         "solve in.json --table reactions -o r.xlsx",
         "convert in.json -o m.txt",
+        "convert in.json --to ifc",
         "convert in.json -o in.json --template",
         "plot in.json -o picture.png",
         "report in.json -o in.json",
@@ -96,7 +93,7 @@ def test_tables_of_buckling_and_second_order(rows):
     loads = {"tip": [{"kind": "nodal", "node": "B", "fx": -1000, "fy": -1}]}
     table = rows(load_cases=loads, analysis={"kind": "buckling"})
     assert ["1", f"{math.pi**2 * EI / (2 * L) ** 2 / 1000:.6g}"] in table
-    assert ["m0", "z", "6", "2"] in table
+    assert ["m0", "about_z", "6", "2"] in table
     assert ["1", "B", "0", "1", f"{math.pi / (2 * L):.6g}"] in table  # 1 − cos(πx/2L)
     kL = L * math.sqrt(1000 / EI)
     assert ["moment", f"{math.tan(kL) / kL:.6g}"] in rows(load_cases=loads, analysis={"kind": "p_delta"})
@@ -108,8 +105,8 @@ def test_tables_of_modes_and_influence_lines(rows):
     assert ["1", f"{frequency:.6g}", f"{1 / frequency:.6g}"] in [row[:3] for row in table]
     line = {"of": "/reactions/A/mz", "path": ["m0"], "stations": 3, "train": [{"at": 0, "load": 7}]}
     table = rows(output={"influence_lines": {"root": line}})
-    assert ["1.5", "1.5"] in table
-    assert ["max", "21", "3"] in [row[-3:] for row in table]
+    assert ["root", "1.5", "1.5"] in table
+    assert ["root", "max", "21", "3"] in [row[:4] for row in table]
 
 
 def test_tables_of_shown_work(rows):
@@ -123,16 +120,6 @@ def test_tables_of_shown_work(rows):
     assert ["all", turn] in [[row[0], row[-1]] for row in table if row]
     assert ["X1", "9"] in [[row[0], row[-1]] for row in table if row]  # 3wL/8, and wL²/8 too
     assert ["slope", turn, "rad,"] in [row[4:7] for row in table]
-
-
-def test_a_progress_bar_shows_on_a_terminal_and_is_cleared(monkeypatch):
-    screen, line = pty.openpty()
-    with os.fdopen(screen, "rb", 0) as seen, os.fdopen(line, "w") as terminal:
-        monkeypatch.setattr(sys, "stderr", terminal)
-        with Progress("Queued") as bar:
-            bar.follow({"progress": {"done": 250, "total": 1000, "seconds_left": 3.2}})
-            assert b"[######..................] 250 of 1,000, 3 s left" in seen.read(200)
-        assert seen.read(2000).endswith(b"\r\x1b[K")
 
 
 def test_the_input_is_never_overwritten(run, capsys):

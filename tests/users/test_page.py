@@ -10,8 +10,8 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import kingpost
-from kingpost.files import EXAMPLES
 from kingpost_engine import formats
+from kingpost_schemas.examples import MODELS as EXAMPLES
 from tests.harness.models import cantilever, is_cantilever_result, mechanism
 from tests.users import samples
 from tests.users.samples import LEFT_OUT, MARKUP, beam, file_of, file_with_a_warning
@@ -102,6 +102,14 @@ def test_solving_an_example_and_switching_cases_and_diagrams(page):
     picture(page, "Moment, uls")
     page.locator("#text").press_sequentially(" ")
     expect(page.get_by_text("edited since this result")).to_be_visible()
+
+
+def test_an_envelopes_tables_are_fetched_when_it_is_opened(page):
+    visit(page)
+    solve(page, cantilever(7) | {"output": {"envelopes": {MARKUP: ["tip"]}}})
+    expect(page.get_by_role("heading", name="Reactions")).to_have_count(1)
+    page.locator("summary", has_text=MARKUP).click()
+    expect(page.locator("details").get_by_role("row", name=re.compile(r"^A mz.* 21 tip 21 tip$"))).to_be_visible()
 
 
 def test_every_example_solves(page):

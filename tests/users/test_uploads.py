@@ -129,3 +129,13 @@ def test_reading_a_file_is_held_to_the_memory_limit(idle):
     api = idle.client(idle.key)
     answer = upload(api, b'{"nodes": [' + b"{}," * 1_500_000 + b"{}]}")
     assert (answer.status_code, answer.json()["limit"]["name"]) == (413, "max_job_memory_mb")
+
+
+def test_a_job_gives_the_tables_of_one_case(api):
+    at = f"/v1/jobs/{api.solve(cantilever())['id']}/tables"
+    reactions = api.get(at, params={"case": "tip"}).json()["items"][0]
+    assert (reactions["title"], reactions["rows"]) == ("Reactions", [pytest.approx(["A", 0, 10, 30])])
+    assert [column["dimension"] for column in reactions["columns"]] == [None, "force", "force", "moment"]
+    assert api.get(at).json() == {"items": []}
+    for query in ({"case": "wind"}, {"envelope": "tip"}, {"case": "tip", "envelope": "tip"}):
+        assert api.get(at, params=query).json()["code"] == "invalid_request"

@@ -7,11 +7,14 @@ from pathlib import Path
 
 import orjson
 
-from kingpost.files import EXAMPLES
-from kingpost.readable import format_error, format_result
+from kingpost.terminal.messages import format_error
+from kingpost.terminal.printing import print_blocks
+from kingpost.terminal.results import result_blocks
+from kingpost_schemas.examples import MODELS as EXAMPLES
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the options of `kingpost demo`."""
     explanation = "one of those that `kingpost example` lists (default: %(default)s)"
     parser.add_argument(
         "name", nargs="?", default="portal-frame", choices=list(EXAMPLES), metavar="NAME", help=explanation
@@ -19,6 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Solve the example through a temporary stack, and print its result."""
     from kingpost.embedded import EmbeddedStack
 
     model = orjson.loads(EXAMPLES[arguments.name].read_bytes())
@@ -34,5 +38,5 @@ def run(arguments: argparse.Namespace) -> int:
             print(format_error(job if status >= 400 else job["error"] or late), file=sys.stderr)
             return 1
         print(f"POST {stack.url}/v1/jobs: {job['id']} {job['status']}\n")
-        print(format_result(job["result"], model["title"]), flush=True)
+        print_blocks(result_blocks(job["result"], model["title"]))
     return 0

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING
 import orjson
 
 from kingpost.commands import add_data_dir
-from kingpost.grid import grid
+from kingpost.terminal.printing import print_blocks
 from kingpost_schemas.access import DEFAULT_SCOPES, DEFAULT_TENANT, SCOPES, STUDENT_SCOPE
 from kingpost_schemas.http_errors import NotFoundError
+from kingpost_schemas.result_tables import simple_table
 
 if TYPE_CHECKING:
     from kingpost_store.database import Database
@@ -91,9 +92,8 @@ def _list(database: "Database", arguments: argparse.Namespace) -> None:
         + [f"{moment:%Y-%m-%d %H:%M}" if moment else "" for moment in (key.created_at, key.revoked_at)]
         for key in found
     ]
-    print(
-        grid(["id", "tenant", "name", "scopes", "created (UTC)", "revoked"], rows, 6) if rows else "There are no keys."
-    )
+    table = simple_table("Keys", ["id", "tenant", "name", "scopes", "created (UTC)", "revoked"], rows)
+    print_blocks([table if rows else "There are no keys."])
 
 
 def _revoke(database: "Database", arguments: argparse.Namespace) -> None:

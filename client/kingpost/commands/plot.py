@@ -4,15 +4,17 @@ import argparse
 import sys
 
 from kingpost.files import write_bytes
-from kingpost.readable import format_error
-from kingpost.readable.text import table
-from kingpost.subjects import add_subject, load_subject
+from kingpost.model_or_job import add_source, load_source
+from kingpost.terminal.messages import format_error
+from kingpost.terminal.printing import print_blocks
+from kingpost_schemas.result_tables import simple_table
 
 _OPTIONS = ("kind", "case", "mode", "line")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_subject(parser, ".svg")
+    """Add the options of `kingpost plot`."""
+    add_source(parser, ".svg")
     kinds = "model (default), deflected, axial, shear, moment, reactions, buckling, vibration, mechanism and others"
     parser.add_argument("--kind", default="model", help=kinds)
     parser.add_argument("--case", help="a load case or combination (default: the first)")
@@ -22,17 +24,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Write the chosen picture, or list the pictures."""
     from kingpost_engine import drawing
 
-    subject = load_subject(arguments, solved=arguments.list or arguments.kind != "model")
+    source = load_source(arguments, solved=arguments.list or arguments.kind != "model")
     if arguments.list:
-        pictures = drawing.pictures(subject.model, subject.outcome)
-        print(table("Pictures", _OPTIONS, [[picture.get(key) for key in _OPTIONS] for picture in pictures], 4))
+        pictures = drawing.pictures(source.model, source.outcome)
+        print_blocks([simple_table("Pictures", _OPTIONS, [list(map(picture.get, _OPTIONS)) for picture in pictures])])
         return 0
-    if subject.error and arguments.kind not in ("model", "mechanism"):
-        hint = "\n--kind mechanism draws how it moves." * (subject.error["code"] == "unstable")
-        print(format_error(subject.error) + hint, file=sys.stderr)
+    if source.error and arguments.kind not in ("model", "mechanism"):
+        print(format_error(source.error), file=sys.stderr)
+        if source.error["code"] == "unstable":
+            print("--kind mechanism draws how it moves.", file=sys.stderr)
         return 1
     options = {key: getattr(arguments, key) for key in (*_OPTIONS, "view")}
-    write_bytes(arguments.output or "-", drawing.draw(subject.model, subject.outcome, **options).encode())
+    write_bytes(arguments.output or "-", drawing.draw(source.model, source.outcome, **options).encode())
     return 0

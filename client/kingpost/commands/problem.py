@@ -5,12 +5,14 @@ import sys
 
 from kingpost.commands import UsageError, add_json, add_service, connect
 from kingpost.files import read_request
-from kingpost.output import print_json, warn
-from kingpost.progress import Progress
-from kingpost.readable.text import table
+from kingpost.terminal.messages import warn
+from kingpost.terminal.printing import print_answer
+from kingpost.terminal.progress import Progress
+from kingpost_schemas.result_tables import simple_table
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the options of `kingpost problem`."""
     parser.add_argument("file", nargs="?", metavar="FILE", help="JSON or YAML; its `model` may be a file's name")
     parser.add_argument("--model", metavar="FILE", help="a model in any format, in place of the problem's")
     parser.add_argument("--revise", metavar="ID", help="store it as a new version of this problem")
@@ -19,18 +21,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Store the problem or a new version of it, or list the problems."""
     if not arguments.file:
         return _list(arguments)
     request = read_request(arguments.file, arguments.model)
-    with connect(arguments) as client, Progress("Checking the variants"):
+    with connect(arguments) as client, Progress("Checking the variants", hidden=arguments.json):
         problems = client.problems
         stored = problems.revise(arguments.revise, request) if arguments.revise else problems.create(request)
-    print_json(stored) if arguments.json else print(stored["id"], flush=True)
-    page = f"{client.url}/#homework/{stored['id']}"
-    print(
-        f"Version {stored['version']} has {stored['check']['variants']:,} variants. Students: {page}", file=sys.stderr
-    )
-    warn(stored["check"]["warnings"])
+    print_answer(stored, [stored["id"]], arguments.json)
+    page, check = f"{client.url}/#homework/{stored['id']}", stored["check"]
+    print(f"Version {stored['version']} has {check['variants']:,} variants. Students: {page}", file=sys.stderr)
+    warn(check["warnings"])
     return 0
 
 
@@ -39,6 +40,6 @@ def _list(arguments: argparse.Namespace) -> int:
         raise UsageError("name the problem's file")
     with connect(arguments) as client:
         found = list(client.problems.all())
-    listing = table("Problems", ["id", "title", "version"], [(p["id"], p["title"], p["version"]) for p in found], 2)
-    print_json(found) if arguments.json else print(listing or "There are no problems.")
+    table = simple_table("Problems", ["id", "title", "version"], [(p["id"], p["title"], p["version"]) for p in found])
+    print_answer(found, [table if found else "There are no problems."], arguments.json)
     return 0

@@ -4,22 +4,24 @@ import argparse
 import sys
 
 from kingpost.files import write_bytes
-from kingpost.progress import Progress
-from kingpost.readable import format_error
-from kingpost.subjects import add_subject, load_subject
+from kingpost.model_or_job import add_source, load_source
+from kingpost.terminal.messages import format_error
+from kingpost.terminal.progress import Progress
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add_subject(parser, ".html", ".htm")
+    """Add the options of `kingpost report`."""
+    add_source(parser, ".html", ".htm")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from kingpost_engine import drawing
+    """Write the report. Exit 1 if the model has no result."""
+    from kingpost_engine.reports import report
 
-    subject = load_subject(arguments)
+    source = load_source(arguments)
     with Progress("Drawing"):
-        page = drawing.report(subject.model, subject.outcome, view=arguments.view, metadata=subject.metadata)
+        page = report(source.model, source.outcome, view=arguments.view, metadata=source.metadata)
     write_bytes(arguments.output or "-", page.encode())
-    if subject.error:  # the report says why, and shows a mechanism
-        print(format_error(subject.error), file=sys.stderr)
-    return 1 if subject.error else 0
+    if source.error:  # the report says why, and shows a mechanism
+        print(format_error(source.error), file=sys.stderr)
+    return 1 if source.error else 0

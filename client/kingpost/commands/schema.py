@@ -7,10 +7,11 @@ from kingpost_schemas.model import Model
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    """It has no options."""
+    """Add nothing, since `kingpost schema` has no options."""
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Print the schema of a model, with its dialect."""
     dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
     print(json.dumps(dialect | Model.model_json_schema(), indent=2))
     return 0

@@ -8,7 +8,7 @@ from contextlib import suppress
 import orjson
 
 from kingpost.commands import add_address, add_data_dir
-from kingpost.files import EXAMPLES
+from kingpost_schemas.examples import MODELS as EXAMPLES
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -3,23 +3,23 @@
 import argparse
 import sys
 
-from kingpost.commands import UsageError, add_json, add_service, add_submission, add_timeout, connect
+from kingpost.api_client.errors import require_success
+from kingpost.commands import UsageError, add_json, add_output, add_service, add_submission, add_timeout, connect
 from kingpost.commands.result import save_rows
-from kingpost.files import read_bytes, read_request
-from kingpost.output import STUDY_FILES, ending_in, print_json, warn
-from kingpost.progress import Progress
-from kingpost.readable.work import format_status
-from kingpost.remote.errors import require_success
+from kingpost.files import STUDY_EXTENSIONS, read_bytes, read_request
+from kingpost.terminal.messages import warn
+from kingpost.terminal.printing import print_answer
+from kingpost.terminal.progress import Progress
+from kingpost.terminal.statuses import status_blocks
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "file", metavar="FILE", help="JSON or YAML with `model` (or its file's name), `vary`, `outputs`"
-    )
+    """Add the options of `kingpost study`."""
+    explanation = "JSON or YAML with `model` (or its file's name), `vary`, `outputs`"
+    parser.add_argument("file", metavar="FILE", help=explanation)
     parser.add_argument("--model", metavar="FILE", help="a model in any format, in place of the study's")
     parser.add_argument("--variants", metavar="FILE", help="CSV or xlsx with a column a parameter, in place of `vary`")
-    explanation = f"save the rows as {' or '.join(STUDY_FILES)}"
-    parser.add_argument("-o", "--output", type=ending_in(*STUDY_FILES), metavar="FILE", help=explanation)
+    add_output(parser, STUDY_EXTENSIONS, f"save the rows as {' or '.join(STUDY_EXTENSIONS)}")
     parser.add_argument("--no-wait", action="store_true", help="print the study's id and leave it running")
     add_timeout(parser)
     add_json(parser)
@@ -28,6 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Queue the study and, unless told not to wait, follow it to its end."""
     if arguments.no_wait and (arguments.output or arguments.timeout is not None):
         raise UsageError("--no-wait goes without -o and --timeout; `kingpost result` saves the rows later")
     request = read_request(arguments.file, arguments.model)
@@ -35,19 +36,19 @@ def run(arguments: argparse.Namespace) -> int:
         variants = read_bytes(variants)
         request.pop("vary", None)
     with connect(arguments) as client:
-        with Progress("Checking the study"):
+        with Progress("Checking the study", hidden=arguments.json):
             study = client.studies.submit(
                 request, variants=variants, webhook=arguments.webhook, idempotency_key=arguments.idempotency_key
             )
         if arguments.no_wait:
             warn(study["warnings"])
-            print_json(study) if arguments.json else print(study["id"])
+            print_answer(study, [study["id"]], arguments.json)
             return 0
         print(study["id"], file=sys.stderr)  # it outlives this command, and Ctrl-C
-        with Progress("Queued") as bar:
+        with Progress("Queued", hidden=arguments.json) as bar:
             study = client.studies.wait(study["id"], timeout=arguments.timeout, on_progress=bar.follow)
         require_success(study)
         if arguments.output:
-            save_rows(client, study["id"], arguments.output)
-    print_json(study) if arguments.json else print(format_status(study))
+            save_rows(client, study["id"], arguments)
+    print_answer(study, status_blocks(study), arguments.json)
     return 0

@@ -9,7 +9,6 @@ from kingpost_engine.drawing.member_curves import influence_ordinates
 from kingpost_engine.drawing.members import MEMBERS
 from kingpost_engine.drawing.subject import Subject
 from kingpost_engine.drawing.symbols import HOLLOW, THIN
-from kingpost_engine.reports.html_tables import as_written
 
 _WIDTH, _HEIGHT = 620.0, 100.0
 _MOST_NAMED = 30
@@ -42,7 +41,8 @@ def influence_picture(subject: Subject, name: str) -> str:
             canvas.label(text, x_scale * peak["x"] + y_scale * peak["value"], sign * 1j, colour, 0)
 
     asked = subject.model.output.influence_lines[name]
-    section = "" if asked.at is None else f" at {as_written(asked.at)}"
+    at = f"{asked.at:.12g}" if isinstance(asked.at, float) else asked.at
+    section = "" if at is None else f" at {at}"
     load = f"in {asked.direction}" if asked.direction else "downward"
     canvas.notes.append(f"{asked.of}{section}, for a unit load {load} along {subject.letter(x[-1], 'length')}.")
     for key, worst in line.get("train", {}).items():

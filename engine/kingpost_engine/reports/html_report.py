@@ -1,22 +1,25 @@
 """The printable report: the input, and each case's pictures, tables and equilibrium check."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from kingpost_engine.arrays import Floats
+from kingpost_engine.batch import one_variant
 from kingpost_engine.drawing.lettering import printable
 from kingpost_engine.drawing.member_curves import along_members
-from kingpost_engine.drawing.picture_kinds import Picture, catalogue, render
+from kingpost_engine.drawing.picture_kinds import Picture, catalogue, check_view, render
 from kingpost_engine.drawing.subject import Subject
 from kingpost_engine.elements.frame.diagrams import Diagrams
 from kingpost_engine.elements.frame.integration import integrate
 from kingpost_engine.elements.frame.pieces import Spans
 from kingpost_engine.hand_methods.html import worked_fragment
-from kingpost_engine.markup import Html, figure, page, tag
-from kingpost_engine.reports.html_tables import MOST_ROWS, as_written, flattened, table
+from kingpost_engine.markup import Html, page, tag
+from kingpost_engine.reports.html_tables import html_table, input_table
 from kingpost_engine.solver.equilibrium import WORST_RESIDUAL
+from kingpost_schemas.result_description import ALONG_MEMBER, CASE_SPECS, FORCES, OVERALL_SPECS, TableSpec
+from kingpost_schemas.result_tables import BRIEF_ROWS, Record, build_tables, overall_part
 
 _STYLE = """
 body{color:#1b1f24;max-width:60em}
@@ -45,18 +48,33 @@ figure{margin:.6em 0}figure svg{max-height:108mm;zoom:.8}}
 _MOST_CASES = 30
 _MOST_PICTURES = 80
 _MEMBERS_DRAWN = 30_000
-"""Over all of a report's pictures."""
-_PARTS = {"parameters": "value", "materials": "", "sections": "", "nodes": "coordinates", "members": ""}
-_PARTS |= {"supports": "kind", "masses": "mass", "combinations": "factors"}
+"""The most members to draw, over all of a report's pictures."""
+_INPUT_PARTS = {"parameters": "value", "materials": "", "sections": "", "nodes": "coordinates", "members": ""}
+_INPUT_PARTS |= {"supports": "kind", "masses": "mass", "combinations": "factors"}
+"""The parts of a model that are listed by id, each with the heading for an entry that is a bare value."""
+_COMPUTED_SPECS = [
+    TableSpec("Extremes along members (local axes)", "extremes/*/*", ["member", "extreme"], ALONG_MEMBER),
+    TableSpec("Equilibrium check", "totals/*", ["total of"], FORCES),
+]
+"""The tables that the report works out for itself."""
 
 
-def report_page(subject: Subject, view: str | None, metadata: Mapping[str, Any]) -> str:
-    writer, title = _Report(subject, view), subject.title or "Structural analysis"
-    subject.title = None  # The page has it, so its pictures need not.
-    about = table("About", "Key", {str(key): {"value": value} for key, value in metadata.items()})
-    body = tag("main", about, *writer.sections(), class_="report")
-    result: Any = subject.result
-    return printable(page(title, tag("style", Html(_STYLE)), body, worked_fragment(result)))
+def report(
+    model: object, outcome: Record | None = None, *, view: str | None = None, metadata: Record | None = None
+) -> str:
+    """Return a whole printable HTML document for a model document, and its result or error if it has one.
+
+    `view` is as for pictures. `metadata`, such as the job's, is listed under the title.
+    """
+    with one_variant():
+        subject = Subject(model, outcome)
+        check_view(subject, view)
+        writer, title = _Report(subject, view), subject.title or "Structural analysis"
+        subject.title = None  # The page has it, so its pictures need not.
+        about = input_table("About", "key", {key: {"value": value} for key, value in (metadata or {}).items()})
+        body = tag("main", about, *writer.sections(), class_="report")
+        result: Any = subject.result
+        return printable(page(title, tag("style", Html(_STYLE)), body, worked_fragment(result)))
 
 
 class _Report:
@@ -77,27 +95,26 @@ class _Report:
         weight = f" The members weigh {subject.letter(result['weight'], 'force')}." if "weight" in result else ""
         yield tag("p", f"{counts}{note}, and rotations in radians.{weight}")
         if len(self._pictures) < len(self._all) or len(self._cases) < len(subject.solved_cases):
-            yield _note(
-                f"This report has {len(self._pictures)} of {len(self._all):,} pictures and {len(self._cases)} of "
-                f"{len(subject.solved_cases):,} cases. Each picture can be drawn by itself, and the JSON has all."
-            )
-        yield from self._verdict()
+            shown = f"{len(self._pictures)} of {len(self._all):,} pictures and "
+            shown += f"{len(self._cases)} of {len(subject.solved_cases):,} cases"
+            note = f"This report has {shown}. Each picture can be drawn by itself, and the JSON has all."
+            yield tag("p", note, class_="note")
+        yield from self._errors_and_warnings()
         yield from self._input()
         for case in self._cases if result else ():
             yield from self._case(case)
-        yield from self._other_analyses()
+        yield from self._other_results()
 
     def _figures(self, *kinds: str, case: str | None = None) -> Iterator[Html]:
         chosen: list[Picture] = [p for p in self._pictures if p["kind"] in kinds and p.get("case") == case]
         return (tag("figure", Html(render(self._subject, picture, self._view))) for picture in chosen)
 
-    def _verdict(self) -> Iterator[Html]:
+    def _errors_and_warnings(self) -> Iterator[Html]:
         if error := self._subject.error:
-            yield tag(
-                "div", tag("h2", f"Not solved: {error.get('code')}"), tag("p", error.get("detail", "")), class_="alert"
-            )
+            heading = tag("h2", f"Not solved: {error.get('code')}")
+            yield tag("div", heading, tag("p", error.get("detail", "")), class_="alert")
             yield from self._figures("mechanism")
-            yield table("Faults", "Where", [(f["pointer"], {"detail": f["detail"]}) for f in error.get("errors", ())])
+            yield input_table("Faults", "no.", dict(enumerate(error.get("errors", ()), 1)))
         elif not self._result:
             yield tag("p", "The model has not been solved.")
         elif warnings := self._result["warnings"]:
@@ -110,81 +127,62 @@ class _Report:
         document = self._subject.model.model_dump(by_alias=True, exclude_unset=True, exclude_none=True)
         yield tag("h2", "Input")
         yield from self._figures("model")
-        for part, column in _PARTS.items():
+        for part, column in _INPUT_PARTS.items():
             rows = {
                 name: item if isinstance(item, dict) and part != "combinations" else {column: item}
                 for name, item in document.pop(part, {}).items()
             }
-            yield table(part.capitalize(), "Id", rows)
-        yield table("Constraints", "No.", {str(i): row for i, row in enumerate(document.pop("constraints", ()), 1)})
+            yield input_table(part.capitalize(), "id", rows)
+        yield input_table("Constraints", "no.", dict(enumerate(document.pop("constraints", ()), 1)))
         for name, loads in list(document.pop("load_cases", {}).items())[:_MOST_CASES]:
-            yield table(f"Loads: {name}", "No.", {str(i): load for i, load in enumerate(loads, 1)})
-        yield table("Settings", "Key", {key: {"value": value} for key, value in document.items() if key != "title"})
+            yield input_table(f"Loads: {name}", "no.", dict(enumerate(loads, 1)))
+        yield input_table("Settings", "key", {key: {"value": document[key]} for key in document if key != "title"})
         for case in () if self._result else self._cases:
             yield from self._figures("model", case=case)
 
     def _round_off(self, case: str) -> dict[str, float]:
+        """Return the sizes up to which a case's forces and movements are only round-off."""
         subject = self._subject
         force, L, freedoms = subject.round_off(case), subject.length, subject.structure.freedoms
         u = subject.by_node(self._result["cases"][case]["displacements"])
         moved = 1e-12 * np.abs(u * freedoms.dof_scales(subject.structure.typical_length)).max()
-        sizes = {
-            "fx fy fz axial N Vy Vz": force,
-            "mx my mz T My Mz": force * L,
-            "ux uy uz": moved,
-            "rx ry rz": moved / L,
-        }
-        return {key: size for keys, size in sizes.items() for key in keys.split()}
+        return {"force": force, "moment": force * L, "displacement": moved, "rotation": moved / L}
+
+    def _tables(self, part: Record, specs: list[TableSpec], **options: Any) -> Iterator[Html]:
+        return map(html_table, build_tables(part, specs, self._result["units"], brief=True, **options))
 
     def _case(self, case: str) -> Iterator[Html]:
-        solved, zero = self._result["cases"][case], self._round_off(case)
+        solved, round_off = self._result["cases"][case], self._round_off(case)
         yield tag("h2", f"{'Load case' if case in self._subject.model.load_cases else 'Combination'}: {case}")
-        if second := solved.get("second_order"):
-            ratios = ", ".join(f"{key} {figure(value)}" for key, value in second["amplification"].items())
-            yield tag("p", f"Second order. Iterations: {second['iterations']}. Amplification: {ratios or 'none'}.")
-        if slack := solved.get("slack"):
-            members, supports = (as_written(slack[key]) or "none" for key in ("members", "supports"))
-            yield tag("p", f"Slack members: {members}. Supports that have let go: {supports}.")
-        kinds = {picture["kind"] for picture in self._pictures} - {"buckling"}
-        yield from self._figures(*kinds, case=case)
-        yield table("Largest values", "Of", solved.get("summary", {}), {})
-        yield table("Displacements", "Node", solved["displacements"], zero)
-        yield table("Reactions", "Node", {node: dict(flattened(r)) for node, r in solved["reactions"].items()}, zero)
-        yield table("Constraint forces", "Node", solved.get("constraint_forces", {}), zero)
-        members = solved["members"].items()
-        bars = {name: {key: m[key] for key in ("axial", "stress") if key in m} for name, m in members if "axial" in m}
-        yield table("Bar and spring forces, tension positive", "Member", bars, zero)
-        ends = [
-            (name, {"end": end, **m[end], **m.get("rotations", {}).get(end, {})})
-            for name, m in members
-            for end in ("start", "end")
-            if end in m
-        ]
-        yield table("Members' end forces and own rotations, in local axes", "Member", ends, zero)
-        if ends and len(solved["members"]) <= MOST_ROWS:
-            yield table("Extremes along members, in local axes", "Member", self._extremes(case), zero)
-        yield from self._equilibrium(case, zero)
-        if buckling := solved.get("buckling"):
-            yield table("Buckling", "Mode", {str(i): {"factor": f} for i, f in enumerate(buckling["factors"], 1)}, {})
-            yield tag("p", f"Buckling: {buckling['note']}") if "note" in buckling else Html()
-            yield from self._figures("buckling", case=case)
-            lengths = {name: dict(flattened(axes)) for name, axes in buckling["effective_lengths"].items()}
-            yield table("Effective lengths", "Member", lengths, {})
+        yield from self._figures(*{picture["kind"] for picture in self._pictures} - {"buckling"}, case=case)
+        yield from self._tables(solved, CASE_SPECS, round_off=round_off, omit=("members/*/extremes", "equilibrium"))
+        checks = {"extremes": self._extremes(case), "totals": self._totals(case)}
+        yield from self._tables(checks, _COMPUTED_SPECS, round_off=round_off)
+        yield tag(
+            "p",
+            "The out-of-balance of forces and moments, at each joint and as a whole, is "
+            f"{solved['equilibrium']['residual']:.1e} of the forces. The solver refuses {WORST_RESIDUAL:.0e} or more.",
+        )
+        yield from self._figures("buckling", case=case)
         self._subject.kept.clear()
 
-    def _extremes(self, case: str) -> list[tuple[str, dict[str, Any]]]:
-        structure, along = self._subject.structure, along_members(self._subject, case)
-        if along is None:
-            return []
-        curves, members = Diagrams(structure, along), structure.members
-        return [
-            (members.ids[i], {"extreme": extreme, **dict(zip(names, values[:, side].tolist(), strict=False))})
-            for i, values in zip(along.pieces.spans.member, curves.peaks.value[0], strict=True)
-            if members.is_frame[i] and (names := curves.names if members.knows_stress[i] else curves.names[:-2])
-            for side, extreme in enumerate(("max", "min"))
-        ]
+    def _extremes(self, case: str) -> Record:
+        """Return the max and min along each frame member, whether or not the model asked for them."""
+        structure, members = self._subject.structure, self._subject.structure.members
+        if len(members.ids) > BRIEF_ROWS or not members.is_frame.any():
+            return {}
+        if (along := along_members(self._subject, case)) is None:
+            return {}
+        curves, extremes = Diagrams(structure, along), {}
+        for i, values in zip(along.pieces.spans.member, curves.peaks.value[0], strict=True):
+            if members.is_frame[i]:
+                names = curves.names if members.knows_stress[i] else curves.names[:-2]
+                largest, smallest = (dict(zip(names, side, strict=False)) for side in values.T.tolist())
+                extremes[members.ids[i]] = {"max": largest, "min": smallest}
+        return extremes
 
-    def _equilibrium(self, case: str, zero: dict[str, float]) -> Iterator[Html]:
+    def _totals(self, case: str) -> Record:
+        """Return the resultant forces of the loads, reactions and constraints, and their sum."""
         solved, freedoms = self._result["cases"][case], self._subject.structure.freedoms
         names = freedoms.forces[: freedoms.dimension]
         sums = {"Loads": _total_load(self._subject, case)}
@@ -192,61 +190,22 @@ class _Report:
             if key in solved:
                 sums[title] = np.array([sum(forces[name] for forces in solved[key].values()) for name in names])
         sums["Sum"] = np.sum(list(sums.values()), axis=0)
-        rows = {title: dict(zip(names, map(float, values), strict=True)) for title, values in sums.items()}
-        yield table("Equilibrium check", "Total of", rows, zero)
-        yield tag(
-            "p",
-            "The out-of-balance of forces and moments, at each joint and as a whole, is "
-            f"{solved['equilibrium']['residual']:.1e} of the forces. The solver refuses {WORST_RESIDUAL:.0e} or more.",
-        )
+        return {title: dict(zip(names, map(float, values), strict=True)) for title, values in sums.items()}
 
-    def _other_analyses(self) -> Iterator[Html]:
-        if modal := self._result.get("modal"):
-            columns = {"frequency (Hz)": modal["frequencies"], "period (s)": modal["periods"]}
-            columns |= {f"participation {dof}": parts for dof, parts in modal["participation"].items()}
-            rows = {
-                str(i + 1): {key: values[i] for key, values in columns.items()} for i in range(len(modal["periods"]))
-            }
-            yield tag("h2", "Natural modes")
-            yield tag("p", f"The total mass is {figure(modal['mass'])}, in force · s² / length.")
-            yield table("Frequencies", "Mode", rows, dict.fromkeys(modal["participation"], 1e-12))
-            yield from self._figures("vibration")
-        if lines := self._result.get("influence_lines"):
-            yield tag("h2", "Influence lines")
-            yield from self._figures("influence")
-            peaks = [
-                (name, {"under": load, "extreme": key, **found[key]})
-                for name, line in lines.items()
-                for load, found in (("unit load", line), ("train", line.get("train")))
-                for key in ("max", "min")
-                if found
-            ]
-            yield table("Extremes", "Line", peaks, {})
+    def _other_results(self) -> Iterator[Html]:
+        if (overall := overall_part(self._result)).keys() - {"weight"}:
+            yield tag("h2", "Whole structure")
+            yield from self._tables(overall, OVERALL_SPECS)
+            yield from self._figures("vibration", "influence")
         for name, envelope in list(self._result.get("envelopes", {}).items())[:_MOST_CASES]:
             yield tag("h2", f"Envelope: {name}")
-            zeros = [self._round_off(case) for case in self._subject.model.output.envelopes[name][:_MOST_CASES]]
-            zero = {key: max(sizes[key] for sizes in zeros) for key in zeros[0]}
-            for part, first in (("displacements", "Node"), ("reactions", "Node"), ("members", "Member")):
-                ranges = [(key, row) for key, item in envelope[part].items() for row in _ranges(item, zero)]
-                yield table(part.capitalize(), first, ranges, {})
-
-
-def _ranges(item: Mapping[str, Any], zero: Mapping[str, float], prefix: str = "") -> Iterator[dict[str, Any]]:
-    for key, inner in item.items():
-        if key == "diagram":
-            continue
-        if "max" not in inner:
-            yield from _ranges(inner, zero, f"{prefix}{key} ")
-            continue
-        row: dict[str, Any] = {"of": prefix + key}
-        for side in ("max", "min"):
-            value = inner[side]["value"]
-            row |= {side: value if abs(value) > zero.get(key, 0) else 0.0, f"case of {side}": inner[side]["case"]}
-        yield row
+            of_cases = [self._round_off(case) for case in self._subject.model.output.envelopes[name][:_MOST_CASES]]
+            round_off = {dimension: max(sizes[dimension] for sizes in of_cases) for dimension in of_cases[0]}
+            yield from self._tables(envelope, CASE_SPECS, round_off=round_off)
 
 
 def _total_load(subject: Subject, case: str) -> Floats:
-    """From the model, not the result, so that it is a check on the reactions."""
+    """Return the resultant force (dimension,) of a case's loads, from the model so that it checks the reactions."""
     structure, c, n = subject.structure, subject.cases.index(case), subject.structure.freedoms.dimension
     total: Floats = structure.loads.nodal[0, :, c].reshape(-1, structure.freedoms.count)[:, :n].sum(axis=0)
     if len(members := np.flatnonzero(~structure.members.is_spring)):
@@ -254,7 +213,3 @@ def _total_load(subject: Subject, case: str) -> Floats:
         carried = along.forces[0, along.pieces.last, :n, -1]
         total = total - np.einsum("mj,mjk->k", carried, structure.members.axes[0, members, :n, :n])
     return total
-
-
-def _note(text: str) -> Html:
-    return tag("p", text, class_="note")

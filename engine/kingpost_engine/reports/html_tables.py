@@ -1,18 +1,51 @@
-"""The report's tables, made from the documents' own keys so that no input or result is passed over."""
+"""The report's tables as HTML: those of the result, and those that repeat the model's input."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from itertools import islice
 from typing import Any
 
 from kingpost_engine.markup import Html, figure, tag
+from kingpost_schemas.result_tables import BRIEF_ROWS, Column, Table, with_unit
 
-MOST_ROWS = 200
 _LONGEST_CELL = 400
+_ROWS_SIDE_BY_SIDE = 16
 
 
-def as_written(value: Any) -> str:
-    """A part of a document, on one line."""
+def html_table(table: Table) -> Html:
+    """Return a table under its title, with numbers to five figures and a note if rows were left off."""
+    classes = ["number" if column.dimension else "" for column in table.columns]
+
+    def row(name: str, cells: Any) -> Html:
+        return tag("tr", *(tag(name, _text(cell), class_=class_) for cell, class_ in zip(cells, classes, strict=True)))
+
+    head = tag("thead", row("th", [with_unit(column.name, column.unit) for column in table.columns]))
+    parts = [tag("h3", table.title), tag("table", head, tag("tbody", *(row("td", cells) for cells in table.rows)))]
+    if (shown := len(table.rows)) < table.row_count:
+        note = f"The first {shown:,} of {table.row_count:,} rows; the JSON has them all."
+        parts.insert(1, tag("p", note, class_="note"))
+    return tag("div", *parts, class_="table long" if shown > _ROWS_SIDE_BY_SIDE else "table")
+
+
+def input_table(title: str, label: str, records: Mapping[Any, Mapping[str, Any]]) -> Html:
+    """Return a table of records as they were written, with a column for each key that any has, if there are any."""
+    shown = dict(islice(records.items(), BRIEF_ROWS))
+    if not (keys := list(dict.fromkeys(key for record in shown.values() for key in record))):
+        return Html()
+    rows = [[str(name), *(_input_cell(record.get(key)) for key in keys)] for name, record in shown.items()]
+    return html_table(Table(title, [Column(name) for name in (label, *keys)], rows, len(records)))
+
+
+def _text(cell: str | float | None) -> str:
+    return figure(cell) if isinstance(cell, int | float) else cell or ""
+
+
+def _input_cell(value: Any) -> str:
+    text = "" if value is None else _as_written(value)
+    return text if len(text) <= _LONGEST_CELL else text[:_LONGEST_CELL] + "…"
+
+
+def _as_written(value: Any) -> str:
     if isinstance(value, Mapping):
         return "; ".join(f"{key}: {_nested(item)}" for key, item in value.items())
     if isinstance(value, list | tuple):
@@ -23,51 +56,4 @@ def as_written(value: Any) -> str:
 
 
 def _nested(value: Any) -> str:
-    return f"({as_written(value)})" if isinstance(value, Mapping | list | tuple) else as_written(value)
-
-
-def flattened(record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in record.items():
-        if isinstance(value, Mapping):
-            yield from flattened(value, f"{prefix}{key} ")
-        else:
-            yield prefix + key, value
-
-
-def table(
-    title: str,
-    first: str,
-    rows: Mapping[str, Mapping[str, Any]] | Sequence[tuple[str, Mapping[str, Any]]],
-    round_off: Mapping[str, float] | None = None,
-) -> Html:
-    """Named rows, with a column for each key that any has.
-
-    With `round_off` the numbers are results, shown to five figures, and as zero up to the size given for their
-    column's last word.
-    """
-    shown = list(islice(rows.items() if isinstance(rows, Mapping) else rows, MOST_ROWS))
-    columns = list(dict.fromkeys(key for _, row in shown for key in row))
-    if not columns:
-        return Html()
-
-    def cell(column: str, value: Any) -> Html:
-        if round_off is not None and isinstance(value, int | float):
-            is_zero = abs(value) <= round_off.get(column.rpartition(" ")[2], 0)
-            return tag("td", "0" if is_zero else figure(value), class_="number")
-        text = "" if value is None else as_written(value)
-        return tag("td", text if len(text) <= _LONGEST_CELL else text[:_LONGEST_CELL] + "…")
-
-    def head(column: str) -> Html:
-        is_number = round_off is not None and any(isinstance(row.get(column), int | float) for _, row in shown)
-        return tag("th", column, class_="number" * is_number)
-
-    body = [tag("tr", tag("td", name), *(cell(column, row.get(column)) for column in columns)) for name, row in shown]
-    whole = tag("table", tag("thead", tag("tr", tag("th", first), *map(head, columns))), tag("tbody", *body))
-    cut = f"The first {len(shown):,} of {len(rows):,} rows; the JSON has them all."
-    return tag(
-        "div",
-        tag("h3", title),
-        tag("p", cut, class_="note") if len(rows) > len(shown) else "",
-        whole,
-        class_="table" + " long" * (len(shown) > 16),
-    )
+    return f"({_as_written(value)})" if isinstance(value, Mapping | list | tuple) else _as_written(value)

@@ -7,7 +7,7 @@ from math import hypot
 import numpy as np
 import pytest
 
-from kingpost_engine import drawing, solve
+from kingpost_engine import drawing, reports, solve
 from kingpost_engine.analyses.one_way import solve_state
 from kingpost_engine.analyses.one_way_parts import Parts
 from kingpost_engine.analyses.play import is_bounded
@@ -173,7 +173,7 @@ def test_only_the_chosen_cases_are_solved():
     lift = {name: case["reactions"]["b"]["fy"] for name, case in result["cases"].items()}
     assert lift == pytest.approx({"dead": 4 * L, "net": 2.1 * L})
     assert result["cases"]["net"]["displacements"]["b"]["ux"] == pytest.approx(1.5 * 5 * ALPHA * L)
-    assert "Combination: net" in drawing.report(model, result)
+    assert "Combination: net" in reports.report(model, result)
     wrong = {"analysis": {"cases": ["net", "live"]}, "output": {"envelopes": {"all": ["net", "dead"]}}}
     assert list(faults_of(model | wrong)) == ["/analysis/cases/1", "/output/envelopes/all/1"]
 

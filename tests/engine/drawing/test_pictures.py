@@ -8,8 +8,9 @@ import pytest
 
 from benchmarks.models import space_frame
 from kingpost_engine import solve
-from kingpost_engine.drawing import InvalidPictureError, draw, pictures, report, variant_figure
+from kingpost_engine.drawing import InvalidPictureError, draw, pictures, variant_figure
 from kingpost_engine.grading import Variant
+from kingpost_engine.reports import report
 from kingpost_schemas.errors import InvalidModelError, KingpostError
 from kingpost_schemas.grading import Problem
 from tests.engine.drawing.reading_svg import SVG, Svg
@@ -187,7 +188,7 @@ def test_the_report_holds_the_input_the_results_and_the_checks():
     assert "math" in page.tags
     assert "coincident_nodes" in page.words
     assert "distributed|ab|y|-10" in page.text
-    assert "Reactions|Node|fx|fy|mz|a|−3|30|0|b|0|30|0" in page.text
+    assert "Reactions|node|fx|fy|mz|a|−3|30|0|b|0|30|0" in page.text
     assert "ab|max|3|30|45|" in page.text
     assert "Loads|3|−60|Reactions|−3|60|Sum|0|0" in page.text
 
@@ -202,11 +203,11 @@ def test_the_equilibrium_table_shows_a_result_that_is_out_of_balance():
 @pytest.mark.parametrize(
     ("parts", "words"),
     [
-        ({"analysis": {"kind": "p_delta"}}, "Amplification: "),
-        ({"analysis": {"kind": "buckling"}}, "Effective lengths|Member|about_z length|about_z factor|ab|6|1"),
+        ({"analysis": {"kind": "p_delta"}}, "Amplification over first order|largest|factor|"),
+        ({"analysis": {"kind": "buckling"}}, "member|axis|length|factor|ab|about_z|6|1"),
         ({"analysis": {"kind": "modal"}, "gravity": 9.81}, "Vibration mode 3"),
         ({"output": {"envelopes": {"all": ["load"]}}}, "b|fy|30|load|30|load"),
-        ({"output": {"influence_lines": {"R": {"of": "/reactions/b/fy", "path": ["ab"]}}}}, "R|unit load|max|1|6"),
+        ({"output": {"influence_lines": {"R": {"of": "/reactions/b/fy", "path": ["ab"]}}}}, "|x|R|max|1|6"),
         ({"supports": {"a": "pinned"}}, "Mechanism"),
     ],
 )

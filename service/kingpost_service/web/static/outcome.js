@@ -4,7 +4,7 @@ import { address, get, getFile, hasKey, path } from "./api.js";
 import { button, choice, html, image, save, show } from "./dom.js";
 import { reveal } from "./editor.js";
 import { attempt, errorNotice, latest, warningNotice } from "./notices.js";
-import { caseTables } from "./tables.js";
+import { envelopeSection, resultTables } from "./tables.js";
 
 const VIEWS = ["iso", "front", "side", "top"];
 const OPTIONS = { case: "Case", mode: "Mode", line: "Line" };
@@ -58,7 +58,9 @@ export async function showOutcome(place, job, signal) {
     controls,
     figure,
     tables,
+    Object.keys(job.result?.envelopes ?? {}).map((name) => envelopeSection(job, name, signal)),
   );
+  let tabledCase = null;
   const nextSignal = latest();
   const moved = Object.values(job.result?.cases ?? {})[0] ?? job.result?.modal?.shapes[0];
   const isSpace = Object.values(moved?.displacements ?? job.error?.motion ?? {}).some((node) => "uz" in node);
@@ -79,7 +81,8 @@ export async function showOutcome(place, job, signal) {
       hasView && chooser("View", "view", VIEWS, wanted.view),
     );
     controls.querySelectorAll("button, select")[focused]?.focus();
-    show(tables, job.result && "case" in picture && caseTables(job.result, picture.case));
+    if (job.result && picture.case !== tabledCase) show(tables, resultTables(job, { case: picture.case }, signal));
+    tabledCase = picture.case;
     const query = { ...picture, view: hasView ? wanted.view : null };
     const description = [label(picture.kind), picture.case, picture.mode, picture.line].filter(Boolean).join(", ");
     return attempt(figure, async () =>

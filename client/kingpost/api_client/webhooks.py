@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterable
 from typing import Any, Protocol
 
-from kingpost.remote.errors import InvalidWebhookError
+from kingpost.api_client.errors import InvalidWebhookError
 
 _NEEDED = ("webhook-id", "webhook-timestamp", "webhook-signature")
 
@@ -16,11 +16,12 @@ _NEEDED = ("webhook-id", "webhook-timestamp", "webhook-signature")
 class Headers(Protocol):
     """A dict, or the headers of any web framework."""
 
-    def items(self) -> Iterable[tuple[str, str]]: ...
+    def items(self) -> Iterable[tuple[str, str]]:
+        """Return the name and value of each header."""
 
 
 def verify_webhook(body: bytes, headers: Headers, secret: str, *, tolerance: float = 300) -> dict[str, Any]:
-    """The event, if `body`, exactly as received, was signed with `secret` within `tolerance` seconds of now."""
+    """Return the event, if `body`, exactly as received, was signed with `secret` within `tolerance` seconds of now."""
     if not (key := base64.b64decode(secret.strip().removeprefix("whsec_"), validate=True)):
         raise ValueError("The secret is empty, so anyone could sign with it.")
     given = {name.lower(): value for name, value in headers.items()}

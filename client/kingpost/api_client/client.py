@@ -1,14 +1,14 @@
-"""`Client`, with its jobs. Studies and problems hang from it."""
+"""`Client`: jobs, and the way to studies and problems."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, Self, cast, overload
 
-from kingpost.remote.errors import ServiceError, require_success
-from kingpost.remote.payloads import AnyModel, as_json, envelope, with_model
-from kingpost.remote.problems import Problems
-from kingpost.remote.studies import Studies
-from kingpost.remote.transport import LONG_POLL_SECONDS, Transport, route
+from kingpost.api_client.errors import ServiceError, require_success
+from kingpost.api_client.payloads import AnyModel, as_json, envelope, with_model
+from kingpost.api_client.problems import Problems
+from kingpost.api_client.studies import Studies
+from kingpost.api_client.transport import LONG_POLL_SECONDS, Transport, route
 from kingpost_schemas.jobs import Job, Status
 from kingpost_schemas.result import Result
 
@@ -36,10 +36,11 @@ class Client:
         self.close()
 
     def close(self) -> None:
+        """Close the connections to the service."""
         self._http.close()
 
     def solve(self, model: AnyModel, *, timeout: float | None = None) -> Result:
-        """Submits, waits, and returns the result or raises the job's error, as `kingpost.solve` does."""
+        """Submit a model, wait, and return the result or raise the job's error, as `kingpost.solve` does."""
         first = LONG_POLL_SECONDS if timeout is None else min(timeout, LONG_POLL_SECONDS)
         job = self._http.submit(route("jobs"), with_model("job", {"model": model}), None, wait=first)
         if "result" not in job and not job["error"]:
@@ -55,26 +56,27 @@ class Client:
         metadata: Mapping[str, Any] | None = None,
         idempotency_key: str | None = None,
     ) -> Job:
-        """Queues a model. Give an `idempotency_key` to make it safe to call again, even from another process."""
+        """Queue a model. Give an `idempotency_key` to make it safe to call again, even from another process."""
         body = with_model("job", {"model": model, **envelope(webhook, metadata)})
         return cast(Job, self._http.submit(route("jobs"), body, idempotency_key))
 
     def submit_many(self, requests: Iterable[Mapping[str, Any]], *, idempotency_key: str | None = None) -> list[Job]:
-        """Queues up to 1,000 requests, each `{"model": …}` as the API takes it: all of them, or none."""
+        """Queue up to 1,000 requests, each `{"model": …}` as the API takes it: all of them, or none."""
         answer = self._http.submit(route("jobs", "bulk"), as_json({"jobs": list(requests)}), idempotency_key)
         return cast(list[Job], answer["items"])
 
     def job(self, job_id: str) -> Job:
+        """Return a job as it stands, without waiting."""
         return cast(Job, self._http.get(route("jobs", job_id)))
 
     def jobs(self, status: Status | None = None) -> Iterator[Job]:
-        """Newest first, fetched a page at a time."""
+        """Yield the jobs, newest first, fetching a page at a time."""
         return self._http.pages(route("jobs"), status=status)
 
     def wait(
         self, job_id: str, *, timeout: float | None = None, on_progress: Callable[[Job], object] | None = None
     ) -> Job:
-        """The job once it has ended, in any way. One that succeeded has its `result`."""
+        """Return the job once it has ended, in any way. One that succeeded has its `result`."""
         return cast(Job, self._http.wait(route("jobs", job_id), timeout, on_progress))
 
     @overload
@@ -82,7 +84,7 @@ class Client:
     @overload
     def result(self, job_id: str, pointer: str) -> Any: ...
     def result(self, job_id: str, pointer: str | None = None) -> Any:
-        """The result, or the part at a JSON Pointer. Raises the job's own error if it has failed."""
+        """Return the result, or the part at a JSON Pointer. Raises the job's own error if it has failed."""
         try:
             return self._http.get(route("jobs", job_id, "result"), pointer=pointer)
         except ServiceError as error:
@@ -93,16 +95,19 @@ class Client:
         raise refusal
 
     def model(self, job_id: str) -> dict[str, Any]:
+        """Return the model that a job was given."""
         return cast(dict[str, Any], self._http.get(route("jobs", job_id, "model")))
 
     def cancel(self, job_id: str) -> Job:
+        """Cancel a job, and return it."""
         return cast(Job, self._http.change("POST", route("jobs", job_id, "cancel"), repeatable=True))
 
     def delete(self, job_id: str) -> None:
+        """Delete a job with its model and result."""
         self._http.change("DELETE", route("jobs", job_id), repeatable=False)
 
     def pictures(self, job_id: str) -> list[dict[str, Any]]:
-        """Each is the keyword arguments of `picture`."""
+        """List a job's pictures, each as the keyword arguments of `picture`."""
         return cast(list[dict[str, Any]], self._http.get(route("jobs", job_id, "pictures"))["items"])
 
     def picture(
@@ -115,21 +120,22 @@ class Client:
         line: str | None = None,
         view: str | None = None,
     ) -> str:
-        """SVG. An option that is left out is the first of its choices."""
+        """Return one picture as SVG. An option that is left out is the first of its choices."""
         path = route("jobs", job_id, "picture.svg")
         return self._http.read(path, kind=kind, case=case, mode=mode, line=line, view=view).decode()
 
     def report(self, job_id: str, *, view: str | None = None) -> str:
-        """A printable HTML page."""
+        """Return a job's printable report as HTML."""
         return self._http.read(route("jobs", job_id, "report.html"), view=view).decode()
 
     def result_xlsx(self, job_id: str) -> bytes:
+        """Return a job's result as an Excel workbook."""
         return self._http.read(route("jobs", job_id, "result.xlsx"))
 
     def result_csv(self, job_id: str, table: str | None = None) -> bytes:
-        """One table, such as "reactions", or the whole result with a row for each value."""
+        """Return one table as CSV, such as "reactions", or the whole result with a row for each value."""
         return self._http.read(route("jobs", job_id, "result.csv"), table=table)
 
     def webhook_secret(self) -> str:
-        """For `verify_webhook`."""
+        """Return the secret that signs webhooks, for `verify_webhook`."""
         return str(self._http.get(route("webhooks", "secret"))["secret"])

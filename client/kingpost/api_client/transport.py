@@ -11,21 +11,24 @@ from urllib.parse import quote, urlencode
 import orjson
 import urllib3
 
-from kingpost.remote.errors import ServiceError, UnreachableError, WaitTimeoutError, exception_for
-from kingpost.remote.payloads import Payload, given
+from kingpost.api_client.errors import ServiceError, UnreachableError, WaitTimeoutError, exception_for
+from kingpost.api_client.payloads import Payload, given
 from kingpost_schemas.errors import KingpostError
 
 # Within the minute that proxies commonly let a request be silent.
 LONG_POLL_SECONDS = 25.0
-_PASSING_STATUSES = (429, 502, 503, 504)
+_RETRIED_STATUSES = (429, 502, 503, 504)
 _CONNECT_SECONDS = 10
 
 
 def route(*segments: object) -> str:
+    """Return the API's path for these segments, each escaped."""
     return "/v1/" + "/".join(quote(str(segment), safe="") for segment in segments)
 
 
 class Transport:
+    """Sends requests to one service, and raises its refusals as exceptions."""
+
     def __init__(self, url: str, key: str | None, timeout: float, retries: int) -> None:
         if not url.startswith(("http://", "https://")):
             raise UnreachableError(f"The service's address should begin with http:// or https://; it is {url!r}.")
@@ -38,7 +41,7 @@ class Transport:
             retries,
             other=0,  # such as a certificate that is refused
             allowed_methods=None,
-            status_forcelist=_PASSING_STATUSES,
+            status_forcelist=_RETRIED_STATUSES,
             backoff_factor=0.25,
             backoff_max=10,
             backoff_jitter=0.25,
@@ -46,34 +49,39 @@ class Transport:
         )
 
     def close(self) -> None:
+        """Close the open connections."""
         self._pool.clear()
 
     def read(self, path: str, **query: Any) -> bytes:
+        """Send a GET, and return the body."""
         return self._request("GET", path, query).data
 
     def get(self, path: str, **query: Any) -> Any:
+        """Send a GET, and return the body parsed as JSON."""
         return self._json(self.read(path, **query))
 
     def change(self, method: str, path: str, body: Payload | None = None, *, repeatable: bool, **query: Any) -> Any:
-        """Unless it is `repeatable`, it is tried again only if the connection could not be made."""
+        """Send a request that changes something. Unless it is `repeatable`, retry it only if no connection was made."""
         answer = self._request(method, path, query, body, repeatable=repeatable).data
         return self._json(answer) if answer else None
 
     def submit(self, path: str, body: Payload | None, idempotency_key: str | None, **query: Any) -> Any:
-        """Every try has the same idempotency key, so the work is queued once however many of them arrive."""
+        """Queue work. Every try has the same idempotency key, so it is queued once however many of them arrive."""
         headers = {"Idempotency-Key": str(uuid.uuid4()) if idempotency_key is None else idempotency_key}
         return self._json(self._request("POST", path, query, body, headers).data)
 
     def stream(self, path: str, **query: Any) -> Iterator[bytes]:
+        """Send a GET, and yield the body in pieces."""
         response = self._request("GET", path, query, preload=False)
         try:
-            with self._reaching():
+            with self._raising_unreachable():
                 yield from response.stream()
         finally:
             response.close()
             response.release_conn()
 
     def pages(self, path: str, **query: Any) -> Iterator[Any]:
+        """Yield the items of a list, fetching a page at a time."""
         page = {"next_cursor": None}
         while True:
             page = self.get(path, cursor=page["next_cursor"], limit=200, **query)
@@ -82,6 +90,7 @@ class Transport:
                 return
 
     def wait(self, path: str, timeout: float | None, on_progress: Callable[[Any], object] | None = None) -> Any:
+        """Poll work until it has ended, and return it. Raises WaitTimeoutError after `timeout` seconds."""
         deadline = time.monotonic() + (math.inf if timeout is None else timeout)
         while True:
             seconds = min(0.5 if on_progress else LONG_POLL_SECONDS, max(deadline - time.monotonic(), 0))
@@ -104,13 +113,16 @@ class Transport:
         repeatable: bool = True,
         preload: bool = True,
     ) -> urllib3.BaseHTTPResponse:
-        parameters = urlencode(given(**query))
-        with self._reaching():
+        url, parameters = self.url + path, urlencode(given(**query))
+        headers = self._headers | (headers or {})
+        if body:
+            headers["Content-Type"] = body.content_type
+        with self._raising_unreachable():
             response = self._pool.request(
                 method,
-                self.url + path + f"?{parameters}" * bool(parameters),
+                f"{url}?{parameters}" if parameters else url,
                 body=body.data if body else None,
-                headers=self._headers | ({"Content-Type": body.content_type} if body else {}) | (headers or {}),
+                headers=headers,
                 retries=self._retry if repeatable else self._retry.new(allowed_methods=["GET"]),
                 timeout=urllib3.Timeout(connect=_CONNECT_SECONDS, read=self._timeout + query.get("wait", 0)),
                 redirect=False,
@@ -121,7 +133,7 @@ class Transport:
         return response
 
     @contextmanager
-    def _reaching(self) -> Iterator[None]:
+    def _raising_unreachable(self) -> Iterator[None]:
         try:
             yield
         except urllib3.exceptions.HTTPError as error:
@@ -132,7 +144,7 @@ class Transport:
     def _refusal(self, response: urllib3.BaseHTTPResponse) -> KingpostError:
         with suppress(ValueError, TypeError, KeyError):
             return exception_for(orjson.loads(response.data))
-        code = "unavailable" if response.status in _PASSING_STATUSES else "unexpected_answer"
+        code = "unavailable" if response.status in _RETRIED_STATUSES else "unexpected_answer"
         detail = f"{self.url} answered {response.status}, and not as Kingpost does; check the address and any proxy."
         return ServiceError({"code": code, "detail": detail, "status": response.status})
 

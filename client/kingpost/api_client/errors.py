@@ -12,7 +12,7 @@ from kingpost_schemas.errors import (
     UnstableError,
 )
 
-_OF_A_MODEL = {kind.code: kind for kind in (InvalidModelError, IllConditionedError, BuckledError, NotConvergedError)}
+_MODEL_ERRORS = {kind.code: kind for kind in (InvalidModelError, IllConditionedError, BuckledError, NotConvergedError)}
 
 
 class ServiceError(KingpostError):
@@ -29,6 +29,7 @@ class ServiceError(KingpostError):
         return self.detail
 
     def to_dict(self, prefix: str = "") -> dict[str, Any]:
+        """Return the error as a problem document, with `prefix` before each pointer."""
         return super().to_dict(prefix) | ({"limit": self.limit} if self.limit else {})
 
 
@@ -48,6 +49,7 @@ class WaitTimeoutError(KingpostError):
         self.id = id
 
     def to_dict(self, prefix: str = "") -> dict[str, Any]:
+        """Return the error as a problem document, with `prefix` before each pointer."""
         return super().to_dict(prefix) | {"id": self.id}
 
 
@@ -58,13 +60,14 @@ class InvalidWebhookError(KingpostError):
 
 
 def exception_for(failure: Mapping[str, Any]) -> KingpostError:
+    """Return the exception for a problem document or a job's `error`."""
     code, detail, errors = failure["code"], failure["detail"], failure.get("errors", ())
     if code == UnstableError.code:
         return UnstableError(detail, errors, failure.get("nodes", ()), failure.get("motion"))
-    return _OF_A_MODEL[code](detail, errors) if code in _OF_A_MODEL else ServiceError(failure)
+    return _MODEL_ERRORS[code](detail, errors) if code in _MODEL_ERRORS else ServiceError(failure)
 
 
 def require_success(work: Mapping[str, Any]) -> None:
-    """Raises the error of work that has failed or was cancelled."""
+    """Raise the error of work that has failed or was cancelled."""
     if work["status"] in ("failed", "cancelled"):
         raise exception_for(work["error"] or {"code": "cancelled", "detail": f"{work['id']} was cancelled."})

@@ -17,25 +17,33 @@ AnyModel: TypeAlias = Mapping[str, Any] | Model | File
 
 
 class Payload(NamedTuple):
+    """The body of a request, with its media type."""
+
     data: bytes
     content_type: str
 
 
 def content_of(file: File) -> bytes:
+    """Return the bytes of a file that is given by its path or its content."""
     return file if isinstance(file, bytes) else Path(file).read_bytes()
 
 
 def as_json(document: object) -> Payload:
+    """Return a document as a JSON body."""
     # Not orjson, which would send NaN as null rather than let the service refuse it.
     return Payload(json.dumps(document, separators=(",", ":"), default=_plain).encode(), "application/json")
 
 
 def as_file(file: File) -> Payload:
+    """Return a file as a body of its own."""
     return Payload(content_of(file), "application/octet-stream")
 
 
 def with_model(kind: str, request: Mapping[str, Any], **tables: File | None) -> Payload:
-    """JSON, unless the request's `model` is a file or there are `tables`. Then the rest goes in a part `kind`."""
+    """Return a request as JSON, or as a form if its `model` is a file or there are `tables`.
+
+    In a form, the rest of the request goes in the part named `kind`.
+    """
     files = {name: table for name, table in tables.items() if table is not None}
     if isinstance(request.get("model"), str | os.PathLike | bytes):
         files["model"] = request["model"]
@@ -47,15 +55,17 @@ def with_model(kind: str, request: Mapping[str, Any], **tables: File | None) -> 
 
 
 def envelope(webhook: str | None, metadata: Mapping[str, Any] | None) -> dict[str, Any]:
+    """Return the `webhook` and `metadata` fields that any submission may have."""
     return given(webhook=None if webhook is None else {"url": webhook}, metadata=metadata)
 
 
 def given(**values: Any) -> dict[str, Any]:
+    """Return the keyword arguments that are not None."""
     return {name: value for name, value in values.items() if value is not None}
 
 
 def _name_of(file: File) -> str:
-    """Only the extension matters to the service, and any name can be sent if that is all that is kept."""
+    """Return a file name that is safe to send. Only its extension matters to the service."""
     return "file" + ("" if isinstance(file, bytes) else ascii(Path(file).suffix)[1:-1])
 
 

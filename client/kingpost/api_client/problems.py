@@ -1,11 +1,11 @@
-"""`Client.problems`: homework."""
+"""`Client.problems`: homework problems, submissions and grades."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Literal, cast
 
-from kingpost.remote.errors import require_success
-from kingpost.remote.payloads import File, as_file, as_json, envelope, given, with_model
-from kingpost.remote.transport import Transport, route
+from kingpost.api_client.errors import require_success
+from kingpost.api_client.payloads import File, as_file, as_json, envelope, given, with_model
+from kingpost.api_client.transport import Transport, route
 from kingpost_schemas.grading import Grade
 from kingpost_schemas.grading_api import (
     AnswerKey,
@@ -18,42 +18,47 @@ from kingpost_schemas.grading_api import (
 
 
 class Problems:
-    """With a student's own key, `student` may be left out."""
+    """The calls for homework. With a student's own key, `student` may be left out."""
 
     def __init__(self, http: Transport) -> None:
         self._http = http
 
     def create(self, problem: Mapping[str, Any]) -> StoredProblem:
-        """The problem's `model` may be a file."""
+        """Store a new problem, whose `model` may be a file."""
         body = with_model("problem", problem)
         return cast(StoredProblem, self._http.change("POST", route("problems"), body, repeatable=False))
 
     def revise(self, problem_id: str, problem: Mapping[str, Any]) -> StoredProblem:
-        """Stores a new version. Grades already given stand."""
+        """Store a new version of a problem. Grades already given stand."""
         body = with_model("problem", problem)
         return cast(StoredProblem, self._http.change("PUT", route("problems", problem_id), body, repeatable=False))
 
     def get(self, problem_id: str, *, version: int | None = None) -> StoredProblem:
+        """Return a problem, by default in its latest version."""
         return cast(StoredProblem, self._http.get(route("problems", problem_id), version=version))
 
     def all(self) -> Iterator[ProblemHeading]:
+        """Yield the heading of each problem, fetching a page at a time."""
         return self._http.pages(route("problems"))
 
     def delete(self, problem_id: str, *, with_grades: bool = False) -> None:
+        """Delete a problem. One that has submissions needs `with_grades`."""
         self._http.change("DELETE", route("problems", problem_id), repeatable=False, with_grades=with_grades)
 
     def assignment(self, problem_id: str, student: str | None = None) -> StudentAssignment:
+        """Return a student's own statement and questions."""
         return cast(StudentAssignment, self._http.get(route("problems", problem_id, "assignment"), student=student))
 
     def figure(self, problem_id: str, student: str | None = None, *, case: str | None = None) -> str:
-        """SVG of the student's structure, with its dimensions and loads."""
+        """Return the student's structure as SVG, with its dimensions and loads."""
         return self._http.read(route("problems", problem_id, "figure.svg"), student=student, case=case).decode()
 
     def answer_key(self, problem_id: str, student: str) -> AnswerKey:
+        """Return the right answers for a student's variant."""
         return cast(AnswerKey, self._http.get(route("problems", problem_id, "answers"), student=student))
 
     def solution(self, problem_id: str, student: str, *, preview: bool = False) -> str:
-        """HTML. Without `preview`, only once the problem's settings reveal it to this student."""
+        """Return the worked solution as HTML. Without `preview`, the problem must reveal it to the student."""
         path = route("problems", problem_id, "solution.html")
         return self._http.read(path, student=student, preview=preview).decode()
 
@@ -68,7 +73,7 @@ class Problems:
         metadata: Mapping[str, Any] | None = None,
         idempotency_key: str | None = None,
     ) -> GradedSubmission:
-        """Queues one student's answers. A retry never costs a second attempt."""
+        """Queue one student's answers. A retry never costs a second attempt."""
         body = as_json(given(student=student, version=version, answers=answers) | envelope(webhook, metadata))
         path = route("problems", problem_id, "submissions")
         return cast(GradedSubmission, self._http.submit(path, body, idempotency_key))
@@ -76,23 +81,23 @@ class Problems:
     def submit_class(
         self, problem_id: str, table: File, *, version: int | None = None, idempotency_key: str | None = None
     ) -> list[GradedSubmission]:
-        """Queues a submission for each row of a CSV or xlsx table. `version` is the one that the students worked."""
+        """Queue a submission for each row of a CSV or xlsx table. `version` is the one that the students worked."""
         answer = self._http.submit(
             route("problems", problem_id, "class"), as_file(table), idempotency_key, version=version
         )
         return cast(list[GradedSubmission], answer["submissions"])
 
     def grade(self, submission_id: str, *, timeout: float | None = None) -> Grade:
-        """Waits for a submission's grade."""
+        """Wait for a submission's grade, and return it."""
         submission = self._http.wait(route("submissions", submission_id), timeout)
         require_success(submission)
         return cast(Grade, submission["result"])
 
     def gradebook(self, problem_id: str, *, count: Literal["best", "latest"] = "best") -> bytes:
-        """CSV, with a row for each student who has submitted."""
+        """Return the gradebook as CSV, with a row for each student who has submitted."""
         return self._http.read(route("problems", problem_id, "gradebook.csv"), count=count)
 
     def student_keys(self, students: Iterable[str]) -> list[StudentKey]:
-        """A new key for each student, which can do nothing but submit as them."""
+        """Make a new key for each student, which can do nothing but submit as them."""
         body = as_json({"students": list(students)})
         return cast(list[StudentKey], self._http.change("POST", route("student-keys"), body, repeatable=False)["keys"])

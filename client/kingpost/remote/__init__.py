@@ -1,1 +1,0 @@
-"""The client of a running service. Its public names are in `kingpost`."""

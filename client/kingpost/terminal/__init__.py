@@ -1,0 +1,1 @@
+"""What the `kingpost` command prints: results, shown work, statuses, errors, warnings and progress."""
