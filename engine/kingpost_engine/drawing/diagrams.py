@@ -16,6 +16,7 @@ from kingpost_engine.drawing.supports import draw_supports
 from kingpost_engine.elements.frame.diagrams import SECTION_FORCES
 from kingpost_engine.elements.frame.integration import MemberFields
 from kingpost_engine.linalg import polynomials
+from kingpost_schemas.result_description import FORCES
 
 
 class Diagram(NamedTuple):
@@ -60,8 +61,7 @@ class _Ordinates(NamedTuple):
 def draw_diagram(scene: Scene, kind: str, case: str) -> str:
     """Draw one of `DIAGRAMS` for a case, and return the caption."""
     diagram, subject, members = DIAGRAMS[kind], scene.subject, scene.structure.members
-    quantity = SECTION_FORCES[diagram.force][0]
-    unit_kind = "moment" if diagram.force.startswith("m") else "force"
+    quantity, unit_kind = SECTION_FORCES[diagram.force][0], FORCES[diagram.force].name
     member, x, value = _sample_force(scene, along_members(subject, case), diagram.force)
     if kind == "axial":
         member, x, value = _with_springs(scene, case, _Ordinates(member, x, value))

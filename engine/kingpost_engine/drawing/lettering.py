@@ -8,6 +8,7 @@ from math import isclose
 
 from kingpost_engine.markup import figure
 from kingpost_schemas.model import Units
+from kingpost_schemas.result_description import FORCE, LENGTH, MASS, MOMENT, ROTATION
 
 FONT_SIZE = 12
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -18,6 +19,9 @@ _EMS = {
     "+−=×#&<>~^": 0.84,
 }
 _WIDTHS = {char: ems for chars, ems in _EMS.items() for char in chars}
+_UNITS = {dimension.name: dimension.unit for dimension in (FORCE, LENGTH, MOMENT, MASS, ROTATION)}
+_UNITS |= {"line_load": "{force}/{length}", "turning_stiffness": "{force}·{length}/rad", "temperature": "{temperature}"}
+"""The unit of each kind of quantity, in terms of the model's: those of results, and those that only a model has."""
 
 
 def printable(text: str) -> str:
@@ -63,17 +67,8 @@ class Lettering:
         """Return the unit of this kind of quantity, or "" if the model states no units."""
         if self.units is None:
             return "rad" if kind == "rotation" else ""
-        force, length = self.units.force, self.units.length
-        return {
-            "force": force,
-            "length": length,
-            "moment": f"{force}·{length}",
-            "line_load": f"{force}/{length}",
-            "turning_stiffness": f"{force}·{length}/rad",
-            "temperature": self.units.temperature.replace("deg", "°"),
-            "mass": f"{force}·s²/{length}",
-            "rotation": "rad",
-        }[kind]
+        degrees = self.units.temperature.replace("deg", "°")
+        return _UNITS[kind].format(force=self.units.force, length=self.units.length, temperature=degrees)
 
     def __call__(self, value: float, kind: str) -> str:
         """Return a value in the model's units as text, such as "12.5 kN·m"."""

@@ -18,8 +18,9 @@ from kingpost_engine.grading.kinds import (
     Meaning,
     Sense,
 )
-from kingpost_engine.notation.dimensions import LENGTH, Dimension
+from kingpost_engine.notation.dimensions import Dimension
 from kingpost_engine.results.dimensions import dimension_at
+from kingpost_schemas.result_description import DISPLACEMENT, find_dimension
 
 _TOLERANCE = 1e-9
 """How near a direction cosine must be to 1 or 0 for two axes to count as parallel or square."""
@@ -55,8 +56,7 @@ class Meanings:
                 return Meaning(_kind_of(name))
             case ["cases", _, "summary", _, "sign"]:
                 return Meaning(COUNT)
-        dimension = dimension_at(keys)
-        return Meaning(Kind(dimension) if isinstance(dimension, Dimension) else ROTATION)
+        return Meaning(_kind_at(keys))
 
     def _movement(self, dof: str, sign: int = 1) -> Meaning:
         return Meaning(_kind_of(dof), self._senses.get(dof, ""), sign)
@@ -227,9 +227,12 @@ def _force_along(dof: str) -> Kind:
     return MOMENT if dof.startswith("r") else FORCE
 
 
+@cache
 def _kind_of(name: str) -> Kind:
     """Return the kind of the quantity that a result has under this key, such as "uy" or "Mz"."""
-    dimension = dimension_at([name])
-    if not isinstance(dimension, Dimension):
-        return ROTATION
-    return TRANSLATION if dimension == LENGTH and name != "x" else Kind(dimension)
+    return TRANSLATION if find_dimension([name]) is DISPLACEMENT else _kind_at([name])
+
+
+def _kind_at(keys: Sequence[str]) -> Kind:
+    dimension = dimension_at(keys)
+    return Kind(dimension) if isinstance(dimension, Dimension) else ROTATION
