@@ -4,7 +4,7 @@ _FORMULA_STARTS = frozenset("=+-@＝＋－＠")
 
 
 def as_text(text: str) -> str:
-    """For a CSV cell: puts an apostrophe before whatever a spreadsheet could take for a formula.
+    """Put an apostrophe before the text of a CSV cell if a spreadsheet could take it for a formula.
 
     Write numbers as numbers, not through this, or the negative ones become text.
     """

@@ -4,14 +4,14 @@ import csv
 import io
 import re
 from array import array
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import chain, compress, islice, zip_longest
 
 from kingpost_engine.formats.shared.decoding import decode
-from kingpost_engine.formats.shared.headers import ROWS_SEARCHED, Names
-from kingpost_engine.formats.shared.table_numbers import AmbiguousNumberError, Numerals
-from kingpost_engine.formats.xlsx import is_workbook
+from kingpost_engine.formats.shared.headers import ROWS_SEARCHED, ColumnNames
+from kingpost_engine.formats.shared.table_numbers import AmbiguousNumberError, TableNumbers
+from kingpost_engine.formats.xlsx import MOST_COLUMNS, is_workbook
 from kingpost_schemas.errors import MalformedDocumentError
 
 # The comma is last, so that "1,5" under a single name is one number.
@@ -19,7 +19,6 @@ _SEPARATORS = "\t;|,"
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[ \t,;]*(?=[\r\n])', re.IGNORECASE)
 _CHUNK = 200
 """Rows at a time: so few that they are gone before the garbage collector looks at them."""
-_MOST_COLUMNS = 16_384
 _LONGEST_HEAD = 1_000_000
 
 Row = tuple[int, list[str]]
@@ -32,7 +31,7 @@ class Table:
         self, columns: dict[str, list[str]], lines: Sequence[int], expected: Collection[str], expects_point: bool
     ) -> None:
         self._columns = columns
-        self._numerals = Numerals(lambda: chain.from_iterable(columns.values()), expects_point)
+        self._numbers = TableNumbers(lambda: chain.from_iterable(columns.values()), expects_point)
         self.columns = list(columns)
         """In the file's order: each column's expected name, or else its own."""
         self.unexpected = [name for name in columns if name not in expected]
@@ -47,23 +46,23 @@ class Table:
         return column in self._columns
 
     def text(self, column: str) -> list[str]:
-        """The cells as they were typed; an empty one is ""."""
+        """Return a column's cells as they were typed. An empty one is ""."""
         if column not in self._columns:
             raise MalformedDocumentError(f"The table has no column '{column}'; add it to the header.")
         return self._columns[column]
 
     def numbers(self, column: str) -> list[float | str | None]:
-        """Finite floats, and None for an empty cell.
+        """Return a column as finite floats, with None for an empty cell.
 
         Anything else stays text for the caller to read or refuse; in a quantity, "1,5 m" becomes "1.5 m".
         """
         with self._locating(column):
-            return self._numerals.column(self.text(column))
+            return self._numbers.column(self.text(column))
 
     def answers(self, column: str) -> list[str]:
-        """The cells as they were typed, but for a number such as 1,200 that the rest of the table settles."""
+        """Return a column's cells as typed, but respell a number such as 1,200 if the table shows what it means."""
         with self._locating(column):
-            return [self._numerals.settled(cell, row) for row, cell in enumerate(self.text(column))]
+            return [self._numbers.disambiguate(cell, row) for row, cell in enumerate(self.text(column))]
 
     @contextmanager
     def _locating(self, column: str) -> Iterator[None]:
@@ -74,10 +73,10 @@ class Table:
 
 
 def read_table(data: bytes, expected: Collection[str]) -> Table:
-    """Reads CSV, TSV or xlsx. Raises `MalformedDocumentError` for what is unreadable or ambiguous."""
-    names = Names(expected)
+    """Read CSV, TSV or xlsx. Raises `MalformedDocumentError` for what is unreadable or ambiguous."""
+    names = ColumnNames(expected)
     if is_workbook(data):
-        from kingpost_engine.formats.xlsx.columns import read_columns
+        from kingpost_engine.formats.xlsx.tables import read_columns
 
         return Table(*read_columns(data, names), expected, expects_point=True)
     text = decode(data)
@@ -85,10 +84,11 @@ def read_table(data: bytes, expected: Collection[str]) -> Table:
         text = text[declared.end() :]
     separator = declared[1] if declared else max(_SEPARATORS, key=lambda option: _fit(text, option, names))
     # Semicolons are what spreadsheets write where the decimal mark is a comma, and 1.200 is twelve hundred.
-    return Table(*_gather(_rows(text, separator), names), expected, expects_point=separator != ";")
+    return Table(*_columns_of(_rows(text, separator), names), expected, expects_point=separator != ";")
 
 
-def _fit(text: str, separator: str, names: Names) -> tuple[int, int]:
+def _fit(text: str, separator: str, names: ColumnNames) -> tuple[int, int]:
+    """Score a separator by the best header that it gives."""
     best = (0, 0)
     with suppress(MalformedDocumentError):
         for _, row in _head(_rows(text[:_LONGEST_HEAD], separator)):
@@ -122,34 +122,31 @@ def _head(rows: Iterator[Row]) -> Iterator[Row]:
     return islice((row for row in stripped if any(row[1])), ROWS_SEARCHED)
 
 
-def _gather(rows: Iterator[Row], names: Names) -> tuple[dict[str, list[str]], Sequence[int]]:
+def _columns_of(rows: Iterator[Row], names: ColumnNames) -> tuple[dict[str, list[str]], Sequence[int]]:
+    """Return the columns below the header, and the line on which each of their rows starts."""
     head = list(_head(rows))
     if not head:
         raise MalformedDocumentError("The table is empty; it needs a header that names its columns.")
     places = [f"line {line}" for line, _ in head]
-    at = names.find_header([row for _, row in head], places)
-    header = names.match(head[at][1], places[at])
+    at, header = names.find_header([row for _, row in head], places, is_strict=False)
     columns: dict[str, list[str]] = {name: [] for name in header if name}
     lines = array("I")
     rows = chain(head[at + 1 :], rows)
     while chunk := list(islice(rows, _CHUNK)):
         numbers, cells = zip(*chunk, strict=True)
-        if len(widest := max(cells, key=len)) > _MOST_COLUMNS:
-            raise MalformedDocumentError(f"Line {numbers[cells.index(widest)]} has more than {_MOST_COLUMNS:,} cells.")
+        if len(widest := max(cells, key=len)) > MOST_COLUMNS:
+            raise MalformedDocumentError(f"Line {numbers[cells.index(widest)]} has more than {MOST_COLUMNS:,} cells.")
         block = [list(map(str.strip, column)) for column in zip_longest(*cells, fillvalue="")]
         filled = list(map(any, zip(*block, strict=True)))
         for place, (name, column) in enumerate(zip_longest(header, block)):
             if name:
                 columns[name] += compress(column or [""] * len(filled), filled)
             elif column and any(column):
-                raise _without_a_name(zip(numbers, column, strict=True), place, places[at])
+                line, cell = next((line, cell) for line, cell in zip(numbers, column, strict=True) if cell)
+                raise MalformedDocumentError(
+                    f"Line {line} has '{cell[:60]}' in column {place + 1}, which the header on {places[at]} does not "
+                    "name; name the column, or put quotes around a value that contains the separator, such as a "
+                    "number with a decimal comma."
+                )
         lines.extend(compress(numbers, filled))
     return columns, lines
-
-
-def _without_a_name(column: Iterable[tuple[int, str]], place: int, header: str) -> MalformedDocumentError:
-    line, cell = next((line, cell) for line, cell in column if cell)
-    return MalformedDocumentError(
-        f"Line {line} has '{cell[:60]}' in column {place + 1}, which the header on {header} does not name; name the "
-        "column, or put quotes around a value that contains the separator, such as a number with a decimal comma."
-    )

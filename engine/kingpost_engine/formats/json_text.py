@@ -18,28 +18,28 @@ class Parsed(NamedTuple):
     faults: list[Fault]
 
 
-class _Repeating(dict[str, Any]):
+class _WithRepeatedKeys(dict[str, Any]):
     repeated: list[str]
 
 
 def read_json(data: bytes) -> Parsed:
-    """Reads UTF-8, -16 or -32, with or without a byte-order mark."""
-    suspect = False
+    """Parse JSON in UTF-8, -16 or -32. A repeated key and a number that is not finite become faults."""
+    has_faults = False
 
     def build_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        nonlocal suspect
+        nonlocal has_faults
         built = dict(pairs)
         if len(built) == len(pairs):
             return built
-        suspect = True
-        marked = _Repeating(built)
+        has_faults = True
+        marked = _WithRepeatedKeys(built)
         marked.repeated = [key for key, count in Counter(key for key, _ in pairs).items() if count > 1]
         return marked
 
     def read_float(token: str) -> float:
-        nonlocal suspect
+        nonlocal has_faults
         number = float(token)
-        suspect = suspect or not math.isfinite(number)
+        has_faults = has_faults or not math.isfinite(number)
         return number
 
     text = decode_unicode(data)
@@ -47,7 +47,7 @@ def read_json(data: bytes) -> Parsed:
         document = json.loads(text, object_pairs_hook=build_object, parse_float=read_float, parse_constant=read_float)
         if "\\ud" in text or "\\uD" in text:
             json.dumps(document, ensure_ascii=False).encode()
-        return Parsed(document, list(_faults(document, "")) if suspect else [])
+        return Parsed(document, list(_faults(document, "")) if has_faults else [])
     except json.JSONDecodeError as error:
         cause = error.msg.removesuffix(" at") if text.strip() else "The document is empty"
         raise MalformedDocumentError(f"Not valid JSON. {cause} at line {error.lineno}, column {error.colno}.") from None
@@ -65,7 +65,7 @@ def read_json_model(file: InputFile) -> ModelFile:
 
 
 def _faults(value: Any, pointer: str) -> Iterator[Fault]:
-    if isinstance(value, _Repeating):
+    if isinstance(value, _WithRepeatedKeys):
         for key in value.repeated:
             yield Fault(pointer=pointer + pointer_to(key), detail=f"'{key}' is given more than once; keep one")
     if isinstance(value, dict | list):

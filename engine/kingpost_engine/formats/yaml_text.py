@@ -26,15 +26,17 @@ _TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "fl
 _MERGE = object()
 
 
-class _Anchored(NamedTuple):
+class _Anchor(NamedTuple):
     value: Any
     """A scalar is kept as its event, since it may be a name in one place and a number in another."""
     size: int
+    """How many values an alias to it adds."""
     height: int
+    """How deeply it nests; 0 for a scalar."""
 
 
 @dataclass
-class _Open:
+class _OpenCollection:
     """A mapping or list whose end is still to come."""
 
     value: Any
@@ -48,7 +50,7 @@ class _Open:
 
 
 def read_yaml(data: bytes) -> Parsed:
-    """Reads any document, such as a study. Keys are text, and so are `on`, `no` and `01`."""
+    """Parse any YAML document, such as a study. Keys are text, and so are `on`, `no` and `01`."""
     builder = _Builder(decode(data), SchemaNode())
     return Parsed(builder.build(), builder.faults)
 
@@ -91,8 +93,8 @@ class _Builder:
         self._text = text
         self._documents: list[Any] = []
         self._schema = schema
-        self._stack: list[_Open] = []
-        self._anchors: dict[str, _Anchored] = {}
+        self._stack: list[_OpenCollection] = []
+        self._anchors: dict[str, _Anchor] = {}
         self._size = 0
         self._aliased_left = MOST_ALIASED + len(text)
 
@@ -101,42 +103,39 @@ class _Builder:
             for event in yaml.parse(self._text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)):
                 if isinstance(event, yaml.CollectionEndEvent):
                     self._close(event)
+                elif isinstance(event, yaml.AliasEvent):
+                    self._expand_alias(event)
                 elif isinstance(event, yaml.NodeEvent):
-                    self._take(event)
+                    self._open(event)
         except yaml.MarkedYAMLError as error:
             line = self._text.splitlines()[error.problem_mark.line :][:1] if error.problem_mark else []
-            mend = "; indent with spaces, not tabs" if line and line[0].lstrip(" ").startswith("\t") else ""
+            advice = "; indent with spaces, not tabs" if line and line[0].lstrip(" ").startswith("\t") else ""
             began = _place(error.context_mark or error.problem_mark)
             context = f", {error.context} from {began}" if began != _place(error.problem_mark) else ""
-            cause = (error.problem or "").capitalize()
-            raise MalformedDocumentError(
-                f"Not valid YAML. {cause} at {_place(error.problem_mark)}{context}{mend}."
-            ) from None
+            cause = f"{(error.problem or '').capitalize()} at {_place(error.problem_mark)}"
+            raise MalformedDocumentError(f"Not valid YAML. {cause}{context}{advice}.") from None
         except yaml.YAMLError as error:
             raise MalformedDocumentError(f"Not valid YAML: {str(error).splitlines()[0]}.") from None
         return self._documents[0] if self._documents else None
 
-    def _take(self, event: Any) -> None:
-        if isinstance(event, yaml.AliasEvent):
-            self._repeat(event)
-            return
+    def _open(self, event: Any) -> None:
         if event.tag not in _TAGS:
             raise _refusal(event, f"The tag {event.tag} has no meaning here", "remove it")
         if isinstance(event, yaml.ScalarEvent):
             size = 1 + len(event.value) // 16
             self._size += size
             if event.anchor:
-                self._anchors[event.anchor] = _Anchored(event, size, 0)
+                self._anchors[event.anchor] = _Anchor(event, size, 0)
             self._add_scalar(event)
             return
         self._check_depth(event, 1)
         schema, pointer = self._next_place(event)
         value: Any = {} if isinstance(event, yaml.MappingStartEvent) else []
         self._anchors.pop(event.anchor, None)
-        self._stack.append(_Open(value, schema, pointer, event.anchor, self._size))
+        self._stack.append(_OpenCollection(value, schema, pointer, event.anchor, self._size))
         self._size += 1
 
-    def _repeat(self, event: Any) -> None:
+    def _expand_alias(self, event: Any) -> None:
         if (anchored := self._anchors.get(event.anchor)) is None:
             raise _refusal(event, f"The alias *{event.anchor} has no finished anchor before it", "define it first")
         self._size += anchored.size
@@ -155,7 +154,7 @@ class _Builder:
         for defaults in done.merged:
             done.value |= {key: value for key, value in defaults.items() if key not in done.value}
         if done.anchor:
-            self._anchors[done.anchor] = _Anchored(done.value, self._size - done.size_before, done.height)
+            self._anchors[done.anchor] = _Anchor(done.value, self._size - done.size_before, done.height)
         self._add(done.value, done.height, event)
 
     def _add_scalar(self, event: Any) -> None:
@@ -175,6 +174,7 @@ class _Builder:
         self._add(value, 0, event)
 
     def _next_place(self, event: Any) -> tuple[SchemaNode, str]:
+        """Return the schema and the pointer of the value that an event begins."""
         if not self._stack:
             return self._schema, ""
         parent = self._stack[-1]
@@ -217,6 +217,7 @@ class _Builder:
 
 
 def _typed(text: str, schema: SchemaNode) -> Any:
+    """Return what an unquoted scalar means where the schema allows these types."""
     if text in _NULLS and not (text and schema.is_text and "null" not in schema.types):
         return None
     if schema.is_text:
@@ -236,5 +237,5 @@ def _place(mark: Any) -> str:
     return f"line {mark.line + 1}, column {mark.column + 1}"
 
 
-def _refusal(event: Any, cause: str, mend: str) -> MalformedDocumentError:
-    return MalformedDocumentError(f"{cause} at {_place(event.start_mark)}; {mend}.")
+def _refusal(event: Any, cause: str, advice: str) -> MalformedDocumentError:
+    return MalformedDocumentError(f"{cause} at {_place(event.start_mark)}; {advice}.")

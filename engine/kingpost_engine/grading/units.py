@@ -17,7 +17,7 @@ _SPELLINGS |= {(force + length).lower(): f"{force}*{length}" for force, length i
 
 
 def size_of_unit(text: str, kind: Kind, units: Mapping[str, Any] | None) -> float:
-    """In the model's units. Raises `NumberError` if it is no unit of this kind of quantity."""
+    """Return the size of a typed unit in the model's units. Raises `NumberError` if it is no unit of this `kind`."""
     if text.casefold() == kind.unit(units).casefold() and kind.dimension == PLAIN:
         return 1.0
     if kind.dimension == PLAIN and not kind.is_rotation:

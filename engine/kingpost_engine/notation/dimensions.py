@@ -1,4 +1,4 @@
-"""A number together with what is known of its dimension."""
+"""Physical dimensions, and a number together with what is known of its dimension."""
 
 from typing import NamedTuple
 
@@ -12,15 +12,19 @@ class NumberError(Exception):
 
 
 class Dimension(NamedTuple):
+    """The powers of force, length, temperature and time in a quantity. A stress is force^1 · length^-2."""
+
     force: float = 0
     length: float = 0
     temperature: float = 0
     time: float = 0
 
     def times(self, other: "Dimension") -> "Dimension":
+        """Return the dimension of a product."""
         return Dimension(*(round(a + b, 9) for a, b in zip(self, other, strict=True)))
 
     def to_the(self, power: float) -> "Dimension":
+        """Return the dimension of a quantity raised to a power."""
         return Dimension(*(round(exponent * power, 9) for exponent in self))
 
     def __str__(self) -> str:
@@ -28,7 +32,8 @@ class Dimension(NamedTuple):
             powers = [(name, sign * power) for name, power in self._asdict().items() if sign * power > 0]
             return "·".join(name if power == 1 else f"{name}^{power:g}" for name, power in powers)
 
-        return f"{product(1) or 1}/{product(-1)}" if product(-1) else product(1) or "a plain number"
+        above, below = product(1), product(-1)
+        return f"{above or 1}/{below}" if below else above or "a plain number"
 
 
 PLAIN = Dimension()
@@ -50,7 +55,7 @@ FREQUENCY = Dimension(time=-1)
 
 
 class Angle(NamedTuple):
-    """An angle is needed, in this unit: degrees for those that people type, radians for rotations."""
+    """The unit in which an angle is needed: degrees for those that people type, radians for rotations."""
 
     in_degrees: bool
 
@@ -75,28 +80,30 @@ class Value(NamedTuple):
     pi: float = 0
 
     def as_needed(self, need: UnitKind) -> Floats:
+        """Return the magnitude, (V,) or (1,), with an angle in the unit needed. Refuse any other dimension."""
         if isinstance(need, Angle):
             if self.dimension not in (None, PLAIN):
                 raise NumberError(f"it is {self.dimension}, where an angle is needed")
-            if not need.in_degrees:
-                return self.magnitude
-            return np.degrees(self.magnitude) if self.is_in_radians() else self.magnitude
+            return np.degrees(self.magnitude) if need.in_degrees and self.is_in_radians() else self.magnitude
         if self.angle and (self.dimension == PLAIN or need == PLAIN):
             raise NumberError(f"it is an angle, where {need} is needed")
         if self.dimension not in (None, PLAIN, need):
-            is_mass = self.dimension.time == 2 * self.dimension.force != 0
-            hint = "; a mass is not a force: use N, kgf, tf or lb" if is_mass and not need.time else ""
-            hint = "; a force is not a mass: use kg, t, slug or lbm" if need == MASS else hint
-            raise NumberError(f"it is {self.dimension}, where {need} is needed{hint}")
+            mismatch = f"it is {self.dimension}, where {need} is needed"
+            if need == MASS:
+                mismatch += "; a force is not a mass: use kg, t, slug or lbm"
+            elif not need.time and self.dimension.time == 2 * self.dimension.force != 0:
+                mismatch += "; a mass is not a force: use N, kgf, tf or lb"
+            raise NumberError(mismatch)
         return self.magnitude
 
     def is_in_radians(self) -> bool:
+        """Return whether this is an angle held in radians. A bare number counts as degrees."""
         if self.angle + self.pi not in (0, 1):
             raise NumberError("it mixes degrees and radians; write the angle in degrees, without pi")
         return self.angle + self.pi == 1
 
 
 def cos_sin(degrees: Floats) -> tuple[Floats, Floats]:
-    """Exact at right angles, so that a member along an axis has no stray component."""
+    """Return the cosine and the sine, exact at right angles so that a member along an axis has no stray component."""
     radians = np.radians(degrees % 360)
     return np.where(degrees % 180 == 90, 0.0, np.cos(radians)), np.where(degrees % 180 == 0, 0.0, np.sin(radians))

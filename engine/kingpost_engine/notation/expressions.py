@@ -24,7 +24,7 @@ _Evaluate = Callable[[Mapping[str, Value]], Value]
 
 
 class Expression(NamedTuple):
-    """`evaluate` needs a value for each of `names`. It gives NaN for a variant where any step is out of range."""
+    """A parsed expression. `evaluate` takes a value for each of `names`, and gives NaN where a step is out of range."""
 
     names: frozenset[str]
     evaluate: _Evaluate
@@ -32,6 +32,7 @@ class Expression(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def parse_expression(text: str) -> Expression:
+    """Parse an expression, with or without its leading "=". Raises `NumberError` for anything but arithmetic."""
     if len(text) > LONGEST:
         raise NumberError(f"an expression may have at most {LONGEST} characters")
     source = " ".join(text.removeprefix("=").replace("^", "**").replace("−", "-").split())
@@ -51,7 +52,6 @@ def parse_expression(text: str) -> Expression:
 def _compile(node: ast.expr, source: str, names: set[str], depth: int) -> _Evaluate:
     if depth > DEEPEST:
         raise NumberError(f"an expression may nest at most {DEEPEST} operations deep")
-    operation: Callable[..., Value]
     match node:
         case ast.Constant(value=int() | float() as number):
             if number > LARGEST:
@@ -62,11 +62,8 @@ def _compile(node: ast.expr, source: str, names: set[str], depth: int) -> _Evalu
             name = source.encode()[node.col_offset : node.end_col_offset].decode()
             names.add(name)
             return lambda values: values[name]
-        case ast.UnaryOp(op=ast.UAdd() | ast.USub() as sign, operand=operand):
-            operation, operands = (
-                partial(_same_kind, np.negative if isinstance(sign, ast.USub) else np.positive),
-                [operand],
-            )
+        case ast.UnaryOp(op=sign, operand=operand) if type(sign) in _OPERATORS:
+            operation, operands = _OPERATORS[type(sign)], [operand]
         case ast.BinOp(left=left, op=operator, right=right) if type(operator) in _OPERATORS:
             operation, operands = _OPERATORS[type(operator)], [left, right]
         case ast.Call(func=ast.Name(id=function), args=operands, keywords=[]):
@@ -79,17 +76,16 @@ def _compile(node: ast.expr, source: str, names: set[str], depth: int) -> _Evalu
 
 def _within_range(operation: Callable[..., Value], operands: list[Value]) -> Value:
     value = operation(*operands)
-    sound = np.abs(value.magnitude) <= LARGEST
+    in_range = np.abs(value.magnitude) <= LARGEST
     for operand in operands:
-        sound = sound & ~np.isnan(operand.magnitude)
-    return value._replace(magnitude=np.where(sound, value.magnitude, np.nan))
+        in_range = in_range & ~np.isnan(operand.magnitude)
+    return value._replace(magnitude=np.where(in_range, value.magnitude, np.nan))
 
 
 def _function(name: str, arguments: int) -> Callable[..., Value]:
     if name not in _FUNCTIONS:
-        raise NumberError(
-            f"there is no function '{name}'; there are {join_names(list(_FUNCTIONS), most=len(_FUNCTIONS))}"
-        )
+        known = join_names(list(_FUNCTIONS), most=len(_FUNCTIONS))
+        raise NumberError(f"there is no function '{name}'; there are {known}")
     function, needed = _FUNCTIONS[name]
     if needed is None and arguments < 2:
         raise NumberError(f"{name} takes two or more arguments")
@@ -102,8 +98,8 @@ def _same_kind(function: Callable[[Floats], Floats], a: Value) -> Value:
     return a._replace(magnitude=function(a.magnitude))
 
 
-def _alike(function: Callable[[Floats, Floats], Floats], *operands: Value) -> Value:
-    """Sums and comparisons: a bare operand takes on the kind of the other."""
+def _of_like_terms(function: Callable[[Floats, Floats], Floats], *operands: Value) -> Value:
+    """Apply a sum or a comparison, in which a bare operand takes on the dimension of the other."""
 
     def combine(a: Value, b: Value) -> Value:
         if any(value.angle == 1 and value.dimension == PLAIN for value in (a, b)):
@@ -111,16 +107,16 @@ def _alike(function: Callable[[Floats, Floats], Floats], *operands: Value) -> Va
         stated = {a.dimension, b.dimension} - {None, PLAIN}
         if len(stated) > 1:
             raise NumberError(f"it combines {a.dimension} with {b.dimension}")
-        dimension = stated.pop() if stated else None if None in (a.dimension, b.dimension) else PLAIN
+        unstated = None if None in (a.dimension, b.dimension) else PLAIN
         # A sum such as pi/2 + 30 is a fine number, but no longer says whether it is in degrees or radians.
         pi = a.angle + a.pi if a.angle + a.pi == b.angle + b.pi else math.nan
-        return Value(function(a.magnitude, b.magnitude), dimension, pi=pi)
+        return Value(function(a.magnitude, b.magnitude), stated.pop() if stated else unstated, pi=pi)
 
     return reduce(combine, operands)
 
 
 def _in_radians(term: Value) -> Floats:
-    """Beside an angle, 90 can only be degrees; 0.1 might be meant either way."""
+    """Convert a term that stands beside an angle. There, 90 can only be degrees, but 0.1 might be either."""
     degrees = term.as_needed(DEGREES)
     if not term.is_in_radians() and (term.dimension is None or (degrees % 1 > 0).any()):
         raise NumberError("it combines an angle with a bare number; give that a unit in a parameter, or use radians()")
@@ -159,20 +155,23 @@ def _rounded(function: Callable[[Floats], Floats], a: Value) -> Value:
     return _same_kind(function, a)
 
 
-_OPERATORS: dict[type[ast.operator], Callable[..., Value]] = {
-    ast.Add: partial(_alike, np.add),
-    ast.Sub: partial(_alike, np.subtract),
+_OPERATORS: dict[type[ast.AST], Callable[..., Value]] = {
+    ast.UAdd: partial(_same_kind, np.positive),
+    ast.USub: partial(_same_kind, np.negative),
+    ast.Add: partial(_of_like_terms, np.add),
+    ast.Sub: partial(_of_like_terms, np.subtract),
     ast.Mult: partial(_product, sign=1),
     ast.Div: partial(_product, sign=-1),
     ast.Pow: _power,
 }
 
+# Each with the number of its arguments; None means two or more.
 _FUNCTIONS: dict[str, tuple[Callable[..., Value], int | None]] = {
     "sqrt": (lambda a: _power(a, Value(np.array([0.5]))), 1),
     "abs": (partial(_same_kind, np.abs), 1),
-    "min": (partial(_alike, np.minimum), None),
-    "max": (partial(_alike, np.maximum), None),
-    "hypot": (partial(_alike, np.hypot), None),
+    "min": (partial(_of_like_terms, np.minimum), None),
+    "max": (partial(_of_like_terms, np.maximum), None),
+    "hypot": (partial(_of_like_terms, np.hypot), None),
     "floor": (partial(_rounded, np.floor), 1),
     "ceil": (partial(_rounded, np.ceil), 1),
     "exp": (partial(_of_plain, np.exp), 1),
@@ -184,7 +183,7 @@ _FUNCTIONS: dict[str, tuple[Callable[..., Value], int | None]] = {
     "asin": (partial(_of_plain, np.arcsin, angle=1), 1),
     "acos": (partial(_of_plain, np.arccos, angle=1), 1),
     "atan": (partial(_of_plain, np.arctan, angle=1), 1),
-    "atan2": (lambda y, x: Value(_alike(np.arctan2, y, x).magnitude, angle=1), 2),
+    "atan2": (lambda y, x: Value(_of_like_terms(np.arctan2, y, x).magnitude, angle=1), 2),
     "radians": (lambda a: Value(np.radians(a.as_needed(DEGREES)), angle=1), 1),
     "degrees": (lambda a: Value(np.degrees(a.as_needed(RADIANS))), 1),
 }

@@ -1,6 +1,7 @@
 """Turns the numbers of a model, however they are written, into arrays in the model's units."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Set
+from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
 from uuid import uuid4
 
@@ -23,7 +24,7 @@ _MOST_CYCLES = 20
 
 
 class NumberReader:
-    """Whatever cannot be read is noted in `faults` and becomes NaN.
+    """Reads numbers, quantities and expressions. Whatever cannot be read is noted in `faults` and becomes NaN.
 
     `varied` replaces parameters with one value for each variant of a batch.
     """
@@ -38,7 +39,7 @@ class NumberReader:
         self._faults = faults
         self._speller = Speller()
         self._base_units = None if units is None else (units.force, units.length, units.temperature)
-        self._units_are_sound = self._check_units()
+        self._units_are_valid = self._check_units()
         self._known: dict[str, tuple[Value, Bools]] = {}
         self.parameters = {**CONSTANTS, **(varied or {})}
         self._read_parameters({name: written for name, written in parameters.items() if name not in (varied or {})})
@@ -50,7 +51,11 @@ class NumberReader:
         pointer: Callable[[int], str],
         default: float = np.nan,
     ) -> Floats:
-        """(V, len(written)), with `default` for None."""
+        """Return the numbers as an array (V, len(written)), with `default` for None.
+
+        V is 1 unless a number depends on a varied parameter. `need` is the dimension of all, or gives that of each by
+        its index; `pointer` gives the place of each, for its fault.
+        """
         kinds = set(map(type, written))
         if str not in kinds:
             numbers = np.array([written], dtype=float)
@@ -67,17 +72,17 @@ class NumberReader:
         return numbers
 
     def value(self, text: str, pointer: str) -> Value:
-        """A quantity or an expression, of whatever dimension."""
+        """Read a quantity or an expression of any dimension. Its magnitude is (V,) or (1,)."""
         try:
             if text not in self._known:
-                self._known[text] = self._work_out(text)
-            value, excused = self._known[text]
+                self._known[text] = self._evaluate(text)
+            value, already_reported = self._known[text]
         except NumberError as error:
             self._faults.add(pointer, f"{_quoted(text)}: {error}")
             return _UNKNOWN
         out_of_range = ~(np.abs(value.magnitude) <= LARGEST)
         detail = f"{_quoted(text)} is not a real number within ±{LARGEST:g}; look for a division by zero or a bad root"
-        self._faults.add_where((out_of_range & ~excused)[:, None], lambda _v, _i: (pointer, detail))
+        self._faults.add_where((out_of_range & ~already_reported)[:, None], lambda _v, _i: (pointer, detail))
         return value._replace(magnitude=np.where(out_of_range, np.nan, value.magnitude))
 
     def _as_needed(self, text: str, need: UnitKind, pointer: str) -> Floats:
@@ -87,49 +92,44 @@ class NumberReader:
             self._faults.add(pointer, f"{_quoted(text)}: {error}")
             return _UNKNOWN.magnitude
 
-    def _work_out(self, text: str) -> tuple[Value, Bools]:
-        """The value, and the variants in which one of its inputs already has a fault."""
-        if text == ALREADY_REPORTED or not (self._units_are_sound or _is_expression(text)):
+    def _evaluate(self, text: str) -> tuple[Value, Bools]:
+        """Return the value, and the variants in which one of its inputs already has a fault."""
+        if text == ALREADY_REPORTED or not (self._units_are_valid or _is_expression(text)):
             return _UNKNOWN, np.array([True])
         if not _is_expression(text):
             return read_quantity(text, self._base_units), np.array([False])
         expression = parse_expression(text.strip())
-        if unknown := [name for name in expression.names if name not in self.parameters]:
-            raise NumberError(
-                f"there is no parameter '{min(unknown)}'{self._speller.hint(min(unknown), self.parameters)}"
-            )
+        if unknown := min(expression.names.difference(self.parameters), default=""):
+            raise NumberError(f"there is no parameter '{unknown}'{self._speller.hint(unknown, self.parameters)}")
         inputs = sum((self.parameters[name].magnitude for name in expression.names), np.zeros(1))
         return expression.evaluate(self.parameters), np.isnan(inputs)
 
     def _check_units(self) -> bool:
-        sound = True
+        are_valid = True
         for text, dimension in zip(self._base_units or (), (FORCE, LENGTH, TEMPERATURE), strict=False):
             try:
                 check_base_unit(text, dimension)
             except NumberError as error:
-                sound = False
+                are_valid = False
                 if text != ALREADY_REPORTED:
                     self._faults.add(pointer_to("units", dimension), f"{_quoted(text)}: {error}")
-        return sound
+        return are_valid
 
     def _read_parameters(self, parameters: Mapping[str, float | str]) -> None:
         self.parameters |= dict.fromkeys(parameters, _UNKNOWN)
         for name in CONSTANTS.keys() & parameters.keys():
             self._faults.add(pointer_to("parameters", name), f"'{name}' is known already; take it out or rename it")
-        for name in self._in_order(
-            {
-                name: frozenset(filter(parameters.__contains__, _names_in(written)))
-                for name, written in parameters.items()
-            }
-        ):
-            written = parameters[name]
-            value = self.value(written, pointer_to("parameters", name)) if isinstance(written, str) else _bare(written)
-            self.parameters[name] = (
-                value._replace(dimension=None) if value.dimension == PLAIN and not value.angle else value
-            )
+        uses = {name: _names_in(written) & parameters.keys() for name, written in parameters.items()}
+        for name in self._in_order(uses):
+            if isinstance(written := parameters[name], str):
+                value = self.value(written, pointer_to("parameters", name))
+            else:
+                value = Value(np.array([written]))
+            is_bare = value.dimension == PLAIN and not value.angle
+            self.parameters[name] = value._replace(dimension=None) if is_bare else value
 
-    def _in_order(self, uses: dict[str, frozenset[str]]) -> list[str]:
-        """Each parameter after those it uses. Those caught up in a cycle are reported and left out."""
+    def _in_order(self, uses: Mapping[str, Set[str]]) -> list[str]:
+        """Return each parameter after those that it uses. Those in a cycle are reported and left out."""
         sorter = TopologicalSorter(uses)
         try:
             sorter.prepare()
@@ -141,23 +141,18 @@ class NumberReader:
             sorter.done(*ready)
         return order
 
-    def _report_cycles(self, uses: dict[str, frozenset[str]]) -> None:
+    def _report_cycles(self, uses: Mapping[str, Set[str]]) -> None:
         remaining = dict(uses)
         for _ in range(_MOST_CYCLES):
             try:
                 TopologicalSorter(remaining).prepare()
+                return
             except CycleError as error:
                 cycle = error.args[1][::-1]
                 route = " → ".join(cycle if len(cycle) <= 10 else [*cycle[:9], "…"])
                 for name in cycle[1:]:
                     self._faults.add(pointer_to("parameters", name), f"parameter '{name}' is in a cycle: {route}")
                     del remaining[name]
-            else:
-                return
-
-
-def _bare(number: float) -> Value:
-    return Value(np.array([number]))
 
 
 def _is_expression(text: str) -> bool:
@@ -165,14 +160,10 @@ def _is_expression(text: str) -> bool:
 
 
 def _names_in(written: float | str) -> frozenset[str]:
-    try:
-        return (
-            parse_expression(written.strip()).names
-            if isinstance(written, str) and _is_expression(written)
-            else frozenset()
-        )
-    except NumberError:
-        return frozenset()
+    if isinstance(written, str) and _is_expression(written):
+        with suppress(NumberError):
+            return parse_expression(written.strip()).names
+    return frozenset()
 
 
 def _quoted(text: str) -> str:

@@ -11,17 +11,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from kingpost_engine.notation.dimensions import FORCE, LENGTH, PLAIN, TEMPERATURE, Dimension, NumberError, Value
+from kingpost_engine.notation.numerals import MODEL, MODEL_INCHES, split_numeral
 
 if TYPE_CHECKING:
     from pint import UnitRegistry
 
 _LONGEST = 100
-_QUANTITY = re.compile(r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)\s*(.*)", re.DOTALL)
 _FACTOR = re.compile(
     r"\s*(?P<operator>[*/·⋅.×-]?)\s*(?P<open>\(?)\s*(?P<name>°?[^\W\d]+|[°'\"])"
     r"(?:\s*(?:\^|\*\*)\s*(?P<power>-?[1-9])|(?P<suffix>-?[1-9]))?(?![0-9])\s*(?P<close>\)?)"
 )
-_FEET_AND_INCHES = re.compile(r"([-+]?)([0-9]+)\s*(?:'|ft)\s*-?\s*([0-9]+\.?[0-9]*)\s*(?:\"|in)")
 _RUN_TOGETHER = re.compile(r"\b([kM]?N)([cm]?m)(?![^\W\d])")
 _TYPOGRAPHY = str.maketrans("−⁻¹²³⁴⁶º′″", "--12346°'\"")
 
@@ -55,20 +54,20 @@ class _Unit(NamedTuple):
 
 
 def check_base_unit(text: str, dimension: Dimension) -> None:
-    """Checks one entry of a model's `units`."""
+    """Raise `NumberError` unless one entry of a model's `units` is a unit of the right dimension."""
     if text not in _USUAL[dimension] and _parse_unit(text)[1:] != (dimension, 0):
         raise NumberError(f"it is not a unit of {dimension}")
 
 
 def read_quantity(text: str, base_units: tuple[str, str, str] | None) -> Value:
-    """Converts to the base units of force, length and temperature, and to seconds."""
+    """Read a number with or without a unit, converted to seconds and these units of force, length and temperature."""
     text = text.strip().translate(_TYPOGRAPHY)
-    if len(text) <= _LONGEST and (mixed := _FEET_AND_INCHES.fullmatch(text)):
-        text = f"{mixed[1]}{12 * int(mixed[2]) + float(mixed[3])} in"
-    parts = _QUANTITY.fullmatch(text) if len(text) <= _LONGEST else None
-    if parts is None:
+    if len(text) > _LONGEST or not (numeral := split_numeral(text, MODEL)):
         raise NumberError('write a number, a quantity such as "2.5 m", or an expression that starts with "="')
-    magnitude, unit_text = np.array([float(parts[1])]), parts[2]
+    size, unit_text = numeral.size(), numeral.unit
+    if numeral.digits.isdigit() and not numeral.exponent and (inches := split_numeral(unit_text, MODEL_INCHES)):
+        size, unit_text = 12 * int(numeral.digits) + inches.size(), "in"
+    magnitude = np.array([-size if numeral.sign == "-" else size])
     if not unit_text:
         return Value(magnitude)
     if unit_text.startswith(","):
@@ -89,22 +88,20 @@ def read_quantity(text: str, base_units: tuple[str, str, str] | None) -> Value:
 def _parse_unit(text: str) -> _Unit:
     unreadable = NumberError(f"'{text}' cannot be read as a unit; write it like kN/m, kN*m, in^4 or /degF")
     rest = re.sub(r"^1\s*/", "/", text.strip().translate(_TYPOGRAPHY))
-    rest = rest if "/" in _RUN_TOGETHER.split(rest)[0] else _RUN_TOGETHER.sub(r"\1*\2", rest, count=1)
+    if "/" not in _RUN_TOGETHER.split(rest)[0]:
+        rest = _RUN_TOGETHER.sub(r"\1*\2", rest, count=1)
     if not 0 < len(rest) <= _LONGEST or rest[0] in "-.":
         raise unreadable
     powers: list[tuple[str, int]] = []
-    group_sign = 0
+    group_sign = 0  # inside brackets, -1 if they are divided by and 1 if not
     while rest:
         factor = _FACTOR.match(rest)
-        if (
-            factor is None
-            or (factor["open"] and group_sign)
-            or (factor["close"] and not (group_sign or factor["open"]))
-        ):
+        if not factor or (factor["open"] and group_sign) or (factor["close"] and not (group_sign or factor["open"])):
             raise unreadable
         sign = (-1 if factor["operator"] == "/" else 1) * (group_sign or 1)
         powers.append((factor["name"], sign * int(factor["power"] or factor["suffix"] or 1)))
-        group_sign = 0 if factor["close"] else sign if factor["open"] else group_sign
+        if factor["open"] or factor["close"]:
+            group_sign = 0 if factor["close"] else sign
         rest = rest[factor.end() :]
     if group_sign:
         raise unreadable

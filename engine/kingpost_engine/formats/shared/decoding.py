@@ -1,4 +1,4 @@
-"""From the bytes of a text file to its text."""
+"""Decodes the bytes of a text file, in whichever encoding it was saved."""
 
 import json
 import re
@@ -7,11 +7,10 @@ from kingpost_schemas.errors import MalformedDocumentError
 
 # An unmarked file that is not UTF-8 is in some Windows code page. These bytes mean the same in the Western and the
 # Central European one, and so in practice do ² and the ³ of a unit. Three letters in a row suggest another alphabet.
-_AGREED = bytes(
-    b for b in range(128, 256) if bytes([b]).decode("cp1252", "replace") == bytes([b]).decode("cp1250", "replace")
-)
+_HIGH_BYTES = [bytes([byte]) for byte in range(128, 256)]
+_SAME_IN_BOTH = b"".join(b for b in _HIGH_BYTES if b.decode("cp1252", "replace") == b.decode("cp1250", "replace"))
 _DOUBTFUL = re.compile(
-    rb"[^\x00-\x7f%b]|[\x81\x90]|(?<![mnt])\xb3|[\xc0-\xff]{3}|[\xc2-\xdf][\x80-\xbf]" % (_AGREED + b"\xb2\xb3")
+    rb"[^\x00-\x7f%b]|[\x81\x90]|(?<![mnt])\xb3|[\xc0-\xff]{3}|[\xc2-\xdf][\x80-\xbf]" % (_SAME_IN_BOTH + b"\xb2\xb3")
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 

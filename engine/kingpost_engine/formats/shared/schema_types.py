@@ -1,7 +1,8 @@
 """What the model's JSON Schema allows at each place, for formats whose text does not show a value's type."""
 
 from collections.abc import Iterable, Iterator
-from functools import cache, cached_property
+from functools import cache, cached_property, reduce
+from itertools import chain
 from typing import Any
 
 from kingpost_schemas.model import Model
@@ -10,37 +11,23 @@ Schema = dict[str, Any]
 
 
 class SchemaNode:
-    """All the alternatives at one place, merged. With none, nothing is known of that place."""
+    """What the schema allows at one place, with all its alternatives merged. An empty one stands for any value."""
 
     def __init__(self, schemas: Iterable[Schema] = (), definitions: Schema | None = None) -> None:
         self._definitions = definitions or {}
-        self._given = list(schemas)
-        self._options = [option for schema in self._given for option in self._expanded(schema)]
+        given = list(schemas)
+        self._options = [option for schema in given for option in self._expanded(schema)]
         self.types = {option["type"] for option in self._options if "type" in option}
-        self.choices: list[Any] = list(
-            dict.fromkeys(
-                choice
-                for option in self._options
-                for choice in ([option["const"]] if "const" in option else option.get("enum", ()))
-            )
-        )
-
-    @cached_property
-    def is_text(self) -> bool:
+        listed = ([option["const"]] if "const" in option else option.get("enum", ()) for option in self._options)
+        self.choices: list[Any] = list(dict.fromkeys(chain.from_iterable(listed)))
+        self.is_text = "string" in self.types and not self.types & {"number", "boolean"}
         """True for ids and titles, where 1.10 and true are names."""
-        return "string" in self.types and not self.types & {"number", "boolean"}
-
-    @cached_property
-    def is_scalar(self) -> bool:
-        return bool(self.types - {"object", "array", "null"})
-
-    @cached_property
-    def description(self) -> str:
-        return next((schema["description"] for schema in self._given if "description" in schema), "")
+        self.is_scalar = bool(self.types - {"object", "array", "null"})
+        self.description: str = next((schema["description"] for schema in given if "description" in schema), "")
 
     @cached_property
     def fields(self) -> dict[str, "SchemaNode"]:
-        """The keys of an object that the schema names, such as a member's, or the freedoms of its springs."""
+        """Return the node of each key that the schema names, such as a member's keys or the freedoms of a spring."""
         found: dict[str, list[Schema]] = {}
         for option in self._options:
             for key, schema in option.get("properties", {}).items():
@@ -51,18 +38,23 @@ class SchemaNode:
 
     @cached_property
     def entry(self) -> "SchemaNode":
-        """What stands under a key of the user's choosing."""
+        """Return the node under a key that the user chooses, such as a member's id."""
         return self._below(option.get("additionalProperties") for option in self._options)
 
     @cached_property
     def item(self) -> "SchemaNode":
-        """What stands in a list."""
+        """Return the node of a list's items."""
         return self._below(
             schema for option in self._options for schema in (option.get("items"), *option.get("prefixItems", ()))
         )
 
     def at(self, key: str | int) -> "SchemaNode":
+        """Return the node under a key of an object or an index of a list."""
         return self.item if isinstance(key, int) else self.fields.get(key) or self.entry
+
+    def at_path(self, path: Iterable[str | int]) -> "SchemaNode":
+        """Return the node that several keys and indexes lead to."""
+        return reduce(SchemaNode.at, path, self)
 
     def _below(self, schemas: Iterable[object]) -> "SchemaNode":
         return SchemaNode((schema for schema in schemas if isinstance(schema, dict)), self._definitions)
@@ -79,5 +71,6 @@ class SchemaNode:
 
 @cache
 def model_schema() -> SchemaNode:
+    """Return the node of a whole model."""
     root = Model.model_json_schema()
     return SchemaNode([root], root["$defs"])

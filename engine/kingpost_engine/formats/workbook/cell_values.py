@@ -2,36 +2,37 @@
 
 import json
 import re
+from contextlib import suppress
 from typing import Any
 
 from kingpost_engine.formats.json_text import read_json
 from kingpost_engine.formats.shared.headers import fold
 from kingpost_engine.formats.shared.schema_types import SchemaNode
-from kingpost_engine.formats.shared.table_numbers import AmbiguousNumberError, Numerals
-from kingpost_engine.formats.xlsx.records import text_of
+from kingpost_engine.formats.shared.table_numbers import AmbiguousNumberError, TableNumbers
 from kingpost_engine.formats.xlsx.sheets import Cell, Unusable
+from kingpost_engine.formats.xlsx.tables import text_of
 from kingpost_engine.formats.xlsx.writing import Value
 from kingpost_schemas.errors import MalformedDocumentError
 
 ID = SchemaNode([{"type": "string"}])
 
 _SWITCHES = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
-_AS_WRITTEN = Numerals(tuple, expects_point=True)
+_AS_WRITTEN = TableNumbers(tuple, expects_point=True)
 
 
 class CellError(ValueError):
     """Says what is wrong with a cell, to follow its place in a sentence."""
 
 
-def read_value(cell: Cell, schema: SchemaNode, numerals: Numerals) -> Any:
+def read_value(cell: Cell, schema: SchemaNode, numbers: TableNumbers) -> Any:
+    """Return the value that a cell stands for at this place in the schema. Raises `CellError` if it has none."""
     if isinstance(cell, Unusable):
         # Typing =2*span makes a formula that the spreadsheet cannot work out, and Kingpost can.
         if cell.formula and "number" in schema.types | schema.item.types:
-            return _listed(cell.formula, schema)
+            return cell.formula if schema.is_scalar else [cell.formula]
         raise CellError(cell.reason)
-    if isinstance(cell, str) and (
-        cell[:1] == '"' or (cell.startswith(("[", "{")) and schema.types & {"array", "object"})
-    ):
+    may_nest = "array" in schema.types or "object" in schema.types
+    if isinstance(cell, str) and (cell.startswith('"') or (may_nest and cell.startswith(("[", "{")))):
         try:
             document, faults = read_json(cell.encode())
         except MalformedDocumentError as error:
@@ -43,33 +44,28 @@ def read_value(cell: Cell, schema: SchemaNode, numerals: Numerals) -> Any:
             return document
     if "array" in schema.types and (not schema.is_scalar or (isinstance(cell, str) and ";" in cell)):
         if not isinstance(cell, str):
-            return [_scalar(cell, schema.item, numerals)]
+            return [_scalar(cell, schema.item, numbers)]
         parts = re.split(r"[;,\s]+" if schema.item.choices else ";", cell.strip("; "))
-        return [_scalar(part.strip(), schema.item, numerals) for part in parts]
-    return _scalar(cell, schema, numerals)
+        return [_scalar(part.strip(), schema.item, numbers) for part in parts]
+    return _scalar(cell, schema, numbers)
 
 
 def write_value(value: Any, schema: SchemaNode) -> Value:
+    """Return the plainest cell that `read_value` reads back as the same value."""
     if isinstance(value, bool | int | float):
         return value
     plain = value
     if isinstance(value, list) and not any(isinstance(item, dict | list) for item in value):
         plain = "; ".join(map(text_of, value))
     if isinstance(plain, str) and plain.isprintable() and plain and plain == plain.strip() and "_x" not in plain:
-        try:
+        with suppress(CellError):
             if read_value(plain, schema, _AS_WRITTEN) == value:
                 return plain
-        except CellError:
-            pass
     # The format reads _x0041_ as an escape of its own.
     return json.dumps(value).replace("_x", "\\u005fx")
 
 
-def _listed(value: Any, schema: SchemaNode) -> Any:
-    return value if schema.is_scalar else [value]
-
-
-def _scalar(cell: str | float | bool, schema: SchemaNode, numerals: Numerals) -> Any:
+def _scalar(cell: str | float | bool, schema: SchemaNode, numbers: TableNumbers) -> Any:
     text = text_of(cell)
     for choice in schema.choices:
         if isinstance(choice, str) and fold(choice) == fold(text):
@@ -79,7 +75,7 @@ def _scalar(cell: str | float | bool, schema: SchemaNode, numerals: Numerals) ->
     if schema.is_text:
         return text
     try:
-        value = numerals.value(cell) if isinstance(cell, str) else cell
+        value = numbers.value(cell) if isinstance(cell, str) else cell
     except AmbiguousNumberError as error:
         raise CellError(f"is ambiguous: {error}") from None
     return int(value) if isinstance(value, float) and "integer" in schema.types and value.is_integer() else value

@@ -6,22 +6,17 @@ from functools import cache, cached_property
 
 from kingpost_engine.formats.shared.headers import fold
 from kingpost_engine.formats.shared.schema_types import SchemaNode, model_schema
+from kingpost_engine.formats.xlsx import MOST_COLUMNS
 
 Path = tuple[str | int, ...]
-
-SETTINGS = "Model"
-"""The sheet of everything that is not a table."""
-SETTINGS_HEADER = ("setting", "value")
-NOTE = "#"
-"""Begins the name of a sheet, a column or a setting that is for people only."""
+"""The keys and indexes that lead to a value."""
 
 _ITEMS_SHOWN = 2
-_MOST_ITEMS = 16_384
 
 
 @dataclass(frozen=True)
 class Layout:
-    """One table of the model."""
+    """The sheet and the columns of one table of the model, such as its members."""
 
     key: str
     sheet: str
@@ -30,33 +25,34 @@ class Layout:
     is_list: bool = False
     """Whether rows with the same ids make a list."""
     renamed: Mapping[Path, str] = field(default_factory=dict)
+    """The columns that are not named by their path in a row."""
 
     @cached_property
     def schema(self) -> SchemaNode:
-        """That of a row."""
+        """Return the schema of one row."""
         schema = model_schema().fields[self.key]
         for _ in self.ids:
             schema = schema.entry
         return schema.item if self.is_list else schema
 
     @cached_property
-    def spread(self) -> set[Path]:
-        """The lists that have a column for each item."""
+    def split_lists(self) -> set[Path]:
+        """Return the paths of the lists that have a column for each item, such as a member's nodes."""
         return {path[:-1] for path in self.renamed if path}
 
     @cached_property
     def columns(self) -> dict[str, Path]:
-        paths = [
-            each
-            for path in paths_in(self.schema)
-            for each in ([named for named in self.renamed if named[:-1] == path] if path in self.spread else [path])
-        ]
-        return {
-            self.name_of(path): path for path in sorted(paths, key=lambda path: path != ("kind",) or not self.is_list)
-        }
+        """Return the path in a row of each column, by the column's name. A list's `kind` comes first."""
+        paths: list[Path] = []
+        for path in paths_in(self.schema):
+            paths += [item for item in self.renamed if item[:-1] == path] if path in self.split_lists else [path]
+        if self.is_list:
+            paths.sort(key=lambda path: path != ("kind",))
+        return {self.name_of(path): path for path in paths}
 
     def name_of(self, path: Path) -> str:
-        return self.renamed.get(path) or name_of(path) or "value"
+        """Return the name of the column that holds a path in a row."""
+        return self.renamed.get(path) or dotted_name(path) or "value"
 
 
 _NAMED = [
@@ -71,6 +67,7 @@ _NAMED = [
 
 @cache
 def layouts() -> dict[str, Layout]:
+    """Return the layout of each table, by its key in the model."""
     named, found = {layout.key: layout for layout in _NAMED}, {}
     for key, schema in model_schema().fields.items():
         if schema.entry.types:
@@ -80,14 +77,14 @@ def layouts() -> dict[str, Layout]:
     return found
 
 
-def settings() -> list[Path]:
-    """The usual ones. Any other place in the model can be named too."""
+def setting_paths() -> list[Path]:
+    """Return the paths of the usual settings. Any other place in the model can be named as one too."""
     shallow = dict.fromkeys(path[:2] for path in paths_in(model_schema()))
     return [path for path in shallow if path[0] not in (*layouts(), "$schema")]
 
 
 def paths_in(schema: SchemaNode, path: Path = ()) -> Iterator[Path]:
-    """The places below that take a cell each."""
+    """Yield the paths below a node of the schema that take a cell each."""
     if schema.is_scalar or not (schema.fields or schema.item.fields):
         yield path
     for key, below in schema.fields.items():
@@ -96,18 +93,19 @@ def paths_in(schema: SchemaNode, path: Path = ()) -> Iterator[Path]:
         yield from paths_in(schema.item, (*path, index))
 
 
-def name_of(path: Path) -> str:
-    """Keys are joined by dots, and the items of a list count from 1."""
+def dotted_name(path: Path) -> str:
+    """Join a path's keys with dots, counting the items of a list from 1."""
     return ".".join(key if isinstance(key, str) else str(key + 1) for key in path)
 
 
 def path_named(name: str, schema: SchemaNode) -> Path | None:
+    """Return the path that a dotted name stands for, or None if the schema has no such place."""
     path: list[str | int] = []
     for part in map(str.strip, name.split(".")):
         alike = [key for key in schema.fields if fold(key) == fold(part)]
         if part in schema.fields or len(alike) == 1:
             path.append(part if part in schema.fields else alike[0])
-        elif schema.item.types and part.isdecimal() and len(part) < 6 and 0 < int(part) <= _MOST_ITEMS:
+        elif schema.item.types and part.isdecimal() and len(part) < 6 and 0 < int(part) <= MOST_COLUMNS:
             path.append(int(part) - 1)
         elif schema.entry.types and part:
             path.append(part)
@@ -115,9 +113,3 @@ def path_named(name: str, schema: SchemaNode) -> Path | None:
             return None
         schema = schema.at(path[-1])
     return tuple(path)
-
-
-def schema_at(schema: SchemaNode, path: Path) -> SchemaNode:
-    for key in path:
-        schema = schema.at(key)
-    return schema

@@ -5,8 +5,8 @@ from typing import Any
 
 from kingpost_engine.findings import join_names
 from kingpost_engine.formats.shared.schema_types import SchemaNode, model_schema
-from kingpost_engine.formats.workbook import layout as plan
-from kingpost_engine.formats.workbook.layout import NOTE, SETTINGS, Path
+from kingpost_engine.formats.workbook import NOTE, SETTINGS
+from kingpost_engine.formats.workbook.layout import Path, dotted_name, layouts, setting_paths
 from kingpost_engine.formats.workbook.writer import pages_of
 from kingpost_engine.formats.xlsx.writing import Page, write_pages
 
@@ -36,14 +36,15 @@ _RULES = [
 
 
 def write_template() -> bytes:
+    """Return a workbook with every sheet and column, a portal frame, and a sheet of help."""
     help_page = Page(f"{NOTE} Help", ("sheet", "column", "holds"), [*((None, None, rule) for rule in _RULES), *_help()])
     return write_pages([*pages_of(_PORTAL_FRAME, every_column=True), help_page])
 
 
 def _help() -> Iterator[tuple[str, str, str]]:
-    for path in plan.settings():
-        yield SETTINGS, plan.name_of(path), _described(model_schema(), path)
-    for layout in plan.layouts().values():
+    for path in setting_paths():
+        yield SETTINGS, dotted_name(path), _described(model_schema(), path)
+    for layout in layouts().values():
         for name, path in layout.columns.items():
             yield layout.sheet, name, _described(layout.schema, path)
 
@@ -53,13 +54,18 @@ def _described(schema: SchemaNode, path: Path) -> str:
     for key in path:
         schema = schema.at(key)
         meaning = schema.description or meaning
-    form = _form(schema) if schema.is_scalar else f"a list, each {_form(schema.item)}" if schema.item.types else ""
-    if meaning.startswith("A number"):
-        meaning = ""
-    return " ".join(filter(None, [form and f"{form[0].upper()}{form[1:]}.", *meaning.replace("`", "").split()]))
+    words = [] if meaning.startswith("A number") else meaning.replace("`", "").split()
+    if schema.is_scalar:
+        form = _form(schema)
+        words.insert(0, f"{form[0].upper()}{form[1:]}.")
+    elif schema.item.types:
+        words.insert(0, f"A list, each {_form(schema.item)}.")
+    return " ".join(words)
 
 
 def _form(schema: SchemaNode) -> str:
     if schema.choices:
         return "one of: " + join_names(list(map(str, schema.choices)), 20, "or")
-    return "text" if schema.is_text else "TRUE or FALSE" if "boolean" in schema.types else "a number"
+    if schema.is_text:
+        return "text"
+    return "TRUE or FALSE" if "boolean" in schema.types else "a number"

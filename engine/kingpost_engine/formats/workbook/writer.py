@@ -1,4 +1,4 @@
-"""From a model document to the sheets of a workbook."""
+"""Writes a model as the sheets of a workbook."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
@@ -6,23 +6,24 @@ from typing import Any
 
 from kingpost_engine.formats.model_file import ModelToWrite, Written
 from kingpost_engine.formats.shared.schema_types import SchemaNode, model_schema
-from kingpost_engine.formats.workbook import layout as plan
+from kingpost_engine.formats.workbook import SETTINGS, SETTINGS_HEADER
 from kingpost_engine.formats.workbook.cell_values import ID, write_value
-from kingpost_engine.formats.workbook.layout import SETTINGS, SETTINGS_HEADER, Layout, Path
+from kingpost_engine.formats.workbook.layout import Layout, Path, dotted_name, layouts, path_named, setting_paths
 from kingpost_engine.formats.xlsx.writing import Page, Value, write_pages
 
 
 def write_workbook(model: ModelToWrite) -> Written:
+    """Write a model as a workbook, with only the sheets and columns that it uses."""
     return Written(write_pages(pages_of(model.as_dict(), every_column=False)), [])
 
 
 def pages_of(document: dict[str, Any], every_column: bool) -> list[Page]:
-    layouts = plan.layouts()
-    rest = {key: value for key, value in document.items() if key not in layouts}
-    values: dict[Path, Value] = dict.fromkeys(plan.settings()) if every_column else {}
+    """Lay a model document out as sheets. With `every_column`, the unused sheets and columns are there too."""
+    rest = {key: value for key, value in document.items() if key not in layouts()}
+    values: dict[Path, Value] = dict.fromkeys(setting_paths()) if every_column else {}
     values.update(_cells(rest, model_schema(), (), ()) if rest else ())
-    pages = [Page(SETTINGS, SETTINGS_HEADER, [(plan.name_of(path), value) for path, value in values.items()])]
-    for key, layout in layouts.items():
+    pages = [Page(SETTINGS, SETTINGS_HEADER, [(dotted_name(path), value) for path, value in values.items()])]
+    for key, layout in layouts().items():
         if every_column or document.get(key):
             pages.append(_table(layout, document.get(key, {}), every_column))
     return pages
@@ -33,22 +34,20 @@ def _table(layout: Layout, table: Any, every_column: bool) -> Page:
     for ids, row in _rows(table, len(layout.ids), layout.is_list):
         record = {name: write_value(key, ID) for name, key in zip(layout.ids, ids, strict=False)}
         if row != {}:
-            record |= {layout.name_of(path): cell for path, cell in _cells(row, layout.schema, (), layout.spread)}
+            record |= {layout.name_of(path): cell for path, cell in _cells(row, layout.schema, (), layout.split_lists)}
         records.append(record)
     used = {name for record in records for name in record}
-    schemas = {
-        name: plan.schema_at(layout.schema, path)
-        for name, path in layout.columns.items()
-        if every_column or name in used
-    }
+    shown = [name for name in layout.columns if every_column or name in used]
+    schemas = {name: layout.schema.at_path(layout.columns[name]) for name in shown}
     return replace(
-        Page.of_records(layout.sheet, records, [*layout.ids, *schemas]),
+        Page.of_records(layout.sheet, records, [*layout.ids, *shown]),
         choices={name: list(map(str, schema.choices)) for name, schema in schemas.items() if schema.choices},
         text_columns=[*layout.ids, *(name for name, schema in schemas.items() if schema.is_text)],
     )
 
 
 def _rows(value: Any, depth: int, is_list: bool) -> Iterator[tuple[tuple[str, ...], Any]]:
+    """Yield the ids and the value of each row of a table whose rows lie `depth` keys down."""
     if depth:
         for key, item in value.items():
             # A load case without loads still has its row.
@@ -58,17 +57,18 @@ def _rows(value: Any, depth: int, is_list: bool) -> Iterator[tuple[tuple[str, ..
         yield from (((), row) for row in (value if is_list else [value]))
 
 
-def _cells(value: Any, schema: SchemaNode, path: Path, spread: Collection[Path]) -> Iterator[tuple[Path, Value]]:
+def _cells(value: Any, schema: SchemaNode, path: Path, split_lists: Collection[Path]) -> Iterator[tuple[Path, Value]]:
+    """Yield the path and the content of each cell that a value takes."""
     parts: Any = ()
     if isinstance(value, dict) and all(key in schema.fields or _can_name_a_column(key, schema) for key in value):
         parts = value.items()
-    elif isinstance(value, list) and (path in spread or any(isinstance(item, dict | list) for item in value)):
+    elif isinstance(value, list) and (path in split_lists or any(isinstance(item, dict | list) for item in value)):
         parts = list(enumerate(value))
     if not parts:
         yield path, write_value(value, schema)
     for key, item in parts:
-        yield from _cells(item, schema.at(key), (*path, key), spread)
+        yield from _cells(item, schema.at(key), (*path, key), split_lists)
 
 
 def _can_name_a_column(key: str, schema: SchemaNode) -> bool:
-    return plan.path_named(key, schema) == (key,) and write_value(key, ID) == key
+    return path_named(key, schema) == (key,) and write_value(key, ID) == key

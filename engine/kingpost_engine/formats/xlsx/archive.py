@@ -1,4 +1,4 @@
-"""Checks the archive that a workbook is, before anything in it is parsed."""
+"""Checks a workbook's zip archive against the limits, before anything in it is parsed."""
 
 import io
 import re
@@ -25,9 +25,13 @@ _FEATURES = {"formulas": re.compile(rb"<(?:\w+:)?f[ >/]"), "merges": re.compile(
 
 
 def check_archive(data: bytes) -> set[str]:
-    """Refuses what would expand past the limits. Returns which of "formulas" and "merges" it may hold."""
+    """Refuse an archive that would expand past the limits, and return the features that it may have.
+
+    They are "formulas", "merges" and "uncalculated". The last is how a script leaves formulas: with 0 as each one's
+    value, and a request that the spreadsheet work them out on opening.
+    """
     with ZipFile(io.BytesIO(data)) as archive:
-        parts = archive.infolist()
+        parts, names = archive.infolist(), archive.namelist()
         if len(parts) > MOST_PARTS:
             raise MalformedDocumentError(f"The workbook has {len(parts):,} parts; the limit is {MOST_PARTS:,}.")
         # ZipFile never gives more of a part than its stated size, so that can be trusted.
@@ -37,7 +41,7 @@ def check_archive(data: bytes) -> set[str]:
                 f"The workbook expands to {size / 2**20:,.0f} MB; the limit is {MOST_EXPANSION} times its size, and "
                 f"{MOST_EXPANDED // 2**20} MB. Delete unused rows and sheets, or send the model as JSON."
             )
-        if "[Content_Types].xml" not in archive.namelist() or "xl/workbook.bin" in archive.namelist():
+        if "[Content_Types].xml" not in names or "xl/workbook.bin" in names:
             raise MalformedDocumentError("This archive is not an .xlsx workbook; unpack it, or save it as .xlsx.")
         features: set[str] = set()
         for part in parts:
@@ -47,17 +51,13 @@ def check_archive(data: bytes) -> set[str]:
                 if _is_xml(stream):
                     stream.seek(0)
                     features |= _scan(stream, part.filename)
+        if "formulas" in features and _BOOK in names and _CALCULATE_ON_OPENING.search(archive.read(_BOOK)):
+            features.add("uncalculated")
         return features
 
 
-def awaits_calculation(data: bytes) -> bool:
-    """Scripts that write formulas leave 0 as each one's value, and ask the spreadsheet to work them out on opening."""
-    with ZipFile(io.BytesIO(data)) as archive:
-        return _BOOK in archive.namelist() and bool(_CALCULATE_ON_OPENING.search(archive.read(_BOOK)))
-
-
 def _is_xml(stream: IO[bytes]) -> bool:
-    """Refuses a document type, whose entities could expand without bound."""
+    """Return whether a part is XML. Refuse a document type, whose entities could expand without bound."""
 
     def refuse(*_: object) -> None:
         raise MalformedDocumentError("The workbook's XML declares a document type, which no spreadsheet writes.")
@@ -73,7 +73,7 @@ def _is_xml(stream: IO[bytes]) -> bool:
 
 
 def _scan(stream: IO[bytes], name: str) -> set[str]:
-    """A part's features. Rows and shared strings are parsed one by one, but all else is held at once."""
+    """Return a part's features. Rows and shared strings are parsed one by one, so limit the size of all else."""
     tail, found, held = b"", set[str](), 0
     while block := stream.read(_BLOCK):
         found |= {kind for kind, mark in _FEATURES.items() if kind not in found and mark.search(tail + block)}

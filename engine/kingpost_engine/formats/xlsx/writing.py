@@ -13,18 +13,17 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from kingpost_engine.formats.model_file import InexpressibleError
-from kingpost_engine.formats.xlsx import MOST_ROWS
+from kingpost_engine.formats.xlsx import MOST_COLUMNS, MOST_ROWS
 
 Value = str | float | bool | None
 
 _LONGEST_TEXT = 32_767
-_MOST_COLUMNS = 16_384
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 @dataclass(frozen=True)
 class Page:
-    """One sheet. With no header, it is a list of labels and values."""
+    """One sheet to write. With no header, it is a list of labels and values."""
 
     name: str
     header: Sequence[str]
@@ -36,11 +35,13 @@ class Page:
 
     @classmethod
     def of_records(cls, name: str, records: Sequence[Mapping[str, Value]], first: Iterable[str] = ()) -> "Page":
+        """Return a page with a row for each record. The `first` columns lead, and the rest follow as they occur."""
         header = list(dict.fromkeys([*first, *(column for record in records for column in record)]))
         return cls(name, header, [[record.get(column) for column in header] for record in records])
 
 
 def write_pages(pages: Sequence[Page]) -> bytes:
+    """Return a workbook with a sheet for each page. Raises `InexpressibleError` past Excel's limits."""
     for page in pages:
         _check_size(page)
     book = Workbook(write_only=True)
@@ -62,7 +63,7 @@ def write_pages(pages: Sequence[Page]) -> bytes:
 
 
 def _check_size(page: Page) -> None:
-    if len(page.rows) >= MOST_ROWS or len(page.header) > _MOST_COLUMNS:
+    if len(page.rows) >= MOST_ROWS or len(page.header) > MOST_COLUMNS:
         raise InexpressibleError(f"Sheet '{page.name}' would have more rows or columns than Excel allows; use JSON.")
     for row in page.rows:
         for value in row:

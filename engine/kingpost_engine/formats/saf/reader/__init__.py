@@ -12,9 +12,9 @@ from kingpost_engine.formats.saf import specification as saf
 from kingpost_engine.formats.saf.reader.loads import Loading
 from kingpost_engine.formats.saf.reader.rows import Source, fold, misspelt
 from kingpost_engine.formats.saf.reader.structure import Frame
-from kingpost_engine.formats.shared.headers import Names
-from kingpost_engine.formats.xlsx.records import head_of, text_of
+from kingpost_engine.formats.shared.headers import ColumnNames
 from kingpost_engine.formats.xlsx.sheets import Sheet
+from kingpost_engine.formats.xlsx.tables import head_of, text_of
 from kingpost_schemas.errors import InvalidModelError
 
 _VERTICALS = [f"{sign}{axis} vertical" for sign in ("", "minus ") for axis in "XYZ"]
@@ -108,7 +108,7 @@ def _check_sheets(source: Source, sheets: Sequence[Sheet]) -> None:
 
 def _objects_on(sheet: Sheet) -> list[str]:
     head = head_of(sheet)
-    header = max(head, key=lambda number: Names(["Name"], fold).fit(head[number]))
+    header = max(head, key=lambda number: ColumnNames(["Name"], fold).fit(head[number]))
     column = next((place for place, cell in enumerate(head[header]) if fold(cell) == "name"), 0)
     rows = ((number, row[column : column + 1]) for number, row in sheet.rows.items() if number > header)
     return [f"'{text_of(name[0])}'" if name and name[0] != "" else f"row {number}" for number, name in rows]

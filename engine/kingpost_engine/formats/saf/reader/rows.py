@@ -10,10 +10,10 @@ from typing import TypeVar
 from kingpost_engine.findings import join_names
 from kingpost_engine.formats.saf import specification as saf
 from kingpost_engine.formats.saf.specification import Measure
-from kingpost_engine.formats.shared.headers import Names
+from kingpost_engine.formats.shared.headers import ColumnNames
 from kingpost_engine.formats.shared.table_numbers import AmbiguousNumberError
-from kingpost_engine.formats.xlsx.records import Records, place_of, text_of
 from kingpost_engine.formats.xlsx.sheets import Cell, Sheet, Unusable
+from kingpost_engine.formats.xlsx.tables import SheetTable, place_of, text_of
 from kingpost_schemas.errors import Fault, pointer_to
 from kingpost_schemas.result import ResultWarning
 
@@ -79,7 +79,7 @@ class Source:
         known = [*saf.EVERYWHERE, *saf.COLUMNS[name]]
         if name == saf.COMBINATIONS:
             known += [column.format(n) for n in range(max(map(len, sheet.rows.values()))) for column in saf.TERM]
-        records = Records(sheet, Names(known, fold))
+        records = SheetTable(sheet, ColumnNames(known, fold))
         for column in sorted({column for cells in records.rows.values() for column in cells}.difference(known)):
             if meant := misspelt(column, [name for name in known if name not in records.columns]):
                 self.fault(f"Sheet '{sheet.name}' has the column '{column}'; did you mean '{meant}'?")
@@ -88,7 +88,7 @@ class Source:
 
 
 class Row:
-    def __init__(self, source: Source, records: Records, number: int) -> None:
+    def __init__(self, source: Source, records: SheetTable, number: int) -> None:
         self.source, self.number_in_sheet = source, number
         self._records = records
         self.cells = records.rows[number]
@@ -151,7 +151,7 @@ class Row:
 
     def _converted(self, cell: Cell, column: str, measure: Measure | None) -> float:
         try:
-            number = self._records.numerals.value(cell.strip()) if isinstance(cell, str) else cell
+            number = self._records.numbers.value(cell.strip()) if isinstance(cell, str) else cell
         except AmbiguousNumberError as error:
             raise RowError(f"has an ambiguous {column}: {error}") from None
         if isinstance(number, str | bool | Unusable) or abs(number) > _LARGEST:
