@@ -95,9 +95,9 @@ class ModelFile:
         own_pointers = {fault["pointer"] for fault in self.faults} - {""}
         own_details = {fault["detail"] for fault in self.faults}
         for fault in faults:
-            # A cell that could not be read is missing from the document, which is no second fault.
             if fault["detail"] in own_details:
                 yield fault
+            # A cell that could not be read is missing from the document, which is no second fault.
             elif (pointer := fault["pointer"]) not in own_pointers:
                 while pointer and pointer not in self.places:
                     pointer = pointer.rpartition("/")[0]

@@ -38,7 +38,8 @@ def _is_yaml(file: InputFile) -> bool:
     return file.head[:1] not in ("", "{", "[", "/") or format_of_file_name(file.name) == "yaml"
 
 
-# A file goes to the last entry that recognises it, so each format stands after those that it could be taken for.
+# A file goes to the LAST entry that recognises it: each format stands after those that it could be taken for, and JSON
+# takes whatever is left.
 MODEL_FORMATS = [
     ModelFormat(
         name="json",
@@ -106,7 +107,7 @@ def read_model(data: bytes, name: str | None = None) -> ModelFile:
 
 
 def write_model(model: object, format: Format) -> Written:
-    """Write a dict or a `Model` in a format. Raises `InexpressibleError` rather than write another structure."""
+    """Write a dict or a `Model` as a file. Raises `InexpressibleError` rather than write one with another answer."""
     checked, formats = ModelToWrite(model), writable_formats()
     write = formats[format].write if format in formats else None
     if write is None:

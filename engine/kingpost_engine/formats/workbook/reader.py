@@ -170,10 +170,12 @@ class _Reader:
             return value
         if (value or value.is_list) and all(isinstance(key, int) for key in value):
             if gaps := [index for index in range(len(value)) if index not in value]:
-                layout = layouts().get(str(path[0]))
-                start = 1 + len(layout.ids) + layout.is_list if layout else 0
-                name = (layout.name_of if layout else dotted_name)((*path[start:], gaps[0]))
-                place = self.places.get(pointer_to(*path[: start or 1]), f"Sheet '{SETTINGS}'")
+                if layout := layouts().get(str(path[0])):
+                    row = path[: 1 + len(layout.ids) + int(layout.is_list)]
+                    name = layout.name_of((*path[len(row) :], gaps[0]))
+                else:
+                    row, name = path[:1], dotted_name((*path, gaps[0]))
+                place = self.places.get(pointer_to(*row), f"Sheet '{SETTINGS}'")
                 self._fault(path, f"{place}: '{name}' is empty, but what follows it is not; fill it in")
             return [self.finished(value[index], (*path, index)) for index in sorted(value)]
         return {key: self.finished(item, (*path, key)) for key, item in value.items()}

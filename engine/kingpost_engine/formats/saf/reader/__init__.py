@@ -1,4 +1,4 @@
-"""From a SAF file to a model document."""
+"""Reads a SAF file as a model document."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,9 +9,9 @@ from kingpost_engine.arrays import Floats
 from kingpost_engine.findings import join_names
 from kingpost_engine.formats.model_file import InputFile, ModelFile
 from kingpost_engine.formats.saf import specification as saf
-from kingpost_engine.formats.saf.reader.loads import Loading
-from kingpost_engine.formats.saf.reader.rows import Source, fold, misspelt
-from kingpost_engine.formats.saf.reader.structure import Frame
+from kingpost_engine.formats.saf.reader.loads import LoadReader
+from kingpost_engine.formats.saf.reader.rows import SafInput, fold, misspelt
+from kingpost_engine.formats.saf.reader.structure import StructureReader
 from kingpost_engine.formats.shared.headers import ColumnNames
 from kingpost_engine.formats.xlsx.sheets import Sheet
 from kingpost_engine.formats.xlsx.tables import head_of, text_of
@@ -37,21 +37,22 @@ _UNSUPPORTED = {
     "StructuralPointActionFree": "point loads that are on no member",
     "RelConnectsRigidCross": "joints between crossing members",
 }
-_OF_SAF = ("structural", "relconnects")
+_SAF_PREFIXES = ("structural", "relconnects")
 
 
 def is_saf(file: InputFile) -> bool:
-    return any(fold(sheet.name).startswith(_OF_SAF) for sheet in file.sheets)
+    """Return whether a workbook has any of SAF's sheets."""
+    return any(fold(sheet.name).startswith(_SAF_PREFIXES) for sheet in file.sheets)
 
 
 def read_saf(file: InputFile) -> ModelFile:
-    """Raises `InvalidModelError` with every row that cannot be translated, rather than give part of a structure."""
-    source = Source(file.sheets)
+    """Translate a SAF file. Raises `InvalidModelError` with every row that cannot be, rather than give a part."""
+    source = SafInput(file.sheets)
     _check_sheets(source, file.sheets)
-    labelled = _labelled(source)
-    system = _setting(source, labelled, "System of units", list(saf.UNITS))
-    vertical = _setting(source, labelled, "Global coordinate system", _VERTICALS)
-    section_axes = _setting(source, labelled, "LCS of cross-section", _SECTION_AXES)
+    settings = _model_settings(source)
+    system = _setting(source, settings, "System of units", list(saf.UNITS))
+    vertical = _setting(source, settings, "Global coordinate system", _VERTICALS)
+    section_axes = _setting(source, settings, "LCS of cross-section", _SECTION_AXES)
     source.is_imperial = system == "Imperial"
     up = _direction(vertical)
     if up[1:].sum() <= 0:
@@ -67,14 +68,14 @@ def read_saf(file: InputFile) -> ModelFile:
             "and Iz about the member's own local y and z",
         )
     for label in ("Ignored objects", "Ignored groups"):
-        if ignored := labelled.get(fold(label)):
+        if ignored := settings.get(fold(label)):
             source.warn("left_out", f"The file lists '{ignored}' under {label}; its source may have more than it holds")
     x, y = np.eye(3)[0], _direction(section_axes)
     with np.errstate(all="ignore"):
-        frame = Frame(source, up, turn=np.array([x, y, np.cross(x, y)]))
-        loading = Loading(frame)
-        document: dict[str, Any] = {"title": labelled["name"]} if labelled.get("name") else {}
-        document |= {"units": dict(saf.UNITS[system]), "up": "y" if up[1] else "z"} | frame.cut() | loading.read()
+        structure = StructureReader(source, up, rotation=np.array([x, y, np.cross(x, y)]))
+        loads = LoadReader(structure)
+        document: dict[str, Any] = {"title": settings["name"]} if settings.get("name") else {}
+        document |= {"units": dict(saf.UNITS[system]), "up": "y" if up[1] else "z"} | structure.cut() | loads.read()
     if source.faults:
         raise InvalidModelError.from_faults(source.faults)
     if any("only" in part for key in ("members", "supports") for part in document[key].values()):
@@ -83,7 +84,7 @@ def read_saf(file: InputFile) -> ModelFile:
     return ModelFile("saf", document, warnings=source.warnings, places=source.places)
 
 
-def _check_sheets(source: Source, sheets: Sequence[Sheet]) -> None:
+def _check_sheets(source: SafInput, sheets: Sequence[Sheet]) -> None:
     read = set(map(fold, saf.COLUMNS))
     for sheet in sheets:
         name = fold(sheet.name)
@@ -94,9 +95,9 @@ def _check_sheets(source: Source, sheets: Sequence[Sheet]) -> None:
             source.sheets[fold(saf.SETTLEMENTS)] = sheet
         elif name in read or name.startswith(tuple(map(fold, _WITHOUT_EFFECT))):
             continue
-        elif not name.startswith(_OF_SAF) and (meant := misspelt(sheet.name, saf.COLUMNS)):
+        elif not name.startswith(_SAF_PREFIXES) and (meant := misspelt(sheet.name, saf.COLUMNS)):
             source.fault(f"There is a sheet '{sheet.name}'; did you mean '{meant}'?")
-        elif not name.startswith(_OF_SAF):
+        elif not name.startswith(_SAF_PREFIXES):
             source.warn("left_out", f"Sheet '{sheet.name}' is not one of SAF's")
         elif objects := _objects_on(sheet):
             kind = next((kind for start, kind in _UNSUPPORTED.items() if name.startswith(fold(start))), "objects")
@@ -114,14 +115,15 @@ def _objects_on(sheet: Sheet) -> list[str]:
     return [f"'{text_of(name[0])}'" if name and name[0] != "" else f"row {number}" for number, name in rows]
 
 
-def _labelled(source: Source) -> dict[str, str]:
+def _model_settings(source: SafInput) -> dict[str, str]:
+    """Return the values on the Model sheet, by their folded labels."""
     sheet = source.sheets.get(fold(saf.MODEL))
     filled = (list(filter(None, map(text_of, row))) for row in (sheet.rows.values() if sheet else ()))
     return {fold(row[0]): row[1] for row in filled if len(row) > 1}
 
 
-def _setting(source: Source, labelled: dict[str, str], label: str, options: Sequence[str]) -> str:
-    given = labelled.get(fold(label), "")
+def _setting(source: SafInput, settings: dict[str, str], label: str, options: Sequence[str]) -> str:
+    given = settings.get(fold(label), "")
     for option in options:
         if fold(option) == fold(given):
             return option
@@ -131,6 +133,6 @@ def _setting(source: Source, labelled: dict[str, str], label: str, options: Sequ
 
 
 def _direction(name: str) -> Floats:
-    """The axis that a name such as "minus Z vertical" or "YMinusZX" begins with."""
+    """Return the axis, (3,), that a name such as "minus Z vertical" or "YMinusZX" begins with."""
     axis = fold(name).removeprefix("minus")
     return np.asarray(np.eye(3)["xyz".index(axis[0])] * (1 if axis == fold(name) else -1))

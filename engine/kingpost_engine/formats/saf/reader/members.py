@@ -3,7 +3,6 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -24,65 +23,73 @@ _SYSTEM_LINES = ("Centre", "Top", "Bottom", "Left", "Right", "Top left", "Top ri
 
 
 class Segment(NamedTuple):
+    """A straight part of a SAF member."""
+
     start: float
     """Along the whole member."""
     length: float
     origin: Floats
     axes: Floats
-    """SAF's local x, y and z, as rows."""
+    """(3, 3), SAF's local x, y and z, as rows."""
 
 
 class Piece(NamedTuple):
+    """The part of a SAF member between two nodes, which becomes one Kingpost member."""
+
     id: str
     start: float
     end: float
     nodes: list[str]
     segment: Segment
-    arms: Floats
+    offsets: Floats
     """(2, 3), the offsets in global axes."""
     L: float
-    """Between the tips of the arms."""
+    """Between the ends of the offsets."""
 
-    def own(self, x: float) -> float:
-        """A position along the whole member as one along this piece."""
+    def local(self, x: float) -> float:
+        """Convert a position along the whole member to one along this piece."""
         return min(max((x - self.start) / (self.end - self.start), 0.0), 1.0) * self.L
 
 
-@dataclass
-class Beam:
-    row: Row
-    section: Section
-    is_bar: bool
-    turn: Floats
-    """From SAF's local axes to Kingpost's."""
-    segments: list[Segment] = field(default_factory=list)
-    stops: list[tuple[float, str]] = field(default_factory=list)
-    """The nodes at which it is cut, its ends included, in order along it."""
-    eccentricities: Floats = field(default_factory=lambda: np.zeros((2, 3)))
-    options: dict[str, Any] = field(default_factory=dict)
-    joints: tuple[dict[str, float], dict[str, float]] = field(default_factory=lambda: ({}, {}))
-    """For each end, the stiffness of each freedom that is not rigid; 0 for a release."""
-    pieces: list[Piece] = field(default_factory=list)
+class SafMember:
+    """One row of SAF's members. Positions on it are lengths from its start, along all of its segments."""
+
+    def __init__(self, row: Row, section: Section, is_bar: bool, rotation: Floats) -> None:
+        self.row, self.section, self.is_bar = row, section, is_bar
+        self.rotation = rotation
+        """(3, 3), from SAF's local axes to Kingpost's."""
+        self.segments: list[Segment] = []
+        self.cuts: list[tuple[float, str]] = []
+        """The position and name of each node at which it is cut, its ends included, in order along it."""
+        self.eccentricities = np.zeros((2, 3))
+        self.options: dict[str, Any] = {"material": section.material, "section": row.text("Cross section")}
+        self.hinges: tuple[dict[str, float], dict[str, float]] = ({}, {})
+        """For each end, the stiffness of each freedom that is not rigid; 0 for a release."""
+        self.pieces: list[Piece] = []
 
     @property
     def length(self) -> float:
+        """Return the sum of the segments' lengths."""
         return self.segments[-1].start + self.segments[-1].length
 
     def lay_out(self, names: list[str], points: list[Floats], up: Floats) -> None:
-        self.stops.append((0.0, names[0]))
+        """Make a segment between each two of the named `points`, (3,) each, and read the eccentricities."""
+        self.cuts.append((0.0, names[0]))
         for name, (start, end) in zip(names[1:], pairwise(points), strict=True):
             if not (length := math.dist(start, end)):
                 raise RowError(f"has no length up to node '{name}'")
             axes = self._axes(start, (end - start) / length, up)
-            self.segments.append(Segment(self.stops[-1][0], length, start, axes))
-            self.stops.append((self.length, name))
-        for arm, columns in zip(self.eccentricities, saf.ECCENTRICITIES, strict=True):
+            self.segments.append(Segment(self.cuts[-1][0], length, start, axes))
+            self.cuts.append((self.length, name))
+        for offset, columns in zip(self.eccentricities, saf.ECCENTRICITIES, strict=True):
             # The first versions of SAF had one eccentricity for both ends.
             both = [self.row.number(f"Eccentricity e{axis}", saf.SMALL_LENGTH, 0) for axis in "yz"]
-            arm[1:] = [self.row.number(c, saf.SMALL_LENGTH, e) for c, e in zip(columns, both, strict=True)]
-        self.eccentricities += self._from_system_line() @ self.turn
+            offset[1:] = [self.row.number(c, saf.SMALL_LENGTH, e) for c, e in zip(columns, both, strict=True)]
+        self.eccentricities += self._from_system_line() @ self.rotation
 
     def add_internal_node(self, name: str, point: Floats) -> None:
+        """Cut the member at a node that must lie on it."""
+
         def nearest(segment: Segment) -> tuple[float, float]:
             along = min(max(float((point - segment.origin) @ segment.axes[0]), 0.0), segment.length)
             return math.dist(point, segment.origin + along * segment.axes[0]), segment.start + along
@@ -94,21 +101,23 @@ class Beam:
             raise RowError(f"has the nodes '{there}' and '{name}' in one place; merge them")
 
     def node_at(self, x: float, new: str) -> str:
-        """Cuts it with the node `new`, unless it has a node there already."""
-        at = bisect_left(self.stops, (x - SAME_PLACE * self.length, ""))
-        if at == len(self.stops) or self.stops[at][0] > x + SAME_PLACE * self.length:
-            self.stops.insert(at, (x, new))
-        return self.stops[at][1]
+        """Return the node at a position. If there is none, cut the member there with the node `new`."""
+        at = bisect_left(self.cuts, (x - SAME_PLACE * self.length, ""))
+        if at == len(self.cuts) or self.cuts[at][0] > x + SAME_PLACE * self.length:
+            self.cuts.insert(at, (x, new))
+        return self.cuts[at][1]
 
     def segment_at(self, x: float) -> Segment:
+        """Return the segment that holds a position."""
         return self.segments[max(bisect_right(self.segments, x, key=lambda segment: segment.start) - 1, 0)]
 
     def point_at(self, x: float) -> Floats:
+        """Return the global coordinates of a position, (3,)."""
         segment = self.segment_at(x)
         return np.asarray(segment.origin + (x - segment.start) * segment.axes[0])
 
     def position(self, row: Row, column: str, default: float | None = None, beyond: float = 0) -> float:
-        """Where another row puts something on it. `default` is a fraction of its length."""
+        """Return where another row puts something on the member. `default` is a fraction of its length."""
         if column not in row.cells and default is not None:
             x = default * self.length
         else:
@@ -122,35 +131,41 @@ class Beam:
         return self.length - x if row.choice("Origin", ("From start", "From end"), "From start") == "From end" else x
 
     def distance(self, row: Row, column: str) -> float:
+        """Return a cell of another row as a length, whether it is given as absolute or as relative."""
         if row.choice("Coordinate definition", ("Absolute", "Relative")) == "Relative":
             return row.number(column) * self.length
         return row.number(column, saf.LENGTH)
 
     def cut(self, ids: list[str], points: dict[str, Floats]) -> None:
-        for name, ((start, first), (end, second)) in zip(ids, pairwise(self.stops), strict=True):
+        """Make the pieces, once every node on the member is known."""
+        for name, ((start, first), (end, second)) in zip(ids, pairwise(self.cuts), strict=True):
             segment = self.segment_at((start + end) / 2)
             shares = np.array([[1 - x / self.length, x / self.length] for x in (start, end)])
-            arms = shares @ self.eccentricities @ segment.axes
-            L = math.dist(points[first] + arms[0], points[second] + arms[1])
-            self.pieces.append(Piece(name, start, end, [first, second], segment, arms, L))
+            offsets = shares @ self.eccentricities @ segment.axes
+            L = math.dist(points[first] + offsets[0], points[second] + offsets[1])
+            self.pieces.append(Piece(name, start, end, [first, second], segment, offsets, L))
 
     def piece_at(self, x: float) -> Piece:
+        """Return the piece that holds a position."""
         return self.pieces[max(bisect_right(self.pieces, x, key=lambda piece: piece.start) - 1, 0)]
 
     def covered(self, start: float, end: float) -> Iterator[tuple[Piece, float, float]]:
-        """The pieces under a stretch, and how much of each."""
+        """Yield each piece between two positions, with the positions where its share begins and ends."""
         for piece in self.pieces:
             low, high = max(start, piece.start), min(end, piece.end)
             if high - low > SAME_PLACE * min(self.length, end - start):
                 yield piece, low, high
 
-    def member(self, piece: Piece) -> dict[str, Any]:
+    def document(self, piece: Piece) -> dict[str, Any]:
+        """Return a piece as a member of the model."""
         member: dict[str, Any] = {"nodes": piece.nodes, **self.options}
-        member["y_axis"] = ((self.turn @ piece.segment.axes)[1] + 0.0).tolist()
-        if piece.arms.any():
-            member["offsets"] = dict(zip(("start", "end"), (piece.arms + 0.0).tolist(), strict=True))
-        for end, joint, last in zip(("start", "end"), self.joints, (self.pieces[0], self.pieces[-1]), strict=True):
-            for dof, stiffness in joint.items() if piece is last else ():
+        member["y_axis"] = ((self.rotation @ piece.segment.axes)[1] + 0.0).tolist()
+        if piece.offsets.any():
+            member["offsets"] = dict(zip(("start", "end"), (piece.offsets + 0.0).tolist(), strict=True))
+        for end, hinge, last in zip(("start", "end"), self.hinges, (self.pieces[0], self.pieces[-1]), strict=True):
+            if piece is not last:
+                continue
+            for dof, stiffness in hinge.items():
                 if stiffness:
                     member.setdefault("end_springs", {}).setdefault(end, {})[dof] = stiffness
                 else:
@@ -158,6 +173,7 @@ class Beam:
         return member
 
     def _axes(self, start: Floats, x: Floats, up: Floats) -> Floats:
+        """Return SAF's local x, y and z as rows, (3, 3), for a segment along the unit vector `x`."""
         row = self.row
         rule = row.choice("LCS", ("y by vector", "z by vector", "y by point", "z by point"), "z by vector")
         towards = np.array([row.number(column, saf.LENGTH, 0) for column in saf.COORDINATES])
@@ -176,7 +192,7 @@ class Beam:
         return np.array([x, cos * y + sin * z, cos * z - sin * y])
 
     def _from_system_line(self) -> Floats:
-        """Where the centroid is, in Kingpost's local axes: its top face is +y, and its right one +z."""
+        """Return where the centroid is in Kingpost's local axes, (3,). The top face is +y, and the right one +z."""
         line = self.row.choice("System line", _SYSTEM_LINES, "Centre").lower()
         if line == "centre":
             return np.zeros(3)
@@ -190,6 +206,7 @@ class Beam:
 
 
 def _across(x: Floats, direction: Floats) -> Floats | None:
+    """Return the unit vector of the part of `direction` that is square to `x`, or None if they are parallel."""
     part = direction - (direction @ x) * x
     size = math.hypot(*part)
     return part / size if size > PARALLEL * math.hypot(*direction) else None

@@ -1,4 +1,4 @@
-"""SAF's materials and cross-sections, as Kingpost's."""
+"""Reads SAF's materials and cross-sections."""
 
 import math
 from typing import Any, NamedTuple
@@ -25,6 +25,8 @@ _MOST_UNLIKE = 0.2
 
 
 class Section(NamedTuple):
+    """A cross-section as the model will state it, with the name of its material."""
+
     document: dict[str, Any]
     material: str
     properties: dict[str, float]
@@ -32,13 +34,8 @@ class Section(NamedTuple):
 
 
 def read_material(row: Row) -> dict[str, float]:
-    columns = {
-        "E": ("E modulus", saf.MODULUS),
-        "G": ("G modulus", saf.MODULUS),
-        "nu": ("Poisson Coefficient", None),
-        "alpha": ("Thermal expansion", saf.EXPANSION),
-        "unit_weight": ("Unit mass", saf.WEIGHT_BY_MASS),
-    }
+    """Translate a row of materials."""
+    columns: dict[str, tuple[str, saf.Measure | None]] = {**saf.MATERIAL_COLUMNS, "nu": (saf.POISSON, None)}
     material = {key: row.number(column, measure) for key, (column, measure) in columns.items() if column in row.cells}
     # Timber's G does not follow from its Poisson's ratio, so a stated G stands alone.
     material.pop("nu" if material.get("G") else "G", None)
@@ -46,14 +43,11 @@ def read_material(row: Row) -> dict[str, float]:
 
 
 def read_section(row: Row, stands_along_z: bool, bends: bool) -> Section:
+    """Translate a row of cross-sections. One that no member `bends` needs only its area."""
     strong, weak = ("Iy", "Iz") if stands_along_z else ("Iz", "Iy")
     columns = {"A": "A", "Iz": strong, "Iy": weak, "J": "It"}
-    # Programs write 0 for what they have not worked out.
-    stated = {
-        key: value
-        for key, column in columns.items()
-        if (value := row.number(column, saf.AREA if key == "A" else saf.INERTIA, 0))
-    }
+    given = {key: row.number(column, saf.AREA if key == "A" else saf.INERTIA, 0) for key, column in columns.items()}
+    stated = {key: value for key, value in given.items() if value}  # programs write 0 for what they have not worked out
     shape, derived = _from_parameters(row)
     properties = derived | stated
     if missing := [column for key, column in columns.items() if key not in properties and (bends or key == "A")]:
@@ -63,15 +57,11 @@ def read_section(row: Row, stands_along_z: bool, bends: bool) -> Section:
             "out or look up this section; export it with its properties, or fill them in"
         )
     if bends and (fold(row.text("Shape", "")) in _WITH_SKEW_AXES or row.text("Form code", "") in _SKEW_FORM_CODES):
-        row.warn(
-            "assumed",
-            "is an angle or a Z, whose principal axes are skew; it bends as if Iy and Iz were principal",
-            *("sections", row.name),
-        )
+        detail = "is an angle or a Z, whose principal axes are skew; it bends as if Iy and Iz were principal"
+        row.warn("assumed", detail, "sections", row.name)
     elif bends and fold(row.text("Cross-section type", "")) == "general" and "compositeshapedef" in row.source.sheets:
-        row.warn(
-            "assumed", "has an outline that is not read; it bends as if Iy and Iz were principal", "sections", row.name
-        )
+        detail = "has an outline that is not read; it bends as if Iy and Iz were principal"
+        row.warn("assumed", detail, "sections", row.name)
     compared = [key for key in ("A", "Iz", "Iy") if key in stated and key in derived]
     if unlike := [columns[key] for key in compared if abs(stated[key] / derived[key] - 1) > _MOST_UNLIKE]:
         detail = f"states {join_names(unlike)} far from what its Parameters give; the stated values are used"
@@ -81,7 +71,7 @@ def read_section(row: Row, stands_along_z: bool, bends: bool) -> Section:
 
 
 def _from_parameters(row: Row) -> tuple[dict[str, Any], dict[str, float]]:
-    """The section as one of Kingpost's shapes if it is one, and its properties if it is symmetric about both axes."""
+    """Return the section as one of Kingpost's shapes if it is one, and its properties if it is doubly symmetric."""
     name = fold(row.text("Shape", ""))
     if name not in _PARAMETERS or fold(row.text("Cross-section type", "Parametric")) != "parametric":
         return {}, {}
@@ -95,17 +85,15 @@ def _from_parameters(row: Row) -> tuple[dict[str, Any], dict[str, float]]:
     dimensions = {key: given[key] for key in shape.dimensions}
     arrays = {key: np.array(value) for key, value in dimensions.items()}
     radii = [value for key, value in given.items() if key.endswith("radius")]
-    if (
-        min(dimensions.values()) <= 0
-        or any(wall.too_thick(arrays) for wall in shape.walls)
-        or not all(0 <= 2 * radius <= min(values[:2]) for radius in radii)
-    ):
+    radii_fit = all(0 <= 2 * radius <= min(values[:2]) for radius in radii)
+    if min(dimensions.values()) <= 0 or any(wall.too_thick(arrays) for wall in shape.walls) or not radii_fit:
         raise RowError(f"has Parameters that make no {row.text('Shape')}")
     sharp = shape.properties(*arrays.values())
     properties = {key: float(sharp[key]) for key in ("A", "Iz", "Iy", "J", "depth", "width")}
     if not any(radii):
         return {"shape": kind, **dimensions}, properties
-    (_round_tube if name == "tube" else _add_fillets)(properties, *values)
+    add_radii = _round_tube if name == "tube" else _add_fillets
+    add_radii(properties, *values)
     return {}, properties
 
 
@@ -133,6 +121,6 @@ def _round_tube(properties: dict[str, float], h: float, b: float, t: float, oute
 
 
 def _four_corners(r: float) -> tuple[float, float, float]:
-    """Of what lies between square corners and arcs: the area, each centroid's distance from a side, and the own I."""
+    """Return the area between four square corners and their arcs, each centroid's distance from a side, and own I."""
     area, reach = (4 - math.pi) * r**2, (10 - 3 * math.pi) / (12 - 3 * math.pi) * r
     return area, reach, (4 - 5 * math.pi / 4) * r**4 - area * reach**2

@@ -1,89 +1,80 @@
-"""The nodes, members, hinges, supports and links of a SAF file."""
+"""Reads the nodes, members, hinges, supports and links of a SAF file."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Mapping
-from typing import Any, TypeVar
+from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 
 from kingpost_engine.arrays import Floats
 from kingpost_engine.formats.saf import specification as saf
-from kingpost_engine.formats.saf.reader.members import Beam
-from kingpost_engine.formats.saf.reader.rows import Row, RowError, Source, fold
-from kingpost_engine.formats.saf.reader.sections import read_material, read_section
-
-Item = TypeVar("Item")
+from kingpost_engine.formats.saf.reader.members import SafMember
+from kingpost_engine.formats.saf.reader.rows import Row, RowError, SafInput, Translated, fold
+from kingpost_engine.formats.saf.reader.sections import Section, read_material, read_section
 
 _BEHAVIOURS = ("Standard", "Axial force only", "Tension only", "Compression only")
 _LINEAR = ("Rigid", "Free", "Flexible")
 _ONE_WAY = {f"{kind}{way}".capitalize(): sign for sign, way in saf.ONE_WAY.items() for kind in ("", "Flexible ")}
 
 
-def translate(rows: Mapping[str, Row], read: Callable[[Row], Item], collection: str = "") -> dict[str, Item]:
-    """What each row becomes, less those that have a fault."""
-    done = {}
-    for name, row in rows.items():
-        with row.translating():
-            done[name] = read(row)
-            if collection:
-                row.becomes(collection, name)
-    return done
+class StructureReader:
+    """Reads the structure when it is made. Loads may then add nodes to its members, before `cut` finishes it.
 
+    `up` is (3,), in global axes. `rotation` is (3, 3), from a member's local axes in SAF to those in Kingpost.
+    """
 
-class Frame:
-    def __init__(self, source: Source, up: Floats, turn: Floats) -> None:
-        self.source, self.up, self._turn = source, up, turn
-        self._node_rows, self._member_rows = source.named(saf.NODES), source.named(saf.MEMBERS)
-        self._material_rows, self._section_rows = source.named(saf.MATERIALS), source.named(saf.SECTIONS)
-        self.points = translate(self._node_rows, _coordinates, "nodes")
-        self._names = {name: name for name in self.points}
+    def __init__(self, source: SafInput, up: Floats, rotation: Floats) -> None:
+        self.source, self.up, self._rotation = source, up, rotation
+        nodes, members, materials, sections = map(source.named, (saf.NODES, saf.MEMBERS, saf.MATERIALS, saf.SECTIONS))
+        self.points = Translated(nodes, _coordinates, "nodes")
         self._uses = self._count_uses()
-        self._read_properties()
-        self.beams = translate(self._member_rows, self._read_beam)
+        self._member_kinds = Translated(members, _section_and_behaviour)
+        self._read_properties(materials, sections)
+        self.members = Translated(members, self._read_member)
         for row in source.rows(saf.HINGES):
-            with row.translating():
+            with row.noting_faults():
                 self._read_hinge(row)
         self.supports: dict[str, dict[str, Any]] = {}
-        self.support_rows = source.named(saf.SUPPORTS)
-        self.supported = translate(self.support_rows, self._read_support)
+        self.support_nodes = Translated(source.named(saf.SUPPORTS), self._read_support)
         """The node of each support."""
         self.links: list[dict[str, Any]] = []
-        translate(source.named(saf.LINKS), self._read_link)
+        Translated(source.named(saf.LINKS), self._read_link)
 
     def node(self, row: Row, column: str, name: str = "") -> str:
-        return row.find(column, self._node_rows, self._names, name)
+        """Return the name of the node that a cell refers to. `name` is for a cell that lists several."""
+        self.points.find(row, column, name)
+        return name or row.text(column)
 
-    def beam(self, row: Row, column: str) -> Beam:
-        return row.find(column, self._member_rows, self.beams)
-
-    def node_on(self, beam: Beam, x: float) -> str:
-        new = _unused(f"{beam.row.name}@{x:.6g}", self.points)
-        if (name := beam.node_at(x, new)) == new:
-            self.points[name] = beam.point_at(x)
+    def node_on(self, member: SafMember, x: float) -> str:
+        """Return the name of the node at a position along a member, adding one if there is none."""
+        new = _unused(f"{member.row.name}@{x:.6g}", self.points)
+        if (name := member.node_at(x, new)) == new:
+            self.points[name] = member.point_at(x)
         return name
 
     def cut(self) -> dict[str, Any]:
-        """Cuts the members at their nodes, and gives the structure's part of the model."""
-        members: dict[str, Any] = {}
-        taken = set(self.beams)
-        for name, beam in self.beams.items():
-            ids = [_unused(f"{name}.{n}", taken) for n in range(1, len(beam.stops))] if beam.stops[2:] else [name]
+        """Cut the members at their nodes, and return the structure's part of the model document."""
+        pieces: dict[str, Any] = {}
+        taken = set(self.members)
+        for name, member in self.members.items():
+            count = len(member.cuts) - 1
+            ids = [_unused(f"{name}.{n + 1}", taken) for n in range(count)] if count > 1 else [name]
             taken.update(ids)
-            beam.cut(ids, self.points)
-            for piece in beam.pieces:
-                members[piece.id] = beam.member(piece)
-                beam.row.becomes("members", piece.id)
-        joined = {node for part in (*members.values(), *self.links) for node in part["nodes"]}
+            member.cut(ids, self.points)
+            for piece in member.pieces:
+                pieces[piece.id] = member.document(piece)
+                member.row.note_place("members", piece.id)
+        joined = {node for part in (*pieces.values(), *self.links) for node in part["nodes"]}
         nodes = {name: point.tolist() for name, point in self.points.items() if name in joined or self._uses[name]}
         if not self.source.faults:
-            for name in (name for name in self.points if name not in nodes):
-                self._node_rows[name].warn("left_out", "is a node that joins nothing")
+            for name in [name for name in self.points if name not in nodes]:
+                self.points.rows[name].warn("left_out", "is a node that joins nothing")
         sections = {name: section.document for name, section in self._sections.items()}
-        parts = {"materials": self.materials, "sections": sections, "nodes": nodes, "members": members}
+        parts = {"materials": dict(self.materials), "sections": sections, "nodes": nodes, "members": pieces}
         return parts | {"supports": self.supports} | ({"constraints": self.links} if self.links else {})
 
     def _count_uses(self) -> Counter[str]:
-        """How often each node is named, other than as an internal one."""
+        """Count how often each node is named, other than as an internal one."""
         columns = {saf.MEMBERS: "Nodes", saf.LINKS: "Nodes", saf.SUPPORTS: "Node"}
         uses: Counter[str] = Counter()
         self._crossings: Counter[str] = Counter()
@@ -94,30 +85,25 @@ class Frame:
                     self._crossings.update(row.names("Internal nodes"))
         return uses
 
-    def _read_properties(self) -> None:
-        """Only those in use, since a file often carries its program's whole library."""
-        bends: dict[str, bool] = {}
+    def _read_properties(self, materials: dict[str, Row], sections: dict[str, Row]) -> None:
+        """Read only the sections and materials in use, since a file often carries its program's whole library."""
+        kinds, stands_along_z = self._member_kinds.values(), bool(self._rotation[1, 2])
+        named, bending = {name for name, _ in kinds}, {name for name, behaviour in kinds if behaviour == "Standard"}
+        used = {name: row for name, row in sections.items() if name in named}
+        read = Translated(used, lambda row: read_section(row, stands_along_z, row.name in bending), "sections")
+        needed = {section.material for section in read.values()}
+        materials = {name: row for name, row in materials.items() if name in needed}
+        self.materials = Translated(materials, read_material, "materials")
 
-        def note(row: Row) -> None:
-            name = row.text("Cross section")
-            bends[name] = _behaviour(row) == "Standard" or bends.get(name, False)
+        def with_material(row: Row) -> Section:
+            section = read.find(row, "Name")
+            self.materials.find(row, "Material")
+            return section
 
-        self._member_rows_read = translate(self._member_rows, note)
-        used = {name: row for name, row in self._section_rows.items() if name in bends}
-        stands_along_z = bool(self._turn[1, 2])
-        self._sections = translate(used, lambda row: read_section(row, stands_along_z, bends[row.name]), "sections")
-        needed = {section.material for section in self._sections.values()}
-        rows = {name: row for name, row in self._material_rows.items() if name in needed}
-        self.materials = translate(rows, read_material, "materials")
-        for name in list(self._sections):
-            section = self._sections.pop(name)
-            with used[name].translating():
-                used[name].find("Material", self._material_rows, self.materials)
-                self._sections[name] = section
+        self._sections = Translated(used, with_material)
 
-    def _read_beam(self, row: Row) -> Beam:
-        if row.name not in self._member_rows_read:
-            raise RowError
+    def _read_member(self, row: Row) -> SafMember:
+        _, behaviour = self._member_kinds.find(row, "Name")
         names = row.names("Nodes") or [row.text("Begin node"), row.text("End node")]
         shapes = [*row.names("Segments"), row.text("Geometrical shape", "Line")]
         if curved := [shape for shape in shapes if fold(shape) not in ("line", "polyline")]:
@@ -126,39 +112,37 @@ class Frame:
             raise RowError("has only one node")
         if taper := row.text("Arbitrary definition", ""):
             raise RowError(f"has a section that varies ('{taper}'); export it divided into prismatic members")
-        behaviour = _behaviour(row)
-        section = row.find("Cross section", self._section_rows, self._sections)
-        beam = Beam(row, section, behaviour != "Standard", self._turn)
-        beam.options = {"material": section.material, "section": row.text("Cross section")}
-        if beam.is_bar:
-            beam.options["kind"] = "truss"
+        section = self._sections.find(row, "Cross section")
+        member = SafMember(row, section, behaviour != "Standard", self._rotation)
+        if member.is_bar:
+            member.options["kind"] = "truss"
         if behaviour in _BEHAVIOURS[2:]:
-            beam.options["only"] = behaviour.split()[0].lower()
-        beam.lay_out(names, [self.points[self.node(row, "Nodes", name)] for name in names], self.up)
+            member.options["only"] = behaviour.split()[0].lower()
+        member.lay_out(names, [self.points.find(row, "Nodes", name) for name in names], self.up)
         for name in row.names("Internal nodes"):
-            point = self.points[self.node(row, "Internal nodes", name)]
+            point = self.points.find(row, "Internal nodes", name)
             # A joint in a bar, with nothing else on it, would be a mechanism.
-            if not beam.is_bar or self._uses[name] or self._crossings[name] > 1:
-                beam.add_internal_node(name, point)
-        return beam
+            if not member.is_bar or self._uses[name] or self._crossings[name] > 1:
+                member.add_internal_node(name, point)
+        return member
 
     def _read_hinge(self, row: Row) -> None:
-        beam = self.beam(row, "Member")
-        joint = {}
+        member = self.members.find(row, "Member")
+        hinge = {}
         for dof, (state, stiffness) in _freedoms(row, _LINEAR).items():
             if state != "Rigid":
-                own = dof[0] + "xyz"[int(np.abs(self._turn[:, "xyz".index(dof[1])]).argmax())]
-                joint[own] = stiffness
-        if beam.is_bar:
-            joint = {dof: stiffness for dof, stiffness in joint.items() if dof.startswith("u")}
-            if joint and not (joint.keys() == {"ux"} and joint["ux"]):
-                raise RowError(f"lets an end of '{beam.row.name}' slide, which carries axial force only")
+                own = dof[0] + "xyz"[int(np.abs(self._rotation[:, "xyz".index(dof[1])]).argmax())]
+                hinge[own] = stiffness
+        if member.is_bar:
+            hinge = {dof: stiffness for dof, stiffness in hinge.items() if dof.startswith("u")}
+            if hinge and not (hinge.keys() == {"ux"} and hinge["ux"]):
+                raise RowError(f"lets an end of '{member.row.name}' slide, which carries axial force only")
         position = row.choice("Position", ("Begin", "End", "Both"))
-        for end, existing in zip(("Begin", "End"), beam.joints, strict=True):
+        for end, existing in zip(("Begin", "End"), member.hinges, strict=True):
             if position in (end, "Both"):
                 if existing:
-                    raise RowError(f"is a second hinge at the same end of '{beam.row.name}'; keep one")
-                existing.update(sorted(joint.items()))
+                    raise RowError(f"is a second hinge at the same end of '{member.row.name}'; keep one")
+                existing.update(sorted(hinge.items()))
 
     def _read_support(self, row: Row) -> str:
         support: dict[str, Any] = {}
@@ -174,15 +158,15 @@ class Frame:
         if row.choice("Boundary condition", ("In node", "On beam"), "In node") == "In node":
             node = self.node(row, "Node")
         else:
-            beam = self.beam(row, "Member")
-            node = self.node_on(beam, x := beam.position(row, "Position x"))
+            member = self.members.find(row, "Member")
+            node = self.node_on(member, x := member.position(row, "Position x"))
             if support and row.choice("Coordinate system", ("Global", "Local")) == "Local":
-                support["axes"] = dict(zip("xy", beam.segment_at(x).axes[:2].tolist(), strict=True))
+                support["axes"] = dict(zip("xy", member.segment_at(x).axes[:2].tolist(), strict=True))
         if not support:
             row.warn("left_out", "is a support that holds nothing")
         elif self.supports.setdefault(node, support) is not support:
             raise RowError(f"is a second support at node '{node}'; merge them")
-        row.becomes("supports", node)
+        row.note_place("supports", node)
         return node
 
     def _read_link(self, row: Row) -> None:
@@ -190,7 +174,7 @@ class Frame:
         is_hinged = fold(row.text("Hinge position", "None")) != "none"
         for column in saf.FREEDOMS.values():
             row.choice(column, ("Rigid",), None if is_hinged else "Rigid")
-        row.becomes("constraints", len(self.links))
+        row.note_place("constraints", len(self.links))
         self.links.append({"kind": "rigid_link", "nodes": nodes})
 
 
@@ -198,12 +182,12 @@ def _coordinates(row: Row) -> Floats:
     return np.array([row.number(column, saf.LENGTH) for column in saf.COORDINATES])
 
 
-def _behaviour(row: Row) -> str:
-    return row.choice("Behaviour in analysis", _BEHAVIOURS, "Standard")
+def _section_and_behaviour(row: Row) -> tuple[str, str]:
+    return row.text("Cross section"), row.choice("Behaviour in analysis", _BEHAVIOURS, "Standard")
 
 
 def _freedoms(row: Row, states: tuple[str, ...]) -> dict[str, tuple[str, float]]:
-    """The state of each freedom, and its stiffness if it is flexible."""
+    """Return the state of each freedom, and its stiffness if it is flexible."""
     found: dict[str, tuple[str, float]] = {}
     for dof, column in saf.FREEDOMS.items():
         state = row.choice(column, states)

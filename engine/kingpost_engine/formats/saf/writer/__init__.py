@@ -1,12 +1,12 @@
-"""From a model to a SAF file."""
+"""Writes a model as a SAF file."""
 
 from kingpost_engine.batch import one_variant
 from kingpost_engine.findings import Findings
 from kingpost_engine.formats.model_file import InexpressibleError, ModelToWrite, Written
 from kingpost_engine.formats.saf import specification as saf
 from kingpost_engine.formats.saf.writer.loads import write_loads
-from kingpost_engine.formats.saf.writer.rows import Target
-from kingpost_engine.formats.saf.writer.structure import write_frame
+from kingpost_engine.formats.saf.writer.rows import SafOutput
+from kingpost_engine.formats.saf.writer.structure import write_structure
 from kingpost_engine.formats.xlsx.writing import Page, write_pages
 from kingpost_engine.validation import read_structure
 
@@ -24,31 +24,31 @@ _LEFT_OUT = {
 
 
 def write_saf(checked: ModelToWrite) -> Written:
+    """Write a model as SAF. Raises `InexpressibleError` with everything that SAF cannot say."""
     model = checked.document.model
     with one_variant():
-        target = Target(model, read_structure(checked.document, Findings()))
-    target.refuse_others(model, [*_WRITTEN, *_LEFT_OUT], "the model")
+        output = SafOutput(model, read_structure(checked.document, Findings()))
+    output.refuse_others(model, [*_WRITTEN, *_LEFT_OUT], "the model")
     for key in model.model_dump(include=set(_LEFT_OUT), exclude_defaults=True):
-        target.warn("left_out", f"SAF has no place for '{key}'; {_LEFT_OUT[key]}", key)
+        output.warn("left_out", f"SAF has no place for '{key}'; {_LEFT_OUT[key]}", key)
     for collection in ("materials", "sections", "nodes", "members", "load_cases", "combinations"):
         for name in getattr(model, collection):
             if name != name.strip() or not name.isprintable() or (";" in name and collection == "nodes"):
-                target.refuse(
-                    f"the id '{name}'", "has outer spaces, a semicolon or a control character", collection, name
-                )
-    write_frame(target)
-    write_loads(target)
-    if target.faults:
-        raise InexpressibleError.from_faults(target.faults)
+                what = "has outer spaces, a semicolon or a control character"
+                output.refuse(f"the id '{name}'", what, collection, name)
+    write_structure(output)
+    write_loads(output)
+    if output.faults:
+        raise InexpressibleError.from_faults(output.faults)
     about = {
         "Name": model.title,
         "Source application": "Kingpost",
         "SAF Version": "2.2.0",
         "Global coordinate system": f"{model.up.upper()} vertical",
         "LCS of cross-section": "ZYX",
-        "System of units": target.system,
-        "National code": "IBC" if target.system == "Imperial" else "EC-Standard-EN",
+        "System of units": output.system,
+        "National code": "IBC" if output.system == "Imperial" else "EC-Standard-EN",
     }
     pages = [Page("Project", (), [("Name", model.title)]), Page(saf.MODEL, (), list(about.items()))]
-    pages += [Page.of_records(sheet, rows) for sheet, rows in target.rows.items() if rows]
-    return Written(write_pages(pages), target.warnings)
+    pages += [Page.of_records(sheet, rows) for sheet, rows in output.rows.items() if rows]
+    return Written(write_pages(pages), output.warnings)

@@ -1,4 +1,4 @@
-"""A SAF file in the making: its rows, in its units, and what it could not take."""
+"""The rows of a SAF file that is being written, and what it cannot take."""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from kingpost_engine.findings import Findings
 from kingpost_engine.formats.saf import specification as saf
-from kingpost_engine.formats.saf.specification import Measure
 from kingpost_engine.formats.xlsx.writing import Value
 from kingpost_engine.model.structure import Structure
 from kingpost_engine.notation.dimensions import Dimension, UnitKind
@@ -22,13 +21,15 @@ class Amount(NamedTuple):
     """A number in the units of the system, or several for one cell, before SAF's own multiple is applied."""
 
     value: float | list[float]
-    measure: Measure
+    measure: saf.Measure
 
 
 Cells = dict[str, Value | Amount]
 
 
-class Target:
+class SafOutput:
+    """The model to write, and the rows, faults and warnings so far. Its units choose the `system`."""
+
     def __init__(self, model: Model, structure: Structure) -> None:
         self.model, self.structure = model, structure
         self.rows: dict[str, list[dict[str, Value]]] = defaultdict(list)
@@ -47,35 +48,40 @@ class Target:
         self._sizes = [float(read_quantity(f"1 {unit}", (force, length, temperature)).magnitude[0]) for unit in own]
 
     def converted(self, number: float | str, need: UnitKind) -> float:
-        """A number of the model, however it is written, in the units of the system."""
+        """Return a number of the model, however it is written, in the units of the system."""
         value = float(self._numbers.column([number], need, str)[0, 0] if isinstance(number, str) else number)
         for size, power in zip(self._sizes, need if isinstance(need, Dimension) else (), strict=False):
             value *= size**power
         return value
 
+    def amount(self, number: float | str, measure: saf.Measure) -> Amount:
+        """Return a number of the model, however it is written, for a cell of this measure."""
+        return Amount(self.converted(number, measure.dimension), measure)
+
     def add(self, sheet: str, cells: Mapping[str, Value | Amount], prefix: str = "") -> None:
-        """With a `prefix`, the row is named by its number."""
+        """Add a row to a sheet. Unless the cells name it, its name is the `prefix` and its number."""
         row: dict[str, Value] = {"Name": f"{prefix}{len(self.rows[sheet]) + 1}"}
         for column, cell in cells.items():
-            if isinstance(cell, Amount):
-                unit = cell.measure[self.system == "Imperial"]
-                row[f"{column} [{unit.label}]"] = (
-                    ";".join(f"{value / unit.size:.15g}" for value in cell.value)
-                    if isinstance(cell.value, list)
-                    else cell.value / unit.size + 0.0
-                )
-            else:
+            if not isinstance(cell, Amount):
                 row[column] = cell
+                continue
+            label, size = cell.measure.imperial if self.system == "Imperial" else cell.measure.metric
+            if isinstance(cell.value, list):
+                row[f"{column} [{label}]"] = ";".join(f"{value / size:.15g}" for value in cell.value)
+            else:
+                row[f"{column} [{label}]"] = cell.value / size + 0.0
         self.rows[sheet].append(row)
 
     def refuse(self, subject: str, what: str, *keys: object) -> None:
+        """Note that SAF cannot express the part of the model at these keys."""
         self.faults.append(Fault(pointer=pointer_to(*keys), detail=f"{subject} {what}, which SAF cannot express"))
 
     def refuse_others(self, part: Part, written: Collection[str], subject: str, *keys: object) -> None:
-        """So that nothing is dropped unseen, not even a key that is added to the model later."""
+        """Refuse each key of a part that is set but not `written`, so that not even a new one is dropped unseen."""
         for key in sorted(part.model_fields_set.difference(written)):
             if getattr(part, key) not in (None, False, [], {}):
                 self.refuse(subject, f"has {key}", *keys, key)
 
     def warn(self, code: str, detail: str, *keys: object) -> None:
+        """Note what is left out or assumed for the part of the model at these keys."""
         self.warnings.append(ResultWarning(code=code, detail=detail, pointer=pointer_to(*keys)))
