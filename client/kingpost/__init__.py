@@ -17,15 +17,10 @@ from kingpost_schemas.errors import (
 from kingpost_schemas.model import Model
 from kingpost_schemas.result import Result
 
-# Each of these loads on first use, since HTTP, NumPy and SciPy are slow to import.
+# The rest of `__all__` loads on first use, since HTTP, NumPy and SciPy are slow to import.
+# A name that is not listed here comes from `kingpost_engine.formats`.
 _LAZY_MODULES = {
     "Client": "kingpost.api_client.client",
-    "InexpressibleError": "kingpost_engine.formats",
-    "read_model": "kingpost_engine.formats",
-    "workbook_template": "kingpost_engine.formats",
-    "write_model": "kingpost_engine.formats",
-    "write_results_csv": "kingpost_engine.formats",
-    "write_results_xlsx": "kingpost_engine.formats",
     "worked_fragment": "kingpost_engine.hand_methods.html",
     "worked_page": "kingpost_engine.hand_methods.html",
 }
@@ -44,9 +39,9 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> object:
-        if name not in _LAZY_MODULES:
+        if name not in __all__:
             raise AttributeError(f"module 'kingpost' has no attribute {name!r}")
-        return getattr(import_module(_LAZY_MODULES[name]), name)
+        return getattr(import_module(_LAZY_MODULES.get(name, "kingpost_engine.formats")), name)
 
 
 __all__ = [

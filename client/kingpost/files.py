@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
+import kingpost
 from kingpost_schemas.errors import KingpostError, MalformedDocumentError
 
 if TYPE_CHECKING:
@@ -37,9 +38,7 @@ def read_bytes(name: str) -> bytes:
 
 def read_model(name: str) -> "ModelFile":
     """Read a model's file in any format, or standard input for `-`."""
-    from kingpost_engine import formats
-
-    return formats.read_model(read_bytes(name), name)
+    return kingpost.read_model(read_bytes(name), name)
 
 
 def upload(name: str) -> Path | bytes:

@@ -7,6 +7,7 @@ from typing import Any
 
 import orjson
 
+import kingpost
 from kingpost.commands import UsageError, add_json, add_output
 from kingpost.files import write_bytes
 from kingpost.terminal.messages import warn
@@ -54,7 +55,5 @@ def emit_result(result: Mapping[str, Any], title: str | None, arguments: argpars
 def _as_file(result: Mapping[str, Any], name: str, table: str | None) -> bytes:
     if name.lower().endswith(".json"):
         return orjson.dumps(result, option=orjson.OPT_APPEND_NEWLINE)
-    from kingpost_engine import formats
-
     is_workbook = name.lower().endswith(".xlsx")
-    return formats.write_results_xlsx(result) if is_workbook else formats.write_results_csv(result, table)
+    return kingpost.write_results_xlsx(result) if is_workbook else kingpost.write_results_csv(result, table)

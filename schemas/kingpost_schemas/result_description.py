@@ -59,9 +59,9 @@ class TableSpec:
     """Whether it lists the points of a curve, which the page and the report draw instead."""
     has_units: bool = True
 
-    def dimension_of(self, keys: Sequence[str]) -> Dimension | None:
-        """Return the dimension of the value at these keys inside a record, or None if none of them is described."""
-        return next((self.quantities[key] for key in reversed(keys) if key in self.quantities), None)
+    def dimension_of(self, column: str) -> Dimension:
+        """Return the dimension of a column such as "fx" or "max.x", by the last of its keys that is described."""
+        return next((self.quantities[key] for key in reversed(column.split(".")) if key in self.quantities), NUMBER)
 
 
 MOVEMENTS = dict.fromkeys(["ux", "uy", "uz"], DISPLACEMENT) | dict.fromkeys(["rx", "ry", "rz"], ROTATION)
@@ -130,8 +130,8 @@ def find_dimension(keys: Sequence[str]) -> Dimension:
     for spec in specs:
         if not inside or not spec.place.startswith(inside[0]) or len(steps := spec.place.split("/")) > len(inside):
             continue
-        dimension = spec.dimension_of(inside[len(steps) :] or list(spec.quantities))
-        if dimension and all(step == "*" or key in step.split("|") for step, key in zip(steps, inside, strict=False)):
-            return dimension
-    names = [key for key in keys if key not in ("value", "max", "min") and not key.isdecimal()]
-    return next(filter(None, (spec.dimension_of(names[-1:]) for spec in CASE_SPECS + OVERALL_SPECS)), NUMBER)
+        described = [key for key in inside[len(steps) :] or spec.quantities if key in spec.quantities]
+        if described and all(step == "*" or key in step.split("|") for step, key in zip(steps, inside, strict=False)):
+            return spec.quantities[described[-1]]
+    name = next((key for key in reversed(keys) if key not in ("value", "max", "min") and not key.isdecimal()), "")
+    return next((spec.quantities[name] for spec in CASE_SPECS + OVERALL_SPECS if name in spec.quantities), NUMBER)

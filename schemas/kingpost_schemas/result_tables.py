@@ -7,7 +7,6 @@ from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice, repeat, zip_longest
-from operator import add
 from typing import Any
 
 from kingpost_schemas.result_description import FRACTION, NUMBER, Dimension, TableSpec
@@ -69,16 +68,16 @@ def build_tables(
     `brief` leaves off pointwise tables, and rows after `BRIEF_ROWS`. `omit` names places to leave off.
     `round_off` gives, by the name of a dimension, sizes up to which a value is shown as 0 whatever its table holds.
     """
-    described = {spec.place.partition("/")[0] for spec in specs}
+    described = {spec.place.rstrip("/*") for spec in specs}
     specs = [*specs, *(_default_spec(key, value) for key, value in part.items() if key not in described)]
     shown = BRIEF_ROWS if brief else None
     limits = {FRACTION.name: 1e-12, **(round_off or {})}
     for spec in specs:
         if spec.place in omit or (brief and spec.is_pointwise):
             continue
-        labels, cells = _by_column(row for row in find_rows(part, spec, specs) if row[1])
-        if labels:
-            yield _lay_out(spec, labels, cells, units if spec.has_units else None, shown, limits)
+        rows = (row for row in find_rows(part, spec, specs) if row[1])
+        if table := _lay_out(spec, rows, units if spec.has_units else None, shown, limits):
+            yield table
 
 
 def simple_table(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]], *, exact: bool = False) -> Table:
@@ -92,7 +91,8 @@ def simple_table(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]
 def find_rows(part: Record, spec: TableSpec, specs: Iterable[TableSpec]) -> Iterator[Row]:
     """Yield the exact rows of one table, without what belongs to the other tables in `specs`.
 
-    Nested keys are joined with dots. A record that holds lists or peaks gives a row for each entry or peak.
+    Nested keys are joined with dots. A record that holds lists gives a row for each entry, and one that holds peaks a
+    row for each peak. A peak is a `value` with where it occurs, or a `max` and a `min`.
     """
     inner_places = [other.place[len(spec.place) + 1 :] for other in specs if other.place.startswith(f"{spec.place}/")]
     taken = {key for place in inner_places for key in place.partition("/")[0].split("|")}
@@ -137,7 +137,7 @@ def _is_flat(record: Record) -> bool:
 
 
 def _flatten(record: Record, prefix: str = "", *, keep_peaks: bool = False) -> dict[str, Any]:
-    """Join nested keys with dots, and lists of names with commas. A peak is a `value` with its place, or a range."""
+    """Return the record with nested keys joined by dots, and lists of names joined by commas."""
     flat: dict[str, Any] = {}
     for key, value in record.items():
         name = prefix + key
@@ -185,15 +185,13 @@ def _by_column(rows: Iterator[Row]) -> tuple[list[Labels], dict[str, list[Any]]]
 
 
 def _lay_out(
-    spec: TableSpec,
-    labels: list[Labels],
-    cells: dict[str, list[Any]],
-    units: Record | None,
-    shown: int | None,
-    round_off: Mapping[str, float],
-) -> Table:
-    """Return a table of the first `shown` rows, with headings and units, and without round-off."""
-    if "sign" in cells and "value" in cells:
+    spec: TableSpec, rows: Iterator[Row], units: Record | None, shown: int | None, round_off: Mapping[str, float]
+) -> Table | None:
+    """Return a table of the first `shown` rows, with headings and units and without round-off, if there are any."""
+    labels, cells = _by_column(rows)
+    if not labels:
+        return None
+    if "sign" in spec.quantities:
         cells["value"] = [sign * value for sign, value in zip(cells.pop("sign"), cells["value"], strict=True)]
     kinds: dict[str, Iterable[Hashable]] = {key: repeat(_kind(spec, key)) for key in cells}
 
@@ -201,15 +199,15 @@ def _lay_out(
     if peak_label in cells and (peak_values := cells.keys() & _PEAK_VALUES):  # each row has a dimension of its own
         names = cells[peak_label]
         kind_of = {name: _kind(spec, name) for name in set(names) - {None}}
-        heading_of = {name: with_unit(name, _dimension(spec, name).unit_in(units)) for name in kind_of}
+        heading_of = {name: with_unit(name, spec.dimension_of(name).unit_in(units)) for name in kind_of}
         kinds |= {key: list(map(kind_of.get, names)) for key in peak_values}
         cells[peak_label] = list(map(heading_of.get, names))
 
     columns = [_column(name, [label]) for name, label in zip(spec.labels, labels[0], strict=True)]
     for key, values in cells.items():
-        columns.append(_column(_PEAK_HEADINGS.get(key, key.replace(".", " ")), values, _dimension(spec, key), units))
+        columns.append(_column(_PEAK_HEADINGS.get(key, key.replace(".", " ")), values, spec.dimension_of(key), units))
     cleaned = _without_round_off(list(cells.values()), list(kinds.values()), round_off)
-    body = list(map(add, labels[:shown], cleaned))
+    body = [(*row_labels, *values) for row_labels, values in zip(labels[:shown], cleaned, strict=False)]
     return Table(spec.title, columns, body, len(labels))
 
 
@@ -219,13 +217,9 @@ def _column(name: str, values: Iterable[Any], dimension: Dimension = NUMBER, uni
     return Column(name)
 
 
-def _dimension(spec: TableSpec, name: str) -> Dimension:
-    return spec.dimension_of(name.split(".")) or NUMBER
-
-
 def _kind(spec: TableSpec, name: str) -> str:
     """Return what a number is compared with for round-off: all of its dimension, or else all of its name."""
-    dimension = _dimension(spec, name)
+    dimension = spec.dimension_of(name)
     return f"the number {name}" if dimension is NUMBER else dimension.name
 
 

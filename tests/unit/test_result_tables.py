@@ -74,6 +74,12 @@ def test_one_entry_gives_their_title_and_units(result, described, shown, capsys)
     assert "Plate forces plate quantity max in case min in case value mx [kN·m/m] 12.5 tip 3.75 tip" in text
 
 
+def test_what_an_entry_leaves_undescribed_is_still_shown(result):
+    specs = [*CASE_SPECS, TableSpec("Top face", "flat_plates/*/top", ["plate"], {"sxx": STRESS})]
+    rows = {table.title: table.rows for table in build_tables(result["cases"]["tip"], specs, UNITS)}
+    assert (rows["Top face"], rows["Flat plates"]) == ([("value", 7.25)], [("value", 12.5)])
+
+
 def test_spreadsheets_list_them_by_pointer(result):
     workbook = kingpost.write_results_xlsx(result)
     assert {"pointer": "/cases/tip/flat_plates/value/top/sxx", "value": 7.25} in records(workbook, "Other")

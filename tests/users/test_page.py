@@ -150,6 +150,9 @@ def test_files_in_and_out(page):
     visit(page)
     drop(page, "m.yaml", file_of("yaml").decode().encode("utf-16"))
     expect(page.locator("#text")).to_have_value(file_of("yaml").decode())
+    with page.expect_download() as saving:
+        page.get_by_label("Save as").select_option(label="SAF")
+    assert saving.value.suggested_filename == "m.saf.xlsx"
     workbook = download(page, lambda: page.get_by_label("Save as").select_option("workbook"))
     assert is_cantilever_result(formats.read_model(workbook).solve())
     drop(page, "m.xlsx", file_with_a_warning())

@@ -34,11 +34,6 @@ def as_json(document: object) -> Payload:
     return Payload(json.dumps(document, separators=(",", ":"), default=_plain).encode(), "application/json")
 
 
-def as_file(file: File) -> Payload:
-    """Return a file as a body of its own."""
-    return Payload(content_of(file), "application/octet-stream")
-
-
 def with_model(kind: str, request: Mapping[str, Any], **tables: File | None) -> Payload:
     """Return a request as JSON, or as a form if its `model` is a file or there are `tables`.
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Literal, cast
 
 from kingpost.api_client.errors import require_success
-from kingpost.api_client.payloads import File, as_file, as_json, envelope, given, with_model
+from kingpost.api_client.payloads import File, Payload, as_json, content_of, envelope, given, with_model
 from kingpost.api_client.transport import Transport, route
 from kingpost_schemas.grading import Grade
 from kingpost_schemas.grading_api import (
@@ -82,9 +82,8 @@ class Problems:
         self, problem_id: str, table: File, *, version: int | None = None, idempotency_key: str | None = None
     ) -> list[GradedSubmission]:
         """Queue a submission for each row of a CSV or xlsx table. `version` is the one that the students worked."""
-        answer = self._http.submit(
-            route("problems", problem_id, "class"), as_file(table), idempotency_key, version=version
-        )
+        body = Payload(content_of(table), "application/octet-stream")
+        answer = self._http.submit(route("problems", problem_id, "class"), body, idempotency_key, version=version)
         return cast(list[GradedSubmission], answer["submissions"])
 
     def grade(self, submission_id: str, *, timeout: float | None = None) -> Grade:

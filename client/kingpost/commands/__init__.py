@@ -3,13 +3,11 @@
 import argparse
 import re
 from collections.abc import Sequence
+from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+import kingpost
 from kingpost.api_client.errors import UnreachableError
-
-if TYPE_CHECKING:
-    from kingpost import Client
 
 MODEL_FILE = "a model in JSON, YAML, a workbook or SAF, or - for standard input"
 
@@ -20,9 +18,8 @@ class UsageError(Exception):
 
 def add_address(parser: argparse.ArgumentParser) -> None:
     """Add `--host` and `--port`, where a server listens."""
-    parser.add_argument(
-        "--host", default="127.0.0.1", help="anything but loopback needs API keys (default: %(default)s)"
-    )
+    explanation = "anything but loopback needs API keys (default: %(default)s)"
+    parser.add_argument("--host", default="127.0.0.1", help=explanation)
     parser.add_argument("--port", type=int, default=8000, help="0 picks a free one (default: %(default)s)")
 
 
@@ -79,20 +76,17 @@ def is_id(text: str, kind: str) -> bool:
     return re.fullmatch(rf"{kind}_[0-9a-f]+", text) is not None
 
 
-def connect(arguments: argparse.Namespace) -> "Client":
+def connect(arguments: argparse.Namespace) -> "kingpost.Client":
     """Return a client of the service that the options name.
 
     It gives up at once on a service that is not there, but retries if one goes away later.
     """
-    from kingpost.api_client.client import Client
     from kingpost.api_client.transport import Transport
 
-    client = Client(arguments.url, arguments.key)
-    probe = Transport(client.url, None, timeout=30, retries=2)
+    client = kingpost.Client(arguments.url, arguments.key)
     try:
-        probe.read("/healthz")
+        with closing(Transport(client.url, None, timeout=30, retries=2)) as probe:
+            probe.read("/healthz")
     except UnreachableError as error:
         raise UnreachableError(f"{error.detail} Start one with `kingpost serve`, or name it with --url.") from None
-    finally:
-        probe.close()
     return client

@@ -2,17 +2,15 @@
 
 import argparse
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import kingpost
 from kingpost.api_client.errors import ServiceError
 from kingpost.commands import add_json, add_output, add_service, connect
 from kingpost.files import read_bytes, write_bytes
 from kingpost.terminal.printing import print_answer
 from kingpost.terminal.progress import Progress
 from kingpost_schemas.result_tables import simple_table
-
-if TYPE_CHECKING:
-    from kingpost import Client
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -41,7 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
     return 0 if all("grade" in entry and entry["grade"]["gradable"] for entry in graded) else 1
 
 
-def _grade(client: "Client", answers: bytes, arguments: argparse.Namespace) -> list[dict[str, Any]]:
+def _grade(client: "kingpost.Client", answers: bytes, arguments: argparse.Namespace) -> list[dict[str, Any]]:
     graded: list[dict[str, Any]] = []
     with Progress("Sending", hidden=arguments.json) as bar:
         queued = client.problems.submit_class(

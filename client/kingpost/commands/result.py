@@ -2,16 +2,13 @@
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+import kingpost
 from kingpost.commands import UsageError, add_service, connect, is_id
 from kingpost.files import STUDY_EXTENSIONS, writing
 from kingpost.result_options import JOB_EXTENSIONS, add_result_options, check_result_options, emit_result
 from kingpost.terminal.printing import print_json
 from kingpost.terminal.progress import Progress
-
-if TYPE_CHECKING:
-    from kingpost import Client
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -44,7 +41,7 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def save_rows(client: "Client", study_id: str, arguments: argparse.Namespace, partial: bool = False) -> None:
+def save_rows(client: "kingpost.Client", study_id: str, arguments: argparse.Namespace, partial: bool = False) -> None:
     """Download a study's rows to the file that `-o` names."""
     with Progress("Saving the rows", hidden=arguments.json), writing(arguments.output):
         client.studies.download(study_id, arguments.output, partial=partial)

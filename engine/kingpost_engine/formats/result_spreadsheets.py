@@ -69,7 +69,7 @@ def _records(result: Record, table: str) -> Iterator[Record]:
             value = governing if isinstance(governing, dict) else {"value": governing}
             yield {"envelope": envelope, "of": of, "id": name, "quantity": _joined(quantity), **value}
     elif table == "other":
-        tabled = {spec.place.partition("/")[0] for spec in specs}
+        tabled = {spec.place.rstrip("/*") for spec in specs}
         cases = {name: {key: case[key] for key in case if key not in tabled} for name, case in result["cases"].items()}
         for path, value in _leaves({**result, "cases": cases, "envelopes": {}, "warnings": []}):
             yield {"pointer": pointer_to(*path), "value": value}

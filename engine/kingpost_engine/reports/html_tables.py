@@ -36,8 +36,8 @@ def input_table(title: str, label: str, records: Mapping[Any, Mapping[str, Any]]
     return html_table(Table(title, [Column(name) for name in (label, *keys)], rows, len(records)))
 
 
-def _text(cell: str | float | None) -> str:
-    return figure(cell) if isinstance(cell, int | float) else cell or ""
+def _text(cell: object) -> str:
+    return figure(cell) if isinstance(cell, int | float) else str(cell or "")
 
 
 def _input_cell(value: Any) -> str:

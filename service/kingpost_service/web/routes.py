@@ -5,6 +5,7 @@ from pathlib import Path
 import orjson
 from fastapi import APIRouter, Response
 
+from kingpost_engine.formats.registry import writable_formats
 from kingpost_schemas.examples import MODELS, PROBLEMS
 from kingpost_schemas.http_errors import NotFoundError
 
@@ -32,6 +33,9 @@ _FILES["examples.json"] = (
     orjson.dumps({"models": _examples(MODELS), "problems": _examples(PROBLEMS)}),
     "application/json",
 )
+
+_FORMATS = {name: {"title": of.title, "extension": of.extensions[0]} for name, of in writable_formats().items()}
+_FILES["formats.json"] = orjson.dumps(_FORMATS), "application/json"
 
 
 @router.get("/")

@@ -1,6 +1,6 @@
 // Calls to the service. A 401 asks for a key and then tries again.
 
-import { byId } from "./dom.js";
+import { byId, save } from "./dom.js";
 
 const KEY = "kingpost-key";
 let asking = null;
@@ -50,9 +50,8 @@ export async function call(route, query, options = {}) {
     const key = sessionStorage.getItem(KEY);
     const headers = { ...options.headers, ...(key && { Authorization: `Bearer ${key}` }) };
     const response = await fetch(address(route, query), { ...options, headers }).catch((error) => {
-      throw error.name === "AbortError"
-        ? error
-        : new Refusal({ detail: "The service does not answer. Is it running?" });
+      if (error.name === "AbortError") throw error;
+      throw new Refusal({ detail: "The service does not answer. Is it running?" });
     });
     if (response.ok) return response;
     const reason = key ? "That key is unknown or revoked." : "This service needs an API key.";
@@ -64,6 +63,9 @@ export async function call(route, query, options = {}) {
 export const get = async (route, query, signal) => (await call(route, query, { signal })).json();
 
 export const getFile = async (route, query, signal) => (await call(route, query, { signal })).blob();
+
+/** Saves what a route gives as a file of this name. */
+export const download = async (name, route, query) => save(await getFile(route, query), name);
 
 /** `body` is a form, JSON text, or nothing. */
 export async function post(route, body, query) {

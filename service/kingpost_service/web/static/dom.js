@@ -20,42 +20,49 @@ export const svg = (tag, attributes = {}, ...children) =>
 
 export const show = (place, ...children) => place.replaceChildren(...present(children));
 
+export const paragraph = (...children) => html("p", {}, children);
+
+/** A paragraph in small grey type. */
+export const note = (...children) => html("p", { class: "quiet" }, children);
+
+/** A row of controls. */
+export const bar = (...children) => html("div", { class: "bar" }, children);
+
+export const subheading = (text) => html("h3", {}, text);
+
+/** The heading of a job or a study, which takes the spare width of its bar. */
+export const titleOf = (work) => html("h2", { class: "grow" }, work.title ?? "Untitled model");
+
+export const statusOf = (work, ...more) => html("span", { class: work.status }, work.status, more);
+
 export const button = (label, onclick, attributes = {}) =>
   html("button", { type: "button", onclick, ...attributes }, label);
 
 export function choice(label, values, chosen, onchange) {
   const options = values.map((value) => html("option", { value }, String(value)));
-  const select = html(
-    "select",
-    { "aria-label": label, onchange: () => onchange(values[select.selectedIndex]) },
-    options,
-  );
+  const select = html("select", { "aria-label": label }, options);
+  select.onchange = () => onchange(values[select.selectedIndex]);
   select.selectedIndex = values.indexOf(chosen);
   return html("label", {}, `${label} `, select);
 }
 
 export const figures = (value) => String(Number(value.toPrecision(6))).replace("-", "−");
 
+export const count = (number) => number.toLocaleString("en");
+
 export const localTime = (moment) => new Date(moment).toLocaleString();
 
 /** A column with a number in it is set to the right. */
 export function table(header, rows) {
-  const looks = header.map((_, i) => (rows.some((row) => typeof row[i] === "number") ? { class: "number" } : {}));
-  const cell = (value, i) => html("td", looks[i], typeof value === "number" ? figures(value) : value);
-  const head = html(
-    "thead",
-    {},
-    html(
-      "tr",
-      {},
-      header.map((name, i) => html("th", looks[i], name)),
-    ),
-  );
-  const body = html(
-    "tbody",
-    {},
-    rows.map((row) => html("tr", {}, row.map(cell))),
-  );
+  const alignments = header.map((_, i) => (rows.some((row) => typeof row[i] === "number") ? { class: "number" } : {}));
+  function line(tag, values) {
+    const cells = values.map((value, i) =>
+      html(tag, alignments[i], typeof value === "number" ? figures(value) : value),
+    );
+    return html("tr", {}, cells);
+  }
+  const lines = rows.map((row) => line("td", row));
+  const [head, body] = [html("thead", {}, line("th", header)), html("tbody", {}, lines)];
   return html("div", { class: "scrolls" }, html("table", {}, head, body));
 }
 

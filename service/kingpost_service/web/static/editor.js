@@ -1,11 +1,10 @@
 // The model's text: examples, files in and out, and the form that sends it.
 
-import { call, getFile } from "./api.js";
+import { call, download } from "./api.js";
 import { byId, html, save, show } from "./dom.js";
 import { attempt, warningNotice } from "./notices.js";
 import { select } from "./places.js";
 
-const EXTENSIONS = { json: "json", yaml: "yaml", workbook: "xlsx", saf: "saf.xlsx" };
 const area = byId("text");
 const notes = byId("file-notes");
 // A workbook is sent as it is until its text is edited, so that its warnings go into the result and the report.
@@ -14,6 +13,7 @@ let name = "model";
 let isEdited = false;
 
 export const examples = fetch("page/examples.json").then((response) => response.json());
+const formats = fetch("page/formats.json").then((response) => response.json());
 
 export function setText(text, fileName = "model") {
   area.value = text;
@@ -67,9 +67,9 @@ async function open(chosen) {
 }
 
 async function saveAs(format) {
-  if (format === "template") return save(await getFile("models/template.xlsx"), "template.xlsx");
+  if (format === "template") return download("template.xlsx", "models/template.xlsx");
   const { blob, warnings } = await convert(file(), format);
-  save(blob, `${name.replace(/\.\w+$/, "")}.${EXTENSIONS[format]}`);
+  save(blob, `${name.replace(/\.\w+$/, "")}${(await formats)[format].extension}`);
   show(notes, warningNotice(warnings, reveal));
 }
 
@@ -101,6 +101,9 @@ export async function setUpEditor(onOpened) {
     target.value = "";
     attempt(notes, () => saveAs(format), reveal);
   });
+
+  const saveOptions = Object.entries(await formats).map(([value, { title }]) => html("option", { value }, title));
+  byId("save").firstElementChild.after(...saveOptions);
 
   const { models } = await examples;
   const picker = byId("example");

@@ -1,23 +1,18 @@
 // The Homework tab: a problem as a student sees it.
 
-import { Refusal, ended, get, getFile, path, post } from "./api.js";
-import { button, byId, figures, html, image, localTime, save, show, table } from "./dom.js";
+import { Refusal, download, ended, get, path, post } from "./api.js";
+import { bar, button, byId, figures, html, localTime, note, paragraph, show, subheading, table } from "./dom.js";
 import { examples } from "./editor.js";
-import { attempt, errorNotice, latest, once } from "./notices.js";
+import { attempt, errorNotice, latest, once, showPicture } from "./notices.js";
 
 const CLOSED = { past_due: "The due time has passed.", no_attempts_left: "No attempts are left." };
 const place = byId("assignment");
 const nextSignal = latest();
 const points = (number) => `${figures(number)} point${number === 1 ? "" : "s"}`;
 
-function standing({ attempts, attempts_used: used, due, closed }) {
-  return [
-    `Attempts used: ${used}${attempts ? ` of ${attempts}` : ""}.`,
-    due && `Due ${localTime(due)}.`,
-    CLOSED[closed],
-  ]
-    .filter(Boolean)
-    .join(" ");
+function attemptsAndDueTime({ attempts, attempts_used: used, due, closed }) {
+  const count = attempts ? `${used} of ${attempts}` : used;
+  return [`Attempts used: ${count}.`, due && `Due ${localTime(due)}.`, CLOSED[closed]].filter(Boolean).join(" ");
 }
 
 function howToAnswer({ shape, unit, labels, tolerance, points: worth }) {
@@ -36,19 +31,8 @@ function field([name, question], i) {
   const input = html("textarea", { id: `answer-${i}`, rows, spellcheck: "false" });
   const feedback = html("p", { role: "status" });
   const label = html("label", { for: input.id }, question.prompt);
-  return {
-    name,
-    input,
-    feedback,
-    element: html(
-      "div",
-      { class: "question" },
-      label,
-      html("p", { class: "quiet" }, howToAnswer(question)),
-      input,
-      feedback,
-    ),
-  };
+  const element = html("div", { class: "question" }, label, note(howToAnswer(question)), input, feedback);
+  return { name, input, feedback, element };
 }
 
 function showGrade(grade, fields, verdict) {
@@ -65,14 +49,10 @@ function showGrade(grade, fields, verdict) {
       faults.map((fault) => `${fault.detail} `),
     );
   }
-  const score = html("h3", {}, `Score: ${figures(grade.points)} of ${points(grade.max_points)}`);
-  show(
-    verdict,
-    grade.gradable
-      ? score
-      : errorNotice({ detail: "An answer cannot be read, so nothing was graded and no attempt was used.", errors: [] }),
-    [...unplaced].map(({ detail }) => html("p", {}, detail)),
-  );
+  const score = subheading(`Score: ${figures(grade.points)} of ${points(grade.max_points)}`);
+  const unreadable = { detail: "An answer cannot be read, so nothing was graded and no attempt was used." };
+  const otherFaults = [...unplaced].map(({ detail }) => paragraph(detail));
+  show(verdict, grade.gradable ? score : errorNotice(unreadable), otherFaults);
 }
 
 async function showAssignment(id, student, signal) {
@@ -82,12 +62,10 @@ async function showAssignment(id, student, signal) {
   const [figure, verdict, state] = [html("div"), html("div", { role: "status" }), html("span", { class: "quiet" })];
   const submit = html("button", { class: "primary" }, "Submit answers");
   const solution = button("Solution", () =>
-    attempt(verdict, async () =>
-      save(await getFile(route("solution.html"), { student: assignment.student }), "solution.html"),
-    ),
+    attempt(verdict, () => download("solution.html", route("solution.html"), { student: assignment.student })),
   );
-  const showStanding = (now) => {
-    state.textContent = standing(now);
+  const showAttempts = (now) => {
+    state.textContent = attemptsAndDueTime(now);
     solution.hidden = !now.solution_revealed;
   };
   async function send() {
@@ -96,9 +74,9 @@ async function showAssignment(id, student, signal) {
     const submission = await ended(path`submissions/${(await post(route("submissions"), body)).id}`, signal);
     if (!submission.result) throw new Refusal(submission.error ?? { detail: "The submission was cancelled." });
     showGrade(submission.result, fields, verdict);
-    showStanding(await get(route("assignment"), { student }, signal));
+    showAttempts(await get(route("assignment"), { student }, signal));
   }
-  showStanding(assignment);
+  showAttempts(assignment);
   show(
     place,
     html("h2", {}, assignment.title),
@@ -108,16 +86,11 @@ async function showAssignment(id, student, signal) {
       "form",
       { onsubmit: once(submit, () => attempt(verdict, send)) },
       fields.map(({ element }) => element),
-      html("div", { class: "bar" }, submit, solution, state),
+      bar(submit, solution, state),
     ),
     verdict,
   );
-  await attempt(figure, async () =>
-    show(
-      figure,
-      image(await getFile(route("figure.svg"), { student }, signal), "The structure, its dimensions and its loads"),
-    ),
-  );
+  await showPicture(figure, "The structure, its dimensions and its loads", route("figure.svg"), { student }, signal);
 }
 
 /** For an instructor. A student's key may not list problems, and comes with a link to one. */
@@ -125,7 +98,7 @@ async function listProblems(signal) {
   const page = await get("problems", {}, signal).catch((error) => {
     if (error.problem?.code !== "forbidden") throw error;
   });
-  if (!page) return show(place, html("p", {}, "Enter the id of the problem that you were set."));
+  if (!page) return show(place, paragraph("Enter the id of the problem that you were set."));
   const notes = html("div");
   const adder = ({ title, text }) => {
     const control = html("button", {}, title);
@@ -143,9 +116,9 @@ async function listProblems(signal) {
     place,
     page.items.length > 0
       ? table(["problem", "version", "created"], page.items.map(row))
-      : html("p", {}, "No problem is stored yet."),
-    html("h3", {}, "Store an example"),
-    html("div", { class: "bar" }, (await examples).problems.map(adder)),
+      : paragraph("No problem is stored yet."),
+    subheading("Store an example"),
+    bar((await examples).problems.map(adder)),
     notes,
   );
 }
@@ -155,10 +128,7 @@ export function openHomework(id) {
   if (!id) return attempt(place, () => listProblems(signal));
   byId("problem").value = id;
   byId("student").focus();
-  return show(
-    place,
-    html("p", {}, "Enter your student id to see your own variant. With a student's key, leave it empty."),
-  );
+  return show(place, paragraph("Enter your student id to see your own variant. With a student's key, leave it empty."));
 }
 
 export function setUpHomework() {

@@ -1,15 +1,16 @@
 // The Jobs tab.
 
 import { get } from "./api.js";
-import { button, byId, html, localTime, show, table } from "./dom.js";
+import { button, byId, html, localTime, paragraph, show, statusOf, table } from "./dom.js";
 import { attempt, latest } from "./notices.js";
 
+const HEADER = ["job", "status", "nodes", "members", "created", "metadata"];
 const place = byId("job-list");
 const nextSignal = latest();
 
 const row = (job) => [
   html("a", { href: `#model/${job.id}` }, job.title || job.id),
-  html("span", { class: job.status }, job.status, job.error && `: ${job.error.code}`),
+  statusOf(job, job.error && `: ${job.error.code}`),
   job.size.nodes,
   job.size.members,
   localTime(job.created_at),
@@ -20,13 +21,8 @@ export function openJobs(earlier = [], cursor = null) {
   return attempt(place, async () => {
     const page = await get("jobs", { status: byId("job-status").value, cursor }, nextSignal());
     const jobs = [...earlier, ...page.items];
-    show(
-      place,
-      jobs.length > 0
-        ? table(["job", "status", "nodes", "members", "created", "metadata"], jobs.map(row))
-        : html("p", {}, "There are no jobs."),
-      page.next_cursor && button("Older jobs", () => openJobs(jobs, page.next_cursor)),
-    );
+    const older = page.next_cursor && button("Older jobs", () => openJobs(jobs, page.next_cursor));
+    show(place, jobs.length > 0 ? table(HEADER, jobs.map(row)) : paragraph("There are no jobs."), older);
   });
 }
 

@@ -1,30 +1,26 @@
 // The Model tab: solving what is in the editor, and showing a job.
 
 import { Refusal, ended, getFile, path, post } from "./api.js";
-import { button, byId, html, show } from "./dom.js";
+import { bar, button, byId, html, note, paragraph, show } from "./dom.js";
 import { convert, form, mayReplace, reveal, setText, setUpEditor } from "./editor.js";
 import { attempt, latest, once } from "./notices.js";
 import { showOutcome } from "./outcome.js";
 
 const place = byId("outcome");
 const nextSignal = latest();
-const stale = html("div", { class: "notice" }, html("p", {}, "The model has been edited since this result."));
+const stale = html("div", { class: "notice" }, paragraph("The model has been edited since this result."));
 let shownId = null;
 
 function clear() {
   nextSignal();
   shownId = null;
   history.replaceState(null, "", "#model");
-  show(place, html("p", { class: "quiet" }, "Press Solve to send the model through the queue."));
+  show(place, note("Press Solve to send the model through the queue."));
 }
 
 function showWaiting(job) {
   const cancel = button("Cancel", () => attempt(place, () => post(path`jobs/${job.id}/cancel`)));
-  show(
-    place,
-    html("div", { class: "bar" }, html("span", { class: "grow" }, `The job is ${job.status}.`), cancel),
-    html("progress"),
-  );
+  show(place, bar(html("span", { class: "grow" }, `The job is ${job.status}.`), cancel), html("progress"));
 }
 
 async function follow(id, signal) {
@@ -35,7 +31,7 @@ async function follow(id, signal) {
 async function solve() {
   clear();
   const signal = nextSignal();
-  show(place, html("p", {}, "Checking the model."), html("progress"));
+  show(place, paragraph("Checking the model."), html("progress"));
   const job = await post("jobs", form()).catch((error) => {
     if (error instanceof Refusal) reveal(error.problem.errors?.[0] ?? error.problem);
     throw error;
@@ -49,10 +45,9 @@ async function solve() {
 export async function setUpModel() {
   const run = once(byId("solve"), () => attempt(place, solve, reveal));
   byId("solve").addEventListener("click", run);
-  byId("text").addEventListener(
-    "keydown",
-    (event) => event.key === "Enter" && (event.ctrlKey || event.metaKey) && run(event),
-  );
+  byId("text").addEventListener("keydown", (event) => {
+    if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) run(event);
+  });
   byId("text").addEventListener("input", () => {
     if (shownId) place.prepend(stale);
   });

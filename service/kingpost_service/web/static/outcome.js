@@ -1,9 +1,9 @@
 // A job that has ended: its pictures, tables, warnings and downloads.
 
-import { address, get, getFile, hasKey, path } from "./api.js";
-import { button, choice, html, image, save, show } from "./dom.js";
+import { address, download, get, hasKey, path } from "./api.js";
+import { bar, button, choice, html, note, show, statusOf, titleOf } from "./dom.js";
 import { reveal } from "./editor.js";
-import { attempt, errorNotice, latest, warningNotice } from "./notices.js";
+import { attempt, errorNotice, latest, showPicture, warningNotice } from "./notices.js";
 import { envelopeSection, resultTables } from "./tables.js";
 
 const VIEWS = ["iso", "front", "side", "top"];
@@ -30,28 +30,21 @@ function nearest(pictures) {
 function downloads(job, notes) {
   const route = (name) => path`jobs/${job.id}/${name}`;
   const saver = (text, name, extension) =>
-    button(text, () => attempt(notes, async () => save(await getFile(route(name)), `${job.id}.${extension}`)));
+    button(text, () => attempt(notes, () => download(`${job.id}.${extension}`, route(name))));
   // A new tab would not have the key.
   const report = hasKey()
     ? saver("Report", "report.html", "html")
     : button("Report", () => open(address(route("report.html"))));
-  return [
-    report,
-    job.result && [
-      saver("Excel", "result.xlsx", "xlsx"),
-      saver("CSV", "result.csv", "csv"),
-      saver("JSON", "result", "json"),
-    ],
-  ];
+  const spreadsheets = [saver("Excel", "result.xlsx", "xlsx"), saver("CSV", "result.csv", "csv")];
+  return [report, job.result && [spreadsheets, saver("JSON", "result", "json")]];
 }
 
 export async function showOutcome(place, job, signal) {
-  const [controls, figure, tables, notes] = [html("div", { class: "bar" }), html("div"), html("div"), html("div")];
-  const status = html("span", { class: job.status }, job.status);
+  const [controls, figure, tables, notes] = [bar(), html("div"), html("div"), html("div")];
   show(
     place,
-    html("div", { class: "bar" }, html("h2", { class: "grow" }, job.title ?? "Untitled model"), downloads(job, notes)),
-    html("p", { class: "quiet" }, `${job.id} `, status, ` · ${job.size.nodes} nodes, ${job.size.members} members`),
+    bar(titleOf(job), downloads(job, notes)),
+    note(`${job.id} `, statusOf(job), ` · ${job.size.nodes} nodes, ${job.size.members} members`),
     notes,
     job.error && errorNotice(job.error, reveal),
     warningNotice(job.result?.warnings ?? job.warnings, reveal),
@@ -85,9 +78,7 @@ export async function showOutcome(place, job, signal) {
     tabledCase = picture.case;
     const query = { ...picture, view: hasView ? wanted.view : null };
     const description = [label(picture.kind), picture.case, picture.mode, picture.line].filter(Boolean).join(", ");
-    return attempt(figure, async () =>
-      show(figure, image(await getFile(path`jobs/${job.id}/picture.svg`, query, nextSignal()), description)),
-    );
+    return showPicture(figure, description, path`jobs/${job.id}/picture.svg`, query, nextSignal());
   }
 
   await attempt(figure, async () => draw((await get(path`jobs/${job.id}/pictures`, {}, signal)).items));
