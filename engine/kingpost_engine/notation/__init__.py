@@ -1,1 +1,1 @@
-"""Numbers as people write them: quantities with units, and expressions of parameters."""
+"""Numbers as people write them: numerals, quantities with units, and expressions of parameters."""

@@ -11,7 +11,7 @@ Elsewhere, `Numeral.size` takes such a point for the decimal mark and refuses su
 """
 
 import re
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from kingpost_engine.notation.dimensions import NumberError
 
@@ -37,13 +37,13 @@ ANSWER_INCHES = re.compile(rf"(?:ft\.?|feet|foot|['′]) ?-? ?{_ANSWER_SIZE}(?:i
 AMBIGUOUS = re.compile(r"[-+]?[1-9][0-9]{0,2}(?P<mark>[.,])[0-9]{3}")
 """Digits such as 1,200, whose mark may stand before decimals or between thousands."""
 _BY_GROUP_MARK = {
-    "": re.compile(r"[^.,]*[.,]?[0-9]*"),
     ",": re.compile(r"[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]*)?"),
     ".": re.compile(r"[1-9][0-9]{0,2}(?:\.[0-9]{3})+(?:,[0-9]*)?"),
 }
 
 
-class Numeral(NamedTuple):
+@dataclass(slots=True)
+class Numeral:
     """The parts of a number as they were typed. A part that is absent is ""."""
 
     digits: str
@@ -77,10 +77,9 @@ def split_numeral(text: str, style: re.Pattern[str]) -> Numeral | None:
 
 def group_mark(digits: str) -> str | None:
     """Return the mark that must be between the thousands: ",", "." or "". None means that the digits are no number."""
-    for mark, pattern in _BY_GROUP_MARK.items():
-        if pattern.fullmatch(digits):
-            return mark
-    return None
+    if digits.count(".") + digits.count(",") < 2:
+        return ""
+    return next((mark for mark, pattern in _BY_GROUP_MARK.items() if pattern.fullmatch(digits)), None)
 
 
 def plain_digits(digits: str, group: str) -> str:
