@@ -1,4 +1,7 @@
-"""How variants leave a batch: by failing, or by needing a topology of their own."""
+"""A batch is many variants of one model, solved together.
+
+A variant leaves it by failing or by needing its own topology.
+"""
 
 import gc
 from collections.abc import Callable, Iterator
@@ -7,7 +10,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from kingpost_engine.arrays import Bools
-from kingpost_schemas.errors import KingpostError
+from kingpost_schemas.errors import Fault, KingpostError, UnstableError
 
 
 class VariantsFailedError(Exception):
@@ -26,12 +29,13 @@ class VariantsDivergeError(Exception):
 
 
 def fail_variants(variants: Bools, error_of: Callable[[int], KingpostError]) -> None:
+    """Stop the batch if any of these variants (V,) has failed. `error_of` gives the error of each that has."""
     if variants.any():
         raise VariantsFailedError(variants, error_of)
 
 
 def shared_topology(flags: Bools) -> Bools:
-    """Turns flags that came from numbers, (V, ...), into topology: all variants must agree on them."""
+    """Drop the variant axis of flags (V, ...) that came from numbers, or split the batch if its variants disagree."""
     first: Bools = flags[0]
     if len(flags) > 1:
         differ = np.asarray((flags != first).reshape(len(flags), -1).any(axis=1))
@@ -40,9 +44,14 @@ def shared_topology(flags: Bools) -> Bools:
     return first
 
 
+def halve_batch(variants: int) -> None:
+    """Split a batch of this many variants in two, unless it has only one."""
+    shared_topology(np.arange(variants) < variants / 2)
+
+
 @contextmanager
 def computing() -> Iterator[None]:
-    """NaN marks what is missing or at fault, so NumPy need not warn of it; and nothing here makes cycles to collect."""
+    """Silence NumPy, since NaN marks what is missing or at fault, and pause the collector: no cycles are made."""
     was_collecting = gc.isenabled()
     gc.disable()
     try:
@@ -55,9 +64,24 @@ def computing() -> Iterator[None]:
 
 @contextmanager
 def one_variant() -> Iterator[None]:
-    """A single job is a batch of one, whose failure is that variant's error."""
+    """Compute a single job, which is a batch of one, and raise its failure as an ordinary error."""
     with computing():
         try:
             yield
         except VariantsFailedError as failure:
             raise failure.error_of(0) from None
+
+
+@contextmanager
+def errors_located(pointer: str, where: str, if_unstable: str = "") -> Iterator[None]:
+    """Start any error of a single variant with `where` it arose, and end that of a mechanism with some advice."""
+    try:
+        with one_variant():
+            yield
+    except KingpostError as error:
+        error.detail = f"{where}, {error.detail}"
+        if isinstance(error, UnstableError):
+            error.detail += if_unstable
+        error.args = (error.detail,)
+        error.errors.insert(0, Fault(pointer=pointer, detail=error.detail))
+        raise

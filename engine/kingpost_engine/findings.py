@@ -56,6 +56,11 @@ class Findings:
                 yield Finding(code, pointer, detail)
 
 
+def plural(noun: str, count: int) -> str:
+    """Return the noun as it goes with this count: "node" or "nodes"."""
+    return noun if count == 1 else f"{noun}s"
+
+
 def join_names(names: Sequence[str], most: int = 8, conjunction: str = "and") -> str:
     """Names in a sentence: "a, b and c"."""
     shown = list(islice(names, most))

@@ -1,39 +1,47 @@
-"""Natural vibration: K·x = ω²·M·x, with each member's mass spread along it."""
+"""Natural vibration: K·x = ω²·M·x."""
 
-from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from kingpost_engine.analyses.mode_shapes import mode_shapes
+from kingpost_engine.analyses.eigenproblem import Eigenproblem, ModeShapes, solve_until_refined
 from kingpost_engine.arrays import Floats
-from kingpost_engine.elements.frame.ritz.mass import Mass
-from kingpost_engine.elements.frame.ritz.mesh import NO_CUTS, mesh
+from kingpost_engine.elements.matrices import ElementMatrix
 from kingpost_engine.findings import Findings
 from kingpost_engine.linalg.eigen import Pencil, largest_eigenpairs
-from kingpost_engine.model.structure import Masses
+from kingpost_engine.model.structure import Masses, Structure
 from kingpost_engine.solver.accuracy import CheckedSystem
 from kingpost_engine.solver.linear import Formulation
-from kingpost_schemas.errors import NotConvergedError
-
-_MOST_MESHES = 10
+from kingpost_schemas.model import Analysis
 
 
-def find_modes(
-    formulation: Formulation,
-    checked: CheckedSystem,
-    masses: Masses,
-    modes: int,
-    stations: int | None,
-    warnings: Findings,
-) -> dict[str, Any]:
-    structure = replace(formulation.structure, loads=masses.loads)
-    mass, inverse_squares, vectors = _on_a_fine_enough_mesh(
-        formulation._replace(structure=structure), checked, masses, modes
-    )
-    frequencies = 1 / (2 * np.pi * np.sqrt(inverse_squares))
-    if len(frequencies) < modes:
-        detail = f"the masses that are free to move give only {len(frequencies)} of the {modes} modes asked for"
+class NaturalModes(NamedTuple):
+    """The lowest modes of vibration."""
+
+    frequencies: Floats  # (V, modes), in hertz
+    shapes: ModeShapes
+    mass: Floats  # (V,), of the whole structure
+    participation: Floats  # (V, dimension, modes), each mode's effective mass as a fraction of the whole
+
+
+def find_natural_modes(
+    formulation: Formulation, checked: CheckedSystem, options: Analysis, warnings: Findings
+) -> dict[str, NaturalModes]:
+    """Find the lowest modes of one variant, with any one-way parts taken as taut."""
+    structure, masses, count = formulation.structure, formulation.structure.masses, options.modes or 1
+    assert masses, "the structure was read for another kind of analysis"
+    matrices = {key: family.mass(masses) for key, family in formulation.families.items()}
+    matrices["masses"] = _NodalMass(structure, masses)
+
+    def search(problem: Eigenproblem[ElementMatrix]) -> tuple[Floats, Floats]:
+        inverse, vectors = largest_eigenpairs(
+            Pencil(problem.times_M, problem.times_K, problem.solve_K, problem.size), count
+        )
+        return 1 / inverse, vectors
+
+    problem, omega_squared, vectors = solve_until_refined(Eigenproblem(checked, matrices), count, search, "modes")
+    if len(omega_squared) < count:
+        detail = f"the masses that are free to move give only {len(omega_squared)} of the {count} modes asked for"
         warnings.add("/analysis/modes", detail, "fewer_modes")
     if structure.is_one_way:
         detail = "a structure with one-way parts has no fixed frequencies; these are for all of them staying taut"
@@ -41,50 +49,25 @@ def find_modes(
 
     n = structure.freedoms.dimension
     translations = np.tile(np.eye(structure.freedoms.count, n), (len(structure.nodes.ids), 1))[None]
-    on_nodes, inside = mass.forces(translations, mass.space.still(n))
-    total = float((translations * on_nodes)[..., 0].sum())
-    excited = vectors.T @ mass.space.joined(formulation.constraints.reduce(on_nodes), inside)
-    fractions = excited**2 / inverse_squares[:, None] / total
-    return {
-        "frequencies": frequencies.tolist(),
-        "periods": (1 / frequencies).tolist(),
-        "mass": total,
-        "participation": dict(zip(structure.freedoms.names, fractions.T.tolist(), strict=False)),
-        "shapes": mode_shapes(mass.space, vectors, stations),
-    }
+    on_nodes, inside = problem.forces(
+        translations, [np.zeros((1, M.interior_count, n)) for M in problem.matrices.values()]
+    )
+    total = (translations * on_nodes)[..., 0].sum(axis=1)
+    excited = problem.joined(formulation.constraints.reduce(on_nodes), inside).T @ vectors
+    frequencies, participation = np.sqrt(omega_squared) / (2 * np.pi), excited**2 * omega_squared / total
+    shapes = problem.mode_shapes(omega_squared, vectors)
+    return {"modal": NaturalModes(frequencies[None], shapes, total, participation[None])}
 
 
-def _on_a_fine_enough_mesh(
-    formulation: Formulation, checked: CheckedSystem, masses: Masses, modes: int
-) -> tuple[Mass, Floats, Floats]:
-    """Ritz's frequencies are upper bounds, so a mesh that holds the waves of the highest one found is fine enough."""
-    mass = coarse = Mass(formulation, masses, NO_CUTS)
-    parts = np.ones(len(coarse.space.pieces.span), dtype=int)
-    for _ in range(_MOST_MESHES):
-        inverse_squares, vectors = largest_eigenpairs(_pencil(mass, checked), modes)
-        # A mesh with too few shapes overestimates wildly, so it grows by steps.
-        highest = 1 / inverse_squares[-1] if len(inverse_squares) == modes else 1e100
-        needed = np.minimum(coarse.parts_for(highest), 3 * parts)
-        if (needed <= parts).all():
-            return mass, inverse_squares, vectors
-        mass = Mass(formulation, masses, mesh(coarse.space.pieces, parts := np.maximum(parts, needed)))
-    raise NotConvergedError("the modes did not settle as the members were cut finer; ask for fewer of them")
+class _NodalMass(ElementMatrix):
+    """The masses at nodes, and the downward nodal loads that count as mass."""
 
+    def __init__(self, structure: Structure, masses: Masses) -> None:
+        super().__init__([])
+        freedoms, at_nodes = structure.freedoms, masses.nodal
+        if freedoms.dimension > 1:
+            at_nodes = at_nodes - masses.loads.nodal[:, structure.up :: freedoms.count, 0] / masses.gravity[:, None]
+        self._diagonal = (at_nodes[..., None] * ~freedoms.is_rotation).reshape(len(at_nodes), -1, 1)
 
-def _pencil(mass: Mass, checked: CheckedSystem) -> Pencil:
-    space, constraints, elastic = mass.space, mass.space.constraints, checked.system
-
-    def inertia(x: Floats) -> Floats:
-        unknowns, interior = space.split(x)
-        on_nodes, inside = mass.forces(constraints.expand(unknowns), interior)
-        return space.joined(constraints.reduce(on_nodes), inside)
-
-    def stiffness(x: Floats) -> Floats:
-        unknowns, interior = space.split(x)
-        return space.joined(constraints.reduce(elastic.resisted(elastic.state(constraints.expand(unknowns)))), interior)
-
-    def solve(f: Floats) -> Floats:
-        reduced, inside = space.split(f)
-        return space.joined(elastic.response(space.lifted(reduced), checked.passes)[:, constraints.unknowns], inside)
-
-    return Pencil(inertia, stiffness, solve, space.size)
+    def times(self, u: Floats, interior: Floats) -> tuple[Floats, Floats]:
+        return self._diagonal * u, interior

@@ -1,17 +1,18 @@
 """The loads of one case, and its reactions. An arrow shows the direction, and its label the size."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
-from kingpost_engine.arrays import Floats, Ints
+from kingpost_engine.arrays import Bools, Floats
 from kingpost_engine.drawing.canvas import GREEN, RED, Pen
 from kingpost_engine.drawing.lettering import rounded
 from kingpost_engine.drawing.members import label_member
 from kingpost_engine.drawing.scene import EDGE_ON, Scene, Spot, unit
 from kingpost_engine.drawing.symbols import arrows, couple, force
+from kingpost_engine.model.load_tables import LoadTable
+from kingpost_schemas.loads import DistributedLoad, Load
 
 LOADS = Pen("loads", 7, RED, 1.7)
 LINE_LOADS = Pen("line-loads", 2, RED, 1.0)
@@ -45,10 +46,10 @@ def draw_loads(scene: Scene, case: str) -> None:
     nodal = structure.loads.nodal[0, :, c].reshape(len(scene.nodes), -1)
     places = [(scene.spot(node), np.eye(3), nodal[node]) for node in np.flatnonzero(nodal.any(axis=1))]
     points, spots = structure.loads.points, dict[complex, Spot]()
-    for row, load in _rows(scene, points.case, c, "point"):
+    for row, load in _rows(scene, points, points.case == c):
         i, values = points.member[row], points.values[0, row]
         axes = structure.members.axes[0, i]
-        if load.axes == "global":
+        if getattr(load, "axes", "global") == "global":
             axes, values = np.eye(3), structure.freedoms.transformation(axes).T @ values
         spot = Spot(
             complex(scene.along(i, points.at[0, row])), [way * unit(scene.member_axes[i, 0]) for way in (1, -1)]
@@ -70,13 +71,22 @@ def draw_reactions(scene: Scene, case: str) -> None:
     _concentrated(scene, REACTIONS, places, scene.subject.round_off(case))
 
 
-def _rows(scene: Scene, cases: Ints, c: int, *kinds: str) -> Iterator[tuple[int, Any]]:
-    """A table's rows in one case, each with the load as it was written. Its factored copies follow each load."""
-    load_cases = scene.subject.model.load_cases
-    written = [load for kind in kinds for loads in load_cases.values() for load in loads if load.kind == kind]
-    original = np.cumsum(cases < len(load_cases)) - 1
-    for row in np.flatnonzero((cases == c) & (original < len(written))).tolist():
-        yield row, written[original[row]]
+def _rows(scene: Scene, table: LoadTable, chosen: Bools) -> list[tuple[int, Load]]:
+    """List the chosen rows of a table, each with the load of the model that it came from."""
+    return [(row, scene.structure.loads.source_of(table, row)) for row in np.flatnonzero(chosen).tolist()]
+
+
+def _direction(load: Load, axes: Floats, values: Floats) -> tuple[Floats, str]:
+    """Return the global direction (3,) and the name of the axis of a line load with local `values` (dimension, 2).
+
+    A kind of load that states no direction is drawn along its larger end.
+    """
+    if isinstance(load, DistributedLoad):
+        k = "xyz".index(load.direction)
+        return axes[k] if load.axes == "local" else np.eye(3)[k], load.direction
+    vector = values[:, np.linalg.norm(values, axis=0).argmax()] @ axes[: len(values)]
+    k = int(np.abs(vector).argmax())
+    return np.sign(vector[k]) * vector / (np.linalg.norm(vector) or 1), "xyz"[k]
 
 
 def _concentrated(scene: Scene, pen: Pen, places: Sequence[tuple[Spot, Floats, Floats]], round_off: float) -> None:
@@ -102,7 +112,7 @@ def _concentrated(scene: Scene, pen: Pen, places: Sequence[tuple[Spot, Floats, F
 
 def _line_loads(scene: Scene, c: int) -> None:
     lines, size, n = scene.structure.loads.lines, scene.size, scene.structure.freedoms.dimension
-    rows, label = list(_rows(scene, lines.case, c, "distributed")), _Labeller(scene, RED)
+    rows, label = _rows(scene, lines, (lines.case == c) & ~lines.is_per_area), _Labeller(scene, RED)
     largest = np.linalg.norm(lines.values[0, [row for row, _ in rows]], axis=1).max(initial=0)
     if is_plain := len(rows) > _MOST_LINE_LOADS:
         loaded = lines.member[[row for row, _ in rows], None]
@@ -111,23 +121,24 @@ def _line_loads(scene: Scene, c: int) -> None:
         scene.canvas.notes.append("Members in red carry line loads.")
     stacks: dict[int, list[tuple[float, float, complex, float]]] = defaultdict(list)
     for row, load in rows[:_MOST_LINE_LOADS]:
-        i, (a, b), k = int(lines.member[row]), lines.extent[0, row], "xyz".index(load.direction)
+        i, (a, b) = int(lines.member[row]), lines.extent[0, row]
         axes = scene.structure.members.axes[0, i]
-        direction = axes[k] if load.axes == "local" else np.eye(3)[k]
+        direction, axis = _direction(load, axes, lines.values[0, row])
         local = axes @ direction
         w = local[:n] @ lines.values[0, row]
         if not w.any():
             continue
         height = size * (14 + 16 * np.abs(w).max() / largest)
-        if load.axes == "projected":
-            w = w / np.hypot(local[1], local[2])
+        remark = ""
+        if isinstance(load, DistributedLoad) and load.axes == "projected":
+            w, remark = w / np.hypot(local[1], local[2]), " (projected)"
         sign = np.sign(w[np.abs(w).argmax()])
         w, way, (start, end) = sign * w, complex(sign * direction @ scene.axes), scene.along(i, np.array([a, b]))
         left, right = w[::-1] if (end - start).real < -1e-6 else w
-        text = scene.letter(right, "line_load") + " (projected)" * (load.axes == "projected")
+        text = scene.letter(right, "line_load") + remark
         text = text if np.isclose(w[0], w[1], atol=0) else f"{rounded(left, scene.letter.digits)} to {text}"
         if is_plain or abs(way) < EDGE_ON or abs(end - start) < 1e-6:
-            label(f"{text} in {'+' if sign > 0 else '−'}{load.direction}", (start + end) / 2, 1j)
+            label(f"{text} in {'+' if sign > 0 else '−'}{axis}", (start + end) / 2, 1j)
             continue
         way, run = unit(way), unit(end - start)
         is_along = abs((way / run).imag) < 0.2
@@ -165,10 +176,10 @@ def _self_weight(scene: Scene, c: int) -> None:
 
 def _strains(scene: Scene, c: int) -> None:
     strains, members, label = scene.structure.loads.strains, scene.structure.members, _Labeller(scene, RED)
-    for row, load in _rows(scene, strains.case, c, "temperature", "misfit"):
+    for row, load in _rows(scene, strains, strains.case == c):
         i, texts = strains.member[row], []
         for name, profile in zip(("ΔT", "ΔTy", "ΔTz"), strains.values[0, row], strict=False):
-            if profile.any() and load.kind == "misfit":
+            if profile.any() and load.kind != "temperature":
                 misfit = profile[0] * members.L[0, i]
                 texts.append(f"{scene.letter(abs(misfit), 'length')} too {'long' if misfit > 0 else 'short'}")
             elif profile.any():

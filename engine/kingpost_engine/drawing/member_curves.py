@@ -10,14 +10,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kingpost_engine.analyses import analyse_further
+from kingpost_engine.analyses.registry import run_analysis
+from kingpost_engine.analyses.solved_model import SolvedModel
 from kingpost_engine.arrays import Floats, Ints
 from kingpost_engine.drawing.subject import Subject
+from kingpost_engine.elements.frame.forces import member_forces
 from kingpost_engine.elements.frame.integration import MemberFields, integrate
 from kingpost_engine.elements.frame.pieces import Spans
 from kingpost_engine.findings import Findings
 from kingpost_engine.model.structure import Structure
-from kingpost_engine.solver.solution import Solved
+from kingpost_engine.results.json_values import single_to_json
+from kingpost_engine.results.result_document import REPORTERS
 from kingpost_schemas.model import Analysis, Output
 
 _POINTS = 16_000
@@ -47,7 +50,8 @@ def along_members(subject: Subject, case: str) -> MemberFields | None:
         else:
             asked = subject.model.analysis
             kind = Analysis(kind="p_delta" if asked.kind == "p_delta" else "linear", allow_play=asked.allow_play)
-            subject.kept["along", case] = _solve_again(subject, structure, kind)[0].along(members, 0)
+            [solution] = _solve_again(subject, structure, kind).solutions
+            subject.kept["along", case] = member_forces(solution.forces).fields(members, 0)
     return subject.kept.get(("along", case))
 
 
@@ -77,13 +81,16 @@ def _rebuilt(subject: Subject, structure: Structure, members: Ints, solved: Mapp
     return along
 
 
-def _solve_again(
-    subject: Subject, structure: Structure, analysis: Analysis, stations: int | None = None, lines: bool = False
-) -> tuple[Solved, dict[str, Any], list[dict[str, Any]]]:
-    model = subject.model.model_copy(update={"analysis": analysis, "output": Output(stations=stations)})
-    masses = structure.masses if analysis.kind == "modal" else None
-    structure = replace(structure, masses=masses, influence_lines=structure.influence_lines if lines else ())
-    return analyse_further(model, structure, Findings())
+def _solve_again(subject: Subject, structure: Structure, analysis: Analysis, lines: bool = False) -> SolvedModel:
+    structure = structure if lines else replace(structure, influence_lines=())
+    return run_analysis(subject.model.model_copy(update={"analysis": analysis}), structure, Findings())
+
+
+def _reported(subject: Subject, structure: Structure, analysis: Analysis, key: str, stations: int | None = None) -> Any:
+    """Solve again, and report what the analysis finds under one key, of the structure or of its one case."""
+    solved = _solve_again(subject, structure, analysis, lines=key == "influence_lines")
+    found = solved.of_structure.get(key) or solved.of_cases[0][key]
+    return REPORTERS[key](found, structure, Output(stations=stations), single_to_json)
 
 
 def mode_shape(subject: Subject, case: str | None, mode: int) -> Shape:
@@ -95,10 +102,10 @@ def mode_shape(subject: Subject, case: str | None, mode: int) -> Shape:
         if (model.output.stations or 0) >= min(stations, 21) or not len(members):
             found = subject.result["modal"] if case is None else subject.result["cases"][case]["buckling"]
         elif case is None:
-            found = _solve_again(subject, structure, model.analysis, min(stations, 1001))[1]["modal"]
+            found = _reported(subject, structure, model.analysis, "modal", min(stations, 1001))
         else:
             alone = structure.under_case(subject.cases.index(case))
-            found = _solve_again(subject, alone, model.analysis, min(stations, 1001))[2][0]["buckling"]
+            found = _reported(subject, alone, model.analysis, "buckling", min(stations, 1001))
         subject.kept["modes", case] = found["shapes"]
     shape, keys = (
         subject.kept["modes", case][mode - 1],
@@ -114,5 +121,5 @@ def influence_ordinates(subject: Subject, name: str) -> tuple[Floats, Floats]:
     line, stations = subject.result["influence_lines"][name], points_on_each(8 * len(request.path), most=61)
     if request.stations < stations:
         finer = replace(subject.structure, influence_lines=(request._replace(stations=stations),))
-        line = _solve_again(subject, finer, Analysis(), lines=True)[1]["influence_lines"][name]
+        line = _reported(subject, finer, Analysis(), "influence_lines")[name]
     return np.array(line["x"]), np.array(line["value"])

@@ -129,11 +129,11 @@ def _draw_end_springs_and_slots(scene: Scene) -> None:
 def draw_masses(scene: Scene) -> None:
     """Draw a dot, with its value, at each node that has a mass."""
     if masses := scene.structure.masses:
-        with_mass = np.flatnonzero(masses.nodal)
+        with_mass = np.flatnonzero(masses.nodal[0])
         scene.canvas.draw(Pen("masses", 5, GREY, 14), scene.nodes[with_mass, None] + np.array([0, 0.1]))
         if not scene.is_crowded:
             for i in with_mass:
-                scene.canvas.label(f"m = {scene.letter(masses.nodal[i], 'mass')}", scene.nodes[i] + 5, 1, GREY, 2)
+                scene.canvas.label(f"m = {scene.letter(masses.nodal[0, i], 'mass')}", scene.nodes[i] + 5, 1, GREY, 2)
 
 
 def name_nodes(scene: Scene, rank: int = 2, names: list[str] | None = None) -> None:

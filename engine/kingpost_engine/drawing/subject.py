@@ -8,7 +8,7 @@ import numpy as np
 from kingpost_engine.arrays import Floats
 from kingpost_engine.drawing.lettering import Lettering
 from kingpost_engine.findings import Findings
-from kingpost_engine.validation import read_structure
+from kingpost_engine.pipeline import read_structure
 from kingpost_engine.validation.document import read_document
 from kingpost_schemas.errors import KingpostError
 

@@ -1,1 +1,1 @@
-"""The element families."""
+"""The element families. `family` is the interface that each one implements, and `registry` lists them."""

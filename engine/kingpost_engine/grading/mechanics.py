@@ -7,11 +7,11 @@ import numpy as np
 
 from kingpost_engine.arrays import Floats, transposed
 from kingpost_engine.batch import computing
-from kingpost_engine.elements.frame.stiffness import member_loading, member_stiffness
+from kingpost_engine.elements.frame.family import MemberFamily
+from kingpost_engine.elements.groups import sum_at_dofs
 from kingpost_engine.findings import Findings
 from kingpost_engine.grading.targets import Keys
 from kingpost_engine.grading.variants import Variant
-from kingpost_engine.solver.assembly import gather_at_nodes, member_elements
 from kingpost_engine.solver.constraints import constrain
 from kingpost_engine.solver.restraints import Restraints
 
@@ -33,17 +33,16 @@ class Mechanics:
         self._meanings, self._structure = variant.meanings, variant.structure
         structure = self._structure
         with computing():
-            self._stiffness = stiffness = member_stiffness(structure)
-            loading = member_loading(structure, stiffness)
-            self._elements = member_elements(structure, stiffness, loading)
-        self._restrained = -stiffness.k[0] @ loading.v0[0]
-        self._fixed_end = loading.p0[0] + stiffness.H[0] @ self._restrained
+            members = MemberFamily(structure)
+        self._stiffness, [self._elements] = members.basic, members.groups
+        self._restrained = -members.basic.k[0] @ members.loading.v0[0]
+        self._fixed_end = members.loading.p0[0] + members.basic.H[0] @ self._restrained
 
     @cached_property
     def Gamma(self) -> Floats:
         """(n·d, independent freedoms)"""
         with computing():
-            constraints = constrain(Restraints(self._structure, self._elements), Findings())
+            constraints = constrain(Restraints(self._structure, [self._elements]), Findings())
         Gamma: Floats = constraints.expand(np.eye(len(constraints.unknowns))[None])[0]
         return Gamma
 
@@ -90,7 +89,7 @@ class Mechanics:
         structure, members, supports = self._structure, self._structure.members, self._structure.supports
         by_end = self._fixed_end.reshape(len(members.ids), 2, structure.freedoms.count, -1)
         on_ends = transposed(members.T) @ by_end
-        gathered = gather_at_nodes(structure.freedoms.of_nodes(members.nodes), on_ends, structure.dof_count)[0]
+        gathered = sum_at_dofs(structure.freedoms.of_nodes(members.nodes), on_ends, structure.dof_count)[0]
         held = structure.freedoms.of_nodes(supports.nodes)[supports.fixed & ~supports.is_inclined[:, None]]
         return np.where(np.isin(np.arange(structure.dof_count), held)[:, None], gathered, 0)
 

@@ -12,8 +12,8 @@ from kingpost_engine.findings import Findings
 from kingpost_engine.grading.parameters import Choices, parameters_behind
 from kingpost_engine.notation.dimensions import Value
 from kingpost_engine.notation.quantities import read_quantity
+from kingpost_engine.pipeline import read_structure
 from kingpost_engine.solver.linear import solve_linear
-from kingpost_engine.validation import read_structure
 from kingpost_engine.validation.document import read_document
 from kingpost_schemas.errors import KingpostError
 from kingpost_schemas.grading import Problem

@@ -14,8 +14,7 @@ from kingpost_engine.grading.meanings import Meanings
 from kingpost_engine.grading.parameters import choices_of
 from kingpost_engine.grading.targets import Expected, QuestionError, read_expected
 from kingpost_engine.model.structure import Structure
-from kingpost_engine.pipeline import solve
-from kingpost_engine.validation import read_structure
+from kingpost_engine.pipeline import read_structure, solve
 from kingpost_engine.validation.document import read_document
 from kingpost_schemas.errors import Fault, KingpostError, pointer_to
 from kingpost_schemas.grading import InvalidProblemError, Problem

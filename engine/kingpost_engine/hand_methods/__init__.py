@@ -1,9 +1,4 @@
-"""Shown work: the hand methods, from the solver's own numbers.
+"""Shown work: the hand methods, from the solver's own numbers. `request` checks what is asked, and `steps` answers.
 
-It is for one variant, so arrays here have no variant axis.
+Work is shown for one variant at a time, so arrays here have no variant axis.
 """
-
-from kingpost_engine.hand_methods.request import plan_steps
-from kingpost_engine.hand_methods.work import show_work
-
-__all__ = ["plan_steps", "show_work"]

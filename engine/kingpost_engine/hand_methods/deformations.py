@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from kingpost_engine.arrays import Bools, Floats
+from kingpost_engine.arrays import Floats
 from kingpost_engine.elements.frame.integration import compliance_along, displacements, free_strains, integrate
 from kingpost_engine.elements.frame.pieces import Spans
 from kingpost_engine.linalg import polynomials
-from kingpost_engine.model.structure import Strains, Structure
+from kingpost_engine.model.structure import Structure
 
 ALONG = ("flexure", "axial", "shear", "torsion", "heat", "misfit")
 OF_MEMBERS = (*ALONG, "springs")
@@ -21,15 +21,15 @@ _STRAINED_BY = {"ux": "axial", "uy": "shear", "uz": "shear", "rx": "torsion", "r
 class Deformations:
     """One case's members under these end forces (m, 2d), each member measured as a cantilever from its start."""
 
-    def __init__(self, structure: Structure, is_misfit: Bools, case: int, end_forces: Floats) -> None:
+    def __init__(self, structure: Structure, case: int, end_forces: Floats) -> None:
         self.structure, self.case, self.end_forces = structure, case, end_forces
         spans = Spans.each(np.arange(len(end_forces)), np.array([case]))
-        along = integrate(structure, spans, -end_forces[None, :, : structure.freedoms.count])
-        self._pieces = pieces = along.pieces
-        elastic = along.forces * compliance_along(structure, pieces, along.section)
+        fields = integrate(structure, spans, -end_forces[None, :, : structure.freedoms.count])
+        self._pieces = pieces = fields.pieces
+        elastic = fields.forces * compliance_along(structure, pieces, fields.section)
         strained_by = np.array([_STRAINED_BY[dof] for dof in structure.freedoms.names])
         strains = [elastic * (strained_by == cause)[:, None] for cause in ALONG[:4]]
-        strains += [free_strains(_strained(structure, rows), pieces, along.section) for rows in (~is_misfit, is_misfit)]
+        strains += [free_strains(each, pieces, fields.section) for each in _heated_and_misfit(structure)]
         self._curves = np.stack([displacements(structure, pieces, strain, None)[0] for strain in strains], axis=1)
 
     def at(self, member: int, x: float) -> Floats:
@@ -65,7 +65,8 @@ def by_cause(of_members: Floats, of_supports: Floats) -> Floats:
     return sums
 
 
-def _strained(structure: Structure, rows: Bools) -> Structure:
-    table = structure.loads.strains
-    strains = Strains(table.member[rows], table.case[rows], table.values[:, rows])
-    return replace(structure, loads=replace(structure.loads, strains=strains))
+def _heated_and_misfit(structure: Structure) -> list[Structure]:
+    """Return the structure with only its thermal strains, and with only its other strains without stress."""
+    loads, table = structure.loads, structure.loads.strains
+    is_heat = np.array([loads.sources[source].kind == "temperature" for source in table.source], dtype=bool)
+    return [replace(structure, loads=loads.replaced(loads.cases, [table.take(rows)])) for rows in (is_heat, ~is_heat)]

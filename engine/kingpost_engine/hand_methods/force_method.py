@@ -3,14 +3,14 @@
 import numpy as np
 
 from kingpost_engine.arrays import Floats
+from kingpost_engine.elements.frame.forces import member_forces
 from kingpost_engine.hand_methods.deformations import CAUSES, Deformations, by_cause, support_flexibility
 from kingpost_engine.hand_methods.numbering import by_member
 from kingpost_engine.hand_methods.plan import Plan
 from kingpost_engine.hand_methods.redundants import Release
 from kingpost_engine.hand_methods.statics import Statics
-from kingpost_engine.results.cases import JsonObject
+from kingpost_engine.results.json_values import JsonObject
 from kingpost_engine.solver.accuracy import refuse_inaccurate
-from kingpost_engine.solver.assembly import equivalent_loads
 from kingpost_engine.solver.solution import Solution
 
 _UNSTRAINED = 1e-9
@@ -18,11 +18,12 @@ _ROUND_OFF = 1e-13
 
 
 def force_method(solution: Solution, plan: Plan, redundants: list[Release]) -> JsonObject:
-    structure, statics, p0 = solution.structure, plan.statics, solution.loading.p0[0]
+    structure, statics, members = solution.structure, plan.statics, member_forces(solution.forces)
+    p0 = members.loading.p0[0]
     refuse_inaccurate(np.array([statics.self_stresses is None or len(redundants) != statics.degree]))
 
     # The primary structure, under the loads and under each unit redundant.
-    loaded, unit = _primary_states(solution, statics, redundants)
+    loaded, unit = _primary_states(plan, p0, redundants)
     q, ends, reactions = statics.basic @ unit, statics.ends @ unit, statics.reactions @ unit
     primary_ends, primary_reactions = p0 + statics.ends @ loaded, statics.reactions @ loaded
 
@@ -32,14 +33,14 @@ def force_method(solution: Solution, plan: Plan, redundants: list[Release]) -> J
         if release.support is not None:
             taken_out[release.support, release.k, i], reactions[release.support, release.k] = release.sign, 0
     give = support_flexibility(structure)
-    f = (q.swapaxes(1, 2) @ solution.stiffness.F[0] @ q).sum(axis=0)
+    f = (q.swapaxes(1, 2) @ members.stiffness.F[0] @ q).sum(axis=0)
     f = f + np.einsum("sdi,sd,sdj->ij", reactions, give, reactions)
     own_springs = np.einsum("sdi,sd->i", taken_out**2, give)
     prescribed = np.einsum("sdi,sdc->ic", taken_out, structure.loads.settlements[0])
 
     causes = np.zeros((len(CAUSES), len(redundants), len(structure.loads.cases)))
     for case in range(causes.shape[-1]):
-        real = Deformations(structure, plan.is_misfit, case, primary_ends[..., case])
+        real = Deformations(structure, case, primary_ends[..., case])
         causes[..., case] = by_cause(real.member_work(ends), real.support_work(reactions, primary_reactions[..., case]))
     gaps = causes.sum(axis=0)
     X, rigid_states = _compatible(statics, f + np.diag(own_springs), prescribed - gaps, loaded, unit)
@@ -64,15 +65,15 @@ def force_method(solution: Solution, plan: Plan, redundants: list[Release]) -> J
     }
 
 
-def _primary_states(solution: Solution, statics: Statics, redundants: list[Release]) -> tuple[Floats, Floats]:
+def _primary_states(plan: Plan, p0: Floats, redundants: list[Release]) -> tuple[Floats, Floats]:
     """The forces s in each case with every redundant zero, (S, C), and for each unit redundant, (S, r)."""
-    p0, r = solution.loading.p0[0], len(redundants)
+    statics, r = plan.statics, len(redundants)
     C, S = p0.shape[-1], statics.A.shape[1]
     rows = np.array([release.of(statics.basic, statics.ends, statics.reactions) for release in redundants])
     sizes = np.linalg.norm(rows.reshape(r, S), axis=1, keepdims=True)
     no_basic, no_reactions = np.zeros((*statics.basic.shape[:2], C)), np.zeros((*statics.reactions.shape[:2], C))
     from_span_loads = np.array([release.of(no_basic, p0, no_reactions) for release in redundants]).reshape(r, C)
-    loads = statics.scaled(equivalent_loads(solution.structure, solution.loading)[0])
+    loads = statics.scaled(plan.formulation.loads[0])
     right = np.vstack([np.pad(loads, [(0, 0), (0, r)]), np.hstack([-from_span_loads, np.eye(r)]) / sizes])
     states = np.linalg.solve(np.vstack([statics.A, rows.reshape(r, S) / sizes]), right)
     states[np.abs(states) < _ROUND_OFF * np.abs(states).max(axis=0)] = 0

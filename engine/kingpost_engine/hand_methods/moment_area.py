@@ -5,9 +5,10 @@ from itertools import pairwise
 import numpy as np
 
 from kingpost_engine.arrays import Floats
-from kingpost_engine.hand_methods.beams import Beam, position
+from kingpost_engine.elements.frame.forces import member_forces
 from kingpost_engine.hand_methods.deformations import ALONG, Deformations
-from kingpost_engine.results.cases import JsonObject
+from kingpost_engine.hand_methods.straight_beams import Beam, position
+from kingpost_engine.results.json_values import JsonObject
 from kingpost_engine.solver.solution import Solution
 
 _NO_AREA = 1e-10
@@ -16,7 +17,7 @@ _NO_AREA = 1e-10
 def moment_area(solution: Solution, beam: Beam, cases: dict[str, Deformations]) -> JsonObject:
     structure, members, freedoms = solution.structure, solution.structure.members, solution.structure.freedoms
     first, last = beam.stretches[0], beam.stretches[-1]
-    axes, point = members.axes[0, first.member], position(structure, last.member, last.to_json)
+    axes, point = members.axes[0, first.member], position(structure, last.member, last.exits)
     distance = float((point - position(structure, first.member, first.enters)) @ axes[0])
     deflection, rotation, sign = freedoms.bending[beam.plane]
 
@@ -31,7 +32,7 @@ def moment_area(solution: Solution, beam: Beam, cases: dict[str, Deformations]) 
         end = int(x > 0)
         if not (members.released | members.sprung)[member].reshape(2, -1)[end].any():
             return np.zeros(2)
-        own = solution.end_displacements[0, member, :, case].reshape(2, -1)[end]
+        own = member_forces(solution.forces).end_displacements[0, member, :, case].reshape(2, -1)[end]
         of_node = members.T[0, member, end] @ solution.u[0, freedoms.of_nodes(members.nodes[member])[end], case]
         return at_point(member, x, own - of_node)
 
@@ -43,7 +44,7 @@ def moment_area(solution: Solution, beam: Beam, cases: dict[str, Deformations]) 
         causes["hinges"] = np.zeros(2)
         for before, after in pairwise(beam.stretches):
             causes["hinges"] += slip(after.member, after.enters, real.case)
-            causes["hinges"] -= slip(before.member, before.to_json, real.case)
+            causes["hinges"] -= slip(before.member, before.exits, real.case)
         slope, deviation = np.sum(list(causes.values()), axis=0)
         areas, moments = np.sign(distance) * parts[:, 0, 0], parts[:, 0, 1]
         negligible = _NO_AREA * max(np.abs(areas).max(), np.abs(moments / distance).max())

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kingpost_engine.arrays import Bools, Floats, Ints, indices
-from kingpost_engine.hand_methods.basis import Basis
-from kingpost_engine.hand_methods.places import STEPS, find, node_freedom
+from kingpost_engine.hand_methods.independent_rows import Basis
+from kingpost_engine.hand_methods.points import STEPS, node_freedom
 from kingpost_engine.model.structure import Structure
 from kingpost_engine.solver.constraints import Constraints
 from kingpost_engine.solver.restraints import Restraints
@@ -67,7 +67,7 @@ def read_freedoms(reader: ModelReader, structure: Structure, given: list[Freedom
     listed: Listed = {}
     for position, freedom in enumerate(given):
         place, subject = (*STEPS, key, position), f"entry {position + 1} of {key}"
-        if (node := find(reader, "nodes", freedom.node, (*place, "node"), subject)) is None:
+        if (node := reader.find_one("nodes", freedom.node, (*place, "node"), subject)) is None:
             continue
         if (dof := node_freedom(reader, structure, node, freedom.dof, (*place, "dof"), subject)) is None:
             continue

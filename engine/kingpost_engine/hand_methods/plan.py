@@ -2,23 +2,21 @@
 
 from dataclasses import dataclass
 
-from kingpost_engine.arrays import Bools
-from kingpost_engine.hand_methods.beams import Beam
 from kingpost_engine.hand_methods.numbering import Independent, Numbering
 from kingpost_engine.hand_methods.redundants import Release
 from kingpost_engine.hand_methods.statics import Statics
+from kingpost_engine.hand_methods.straight_beams import Beam
 from kingpost_engine.hand_methods.unit_loads import UnitLoad
 from kingpost_engine.model.structure import Structure
-from kingpost_engine.solver.constraints import Constraints
+from kingpost_engine.solver.linear import Formulation
 
 
 @dataclass(frozen=True)
 class Plan:
     numbering: Numbering
-    constraints: Constraints
+    formulation: Formulation
     independent: Independent | None
     statics: Statics
-    is_misfit: Bools  # for each row of the table of strains
     unit_loads: dict[str, UnitLoad]
     redundants: list[Release] | None
     beams: dict[str, Beam]

@@ -7,8 +7,8 @@ import numpy as np
 
 from kingpost_engine.arrays import Floats
 from kingpost_engine.findings import join_names
-from kingpost_engine.hand_methods.basis import Basis
-from kingpost_engine.hand_methods.places import STEPS, find
+from kingpost_engine.hand_methods.independent_rows import Basis
+from kingpost_engine.hand_methods.points import STEPS
 from kingpost_engine.hand_methods.statics import Statics
 from kingpost_engine.model.structure import Structure
 from kingpost_engine.validation.member_geometry import ENDS
@@ -118,14 +118,14 @@ def _read(reader: ModelReader, structure: Structure, given: Redundant, place: Pa
         return None
     k, members, supports = structure.freedoms.names.index(dof), structure.members, structure.supports
     if given.node is not None:
-        if (node := find(reader, "nodes", given.node, (*place, "node"), subject)) is None:
+        if (node := reader.find_one("nodes", given.node, (*place, "node"), subject)) is None:
             return None
         for support in np.flatnonzero((supports.nodes == node) & (supports.fixed | supports.sprung)[:, k]).tolist():
             return Release(support, None, None, k, given.sign, chosen=False)
         if ("supports", given.node) not in reader.document.set_aside:
             reader.fault(place, f"{subject} names {given.force} at node '{given.node}', where no support supplies it")
         return None
-    if (member := find(reader, "members", given.member or "", (*place, "member"), subject)) is None:
+    if (member := reader.find_one("members", given.member or "", (*place, "member"), subject)) is None:
         return None
     end = None if given.end is None else ENDS.index(given.end)
     if end is not None and not members.is_frame[member]:

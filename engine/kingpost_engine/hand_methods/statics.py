@@ -8,7 +8,7 @@ from scipy.linalg import block_diag
 from kingpost_engine.arrays import Floats
 from kingpost_engine.elements.frame.releases import releases_of
 from kingpost_engine.elements.frame.stiffness import MemberStiffness
-from kingpost_engine.hand_methods.basis import Basis
+from kingpost_engine.hand_methods.independent_rows import Basis
 from kingpost_engine.model.structure import Structure
 from kingpost_engine.solver.restraints import Restraints
 

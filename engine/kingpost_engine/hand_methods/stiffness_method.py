@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from kingpost_engine.arrays import Floats, Ints, transposed
+from kingpost_engine.elements.frame.forces import member_forces
+from kingpost_engine.elements.support_springs import support_springs
 from kingpost_engine.hand_methods.numbering import Numbering, label, shown_ends
 from kingpost_engine.hand_methods.plan import Plan
 from kingpost_engine.hand_methods.statics import member_transformation
-from kingpost_engine.results.cases import JsonObject
-from kingpost_engine.solver.assembly import support_elements
+from kingpost_engine.results.json_values import JsonObject
 from kingpost_engine.solver.solution import Solution
 from kingpost_engine.validation.member_geometry import ENDS
 
@@ -29,7 +30,7 @@ def stiffness_method(solution: Solution, plan: Plan) -> JsonObject:
     K, fixed_end, spring_feet = _assemble(solution, numbering, list(members.values()))
     nodal, u = signs * structure.loads.nodal[0], signs * solution.u[0]
     reactions = np.zeros_like(u)
-    reactions[structure.freedoms.of_nodes(structure.supports.nodes)] = solution.holding.reactions[0]
+    reactions[structure.freedoms.of_nodes(structure.supports.nodes)] = solution.reactions.at_supports[0]
     K_ff, K_fs = K[np.ix_(free, free)], K[np.ix_(free, held)]
     settlement = spring_feet[free] - K_fs @ u[held]
     F = nodal[free] - fixed_end[free] + settlement
@@ -65,7 +66,7 @@ def stiffness_method(solution: Solution, plan: Plan) -> JsonObject:
     }
     if plan.independent:
         kept, kept_signs, Gamma = plan.independent
-        u0 = plan.constraints.u0[0]
+        u0 = plan.formulation.constraints.u0[0]
         u0, Gamma = (signs * (u0 - Gamma @ u0[kept]))[free], (signs * Gamma * kept_signs)[free]
         steps["constrained"] = {
             "dofs": [label(structure, dof) for dof in kept.tolist()],
@@ -87,18 +88,19 @@ def _indeterminacy(plan: Plan) -> JsonObject:
     skew = len(plan.statics.structure.free_rotations.skew_nodes)
     return {
         "static": plan.statics.degree,
-        "kinematic": len(plan.constraints.unknowns),
+        "kinematic": len(plan.formulation.constraints.unknowns),
         "unknown_forces": plan.statics.A.shape[1] - skew,
         "equations": plan.statics.A.shape[0] - skew,
     }
 
 
 def _member(solution: Solution, numbering: Numbering, i: int) -> _Member:
-    structure, H, k = solution.structure, solution.stiffness.H[0, i], solution.stiffness.k[0, i]
+    structure, forces = solution.structure, member_forces(solution.forces)
+    H, k = forces.stiffness.H[0, i], forces.stiffness.k[0, i]
     local, world = shown_ends(structure, i)
     dofs = structure.freedoms.of_nodes(structure.members.nodes[i]).ravel()[world]
     T = member_transformation(structure, i)[np.ix_(local, world)] * numbering.signs[dofs]
-    fixed_end = solution.loading.p0[0, i] - H @ k @ solution.loading.v0[0, i]
+    fixed_end = forces.loading.p0[0, i] - H @ k @ forces.loading.v0[0, i]
     return _Member(dofs, local, H[local] @ k @ H[local].T, T, fixed_end[local])
 
 
@@ -110,7 +112,7 @@ def _assemble(solution: Solution, numbering: Numbering, members: list[_Member]) 
     for member in members:
         K[np.ix_(member.dofs, member.dofs)] += member.T.T @ member.k @ member.T
         fixed_end[member.dofs] += member.T.T @ member.fixed_end
-    springs = support_elements(structure)
+    springs = support_springs(structure)
     for dofs, B, k, settled in zip(springs.dofs, springs.B[0], springs.k[0], springs.v0[0], strict=True):
         pull = transposed(B * numbering.signs[dofs]) @ k
         K[np.ix_(dofs, dofs)] += pull @ (B * numbering.signs[dofs])
@@ -138,14 +140,15 @@ def _matrices(solution: Solution, numbering: Numbering, i: int, member: _Member)
 
 
 def _recovery(solution: Solution, i: int, member: _Member, u: Floats, case: int) -> JsonObject:
+    forces = member_forces(solution.forces)
     recovery = {
         "fixed_end_local": member.fixed_end[:, case],
         "fixed_end_global": member.T.T @ member.fixed_end[:, case],
         "u_global": u[member.dofs],
         "u_local": member.T @ u[member.dofs],
         "from_displacements": member.k @ member.T @ u[member.dofs],
-        "end_forces": solution.end_forces[0, i, member.local, case],
+        "end_forces": forces.end_forces[0, i, member.local, case],
     }
     if solution.structure.members.is_rigid[i]:
-        recovery["from_rigidity"] = solution.stiffness.H[0, i, member.local, 0] * solution.q[0, i, 0, case]
+        recovery["from_rigidity"] = forces.stiffness.H[0, i, member.local, 0] * forces.axial[0, i, case]
     return recovery

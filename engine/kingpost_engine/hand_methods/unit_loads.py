@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from kingpost_engine.arrays import Floats, indices
-from kingpost_engine.hand_methods.places import STEPS, Point, find, node_freedom, read_point
-from kingpost_engine.model.structure import LineLoads, Loads, PointLoads, Strains, Structure
+from kingpost_engine.hand_methods.points import STEPS, Point, node_freedom, read_point
+from kingpost_engine.model.load_tables import LoadTable, NodalLoads, PointLoads
+from kingpost_engine.model.structure import Structure
 from kingpost_engine.validation.places import Path
 from kingpost_engine.validation.reader import ModelReader
 from kingpost_schemas.steps import Displacement
@@ -31,23 +32,17 @@ def read_unit_loads(reader: ModelReader, structure: Structure, given: dict[str, 
 
 def under_unit_loads(structure: Structure, unit_loads: dict[str, UnitLoad]) -> Structure:
     """The same structure with a case for each unit load, and no other load."""
-    loads, d = list(unit_loads.values()), structure.freedoms.count
-    cases = [case for case, load in enumerate(loads) if load.point.member >= 0]
-    lines, strains, no = structure.loads.lines, structure.loads.strains, indices([])
-    virtual = Loads(
-        cases=list(unit_loads),
-        nodal=np.stack([load.nodal for load in loads], -1)[None],
-        settlements=np.zeros((1, len(structure.supports.nodes), d, len(loads))),
-        points=PointLoads(
-            indices([loads[case].point.member for case in cases]),
-            indices(cases),
-            np.array([loads[case].on_member for case in cases]).reshape(1, len(cases), d),
-            np.array([[loads[case].point.at for case in cases]]),
-        ),
-        lines=LineLoads(no, no, lines.values[:, :0], lines.extent[:, :0], lines.is_partial[:0], lines.is_per_area[:0]),
-        strains=Strains(no, no, strains.values[:, :0]),
-    )
-    return replace(structure, loads=virtual)
+    nodes, d = np.arange(len(structure.nodes.ids)), structure.freedoms.count
+    on_nodes, on_members = [], []
+    for case, (_, _, point, nodal, on_member) in enumerate(unit_loads.values()):
+        on_nodes.append(NodalLoads.unit(nodal.reshape(1, -1, d), nodes, case=case))
+        if point.member >= 0:
+            at = np.array([[point.at]])
+            on_members.append(PointLoads.unit(on_member[None, None], indices([point.member]), at, case=case))
+    tables: list[LoadTable] = [NodalLoads.concatenate(on_nodes)]
+    if on_members:
+        tables.append(PointLoads.concatenate(on_members))
+    return replace(structure, loads=structure.loads.replaced(list(unit_loads), tables))
 
 
 def _read(reader: ModelReader, structure: Structure, given: Displacement, place: Path, subject: str) -> UnitLoad | None:
@@ -56,7 +51,7 @@ def _read(reader: ModelReader, structure: Structure, given: Displacement, place:
     freedoms, nodes = structure.freedoms, [point.node]
     nodal, on_member = np.zeros(structure.dof_count), np.zeros(freedoms.count)
     if given.relative_to is not None:
-        if (other := find(reader, "nodes", given.relative_to, (*place, "relative_to"), subject)) is None:
+        if (other := reader.find_one("nodes", given.relative_to, (*place, "relative_to"), subject)) is None:
             return None
         if point.node in (-1, other):
             reader.fault((*place, "relative_to"), f"{subject} has relative_to, so it needs two different nodes")

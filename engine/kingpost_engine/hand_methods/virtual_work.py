@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from kingpost_engine.arrays import Floats
+from kingpost_engine.elements.frame.forces import member_forces
 from kingpost_engine.findings import Findings
 from kingpost_engine.hand_methods.deformations import ALONG, CAUSES, OF_MEMBERS, OF_SUPPORTS, Deformations, by_cause
 from kingpost_engine.hand_methods.numbering import by_member
 from kingpost_engine.hand_methods.plan import Plan
 from kingpost_engine.hand_methods.unit_loads import UnitLoad, under_unit_loads
-from kingpost_engine.results.cases import JsonObject
+from kingpost_engine.results.json_values import JsonObject
 from kingpost_engine.solver.linear import solve_linear
 from kingpost_engine.solver.solution import Solution
 
@@ -22,10 +23,12 @@ def virtual_work(solution: Solution, plan: Plan, cases: dict[str, Deformations])
         name: {
             "description": load.description,
             "is_rotation": load.is_rotation,
-            "end_forces": by_member(structure, virtual.end_forces[0, ..., unit]),
+            "end_forces": by_member(structure, member_forces(virtual.forces).end_forces[0, ..., unit]),
             "reactions": {
                 structure.nodes.ids[node]: dict(zip(structure.freedoms.forces, forces, strict=True))
-                for node, forces in zip(structure.supports.nodes, virtual.holding.reactions[0, ..., unit], strict=True)
+                for node, forces in zip(
+                    structure.supports.nodes, virtual.reactions.at_supports[0, ..., unit], strict=True
+                )
             },
             "cases": {case: _case(solution, real, virtual, unit, load) for case, real in cases.items()},
         }
@@ -35,16 +38,17 @@ def virtual_work(solution: Solution, plan: Plan, cases: dict[str, Deformations])
 
 def _case(solution: Solution, real: Deformations, virtual: Solution, unit: int, load: UnitLoad) -> JsonObject:
     structure, members = solution.structure, solution.structure.members
-    of_members = real.member_work(virtual.end_forces[0, ..., unit, None])[..., 0]
+    of_members = real.member_work(member_forces(virtual.forces).end_forces[0, ..., unit, None])[..., 0]
     if load.point.member >= 0:
         of_members[load.point.member, : len(ALONG)] += real.at(load.point.member, load.point.at) @ load.on_member
-    reactions = solution.holding.local_reactions[0, ..., real.case]
-    of_supports = real.support_work(virtual.holding.local_reactions[0, ..., unit, None], reactions)[..., 0]
+    reactions = solution.reactions.local[0, ..., real.case]
+    of_supports = real.support_work(virtual.reactions.local[0, ..., unit, None], reactions)[..., 0]
     causes = by_cause(of_members, of_supports)
 
-    n, N = virtual.q[0, :, 0, unit], solution.q[0, :, 0, real.case]
+    forces = member_forces(solution.forces)
+    n, N = member_forces(virtual.forces).axial[0, :, unit], forces.axial[0, :, real.case]
     end_springs = members.end_flexibility[0, :, :: structure.freedoms.count].sum(axis=1)
-    L_over_EA = np.where(members.deforms[:, 0], solution.stiffness.F[0, :, 0, 0] - end_springs, 0)
+    L_over_EA = np.where(members.deforms[:, 0], forces.stiffness.F[0, :, 0, 0] - end_springs, 0)
     return {
         "total": causes.sum(),
         "causes": dict(zip(CAUSES, causes, strict=True)),

@@ -1,97 +1,42 @@
-"""A checked model as arrays: what the solver works on.
+"""The structure: a checked model as the arrays that the solver works on."""
 
-Shapes are written with V variants, n nodes, d freedoms a node, m members, s supports and C cases.
-"""
-
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import compress
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import Literal, NamedTuple, cast
 
 import numpy as np
 
-from kingpost_engine.arrays import Bools, Floats, Ints
+from kingpost_engine.arrays import Bools, Floats, Ints, join
+from kingpost_engine.model.elements import Elements
 from kingpost_engine.model.freedoms import Freedoms
-from kingpost_engine.sections.shapes import Properties, Shape
+from kingpost_engine.model.load_tables import Loads
+from kingpost_engine.model.members import Members
 
 
 @dataclass(frozen=True)
 class Nodes:
+    """The n nodes. A coordinate that the model's dimension lacks is zero."""
+
     ids: list[str]
     coordinates: Floats  # (V, n, 3)
 
 
 @dataclass(frozen=True)
-class Taper:
-    """The tapered members of one shape."""
-
-    shape: Shape
-    members: Ints  # (t,)
-    start: Floats  # (V, t, dimensions of the shape)
-    end: Floats
-
-
-@dataclass(frozen=True)
-class Members:
-    """Frame members, bars and springs, all as one kind of thing.
-
-    A bar is a member with every end rotation released. A spring is a rigid bar on an axial end spring.
-    """
-
-    ids: list[str]
-    nodes: Ints  # (m, 2)
-    is_frame: Bools  # (m,)
-    is_spring: Bools
-    has_line: Bools  # False for a spring that joins a global freedom
-    has_offsets: Bools
-    is_round: Bools
-    start: Floats  # (V, m, 3), the tip of any offset
-    L: Floats  # (V, m)
-    axes: Floats  # (V, m, 3, 3), local x, y and z as rows
-    T: Floats  # (V, m, 2, d, d), from each node's global displacements to its end's local ones
-    moduli: Floats  # (V, m, d), E or G
-    deforms: Bools  # (m, d), False for rigid, ignored or absent modes of deformation
-    section: Properties  # each (V, m), at the start; NaN where not known
-    knows_stress: Bools  # (m,)
-    tapers: list[Taper]
-    released: Bools  # (m, 2d)
-    sprung: Bools  # (m, 2d)
-    end_flexibility: Floats  # (V, m, 2d)
-    alpha: Floats  # (V, m)
-    unit_weight: Floats
-    only: Ints  # (m,), 1 for tension only, −1 for compression only, otherwise 0
-    slack: Floats  # (m,), axial flexibility for having gone slack: 0 while taut, and infinite or merely large
-
-    @cached_property
-    def is_tapered(self) -> Bools:
-        tapered = np.zeros(len(self.ids), dtype=bool)
-        for taper in self.tapers:
-            tapered[taper.members] = True
-        return tapered
-
-    @cached_property
-    def is_rigid(self) -> Bools:
-        """Members whose length is a constraint."""
-        d = self.deforms.shape[1]
-        return ~(self.deforms[:, 0] | (self.released | self.sprung)[:, ::d].any(axis=1) | (self.slack > 0))
-
-
-@dataclass(frozen=True)
 class Supports:
-    """In each support's own axes."""
+    """The s supports, each described in its own axes."""
 
     nodes: Ints  # (s,)
     fixed: Bools  # (s, d)
     sprung: Bools  # (s, d)
     k: Floats  # (V, s, d)
     is_inclined: Bools  # (s,)
-    T: Floats  # (V, s, d, d)
+    T: Floats  # (V, s, d, d), from global axes to the support's
     only: Ints  # (s, d), the one sign that a reaction may have, or 0
 
 
 class Equations(NamedTuple):
-    """r equations of e terms each: the sum of factors times global displacements is zero."""
+    """A block of r constraint equations of e terms each: the sum of factors times global displacements is zero."""
 
     owner: Ints  # (r,), the place of each one's constraint in the model's list
     dofs: Ints  # (r, e)
@@ -99,123 +44,44 @@ class Equations(NamedTuple):
     kind: Literal["equation", "rigid_link", "diaphragm"]
 
 
-class PointLoads(NamedTuple):
-    member: Ints  # (k,)
-    case: Ints
-    values: Floats  # (V, k, d), local
-    at: Floats  # (V, k)
-
-
-class LineLoads(NamedTuple):
-    member: Ints  # (k,)
-    case: Ints
-    values: Floats  # (V, k, dimension, 2), local, at each end of the load
-    extent: Floats  # (V, k, 2)
-    is_partial: Bools  # (k,)
-    is_per_area: Bools  # (k,), weight: to be multiplied by the section's area
-
-
-class Strains(NamedTuple):
-    """Strains without stress: the mean, and the differences across the depth and the width."""
-
-    member: Ints  # (k,)
-    case: Ints
-    values: Floats  # (V, k, dimension, 3), at the start, middle and end
-
-
-Table = TypeVar("Table", PointLoads, LineLoads, Strains)
-
-
-@dataclass(frozen=True)
-class Loads:
-    """A combination is a case like any other, holding factored copies of its cases' loads."""
-
-    cases: list[str]
-    nodal: Floats  # (V, n·d, C)
-    settlements: Floats  # (V, s, d, C)
-    points: PointLoads
-    lines: LineLoads
-    strains: Strains
-    dislocations: PointLoads | None = None  # jumps in a member's own displacements, which give influence lines
-
-    @property
-    def on_members(self) -> list[PointLoads | LineLoads | Strains]:
-        tables = (self.points, self.lines, self.strains, self.dislocations)
-        return [table for table in tables if table is not None]
-
-    def combined(self, name: str, factors: Floats) -> "Loads":
-        """One case that is these multiples, (C,), of the cases."""
-
-        def merged(table: Table) -> Table:
-            rows = np.flatnonzero(factors[table.case])
-            taken = take(table, rows)
-            return taken._replace(case=np.zeros_like(rows), values=scaled(taken.values, factors[None, taken.case]))
-
-        nodal, settlements = (dense @ factors[:, None] for dense in (self.nodal, self.settlements))
-        return Loads([name], nodal, settlements, merged(self.points), merged(self.lines), merged(self.strains))
-
-    def only(self, names: Sequence[str]) -> "Loads":
-        """These cases, in the order that they have here."""
-        is_kept = np.array([case in names for case in self.cases])
-
-        def kept(table: Table) -> Table:
-            taken = take(table, np.flatnonzero(is_kept[table.case]))
-            return taken._replace(case=np.cumsum(is_kept)[taken.case] - 1)
-
-        cases, nodal, settlements = (
-            list(compress(self.cases, is_kept)),
-            self.nodal[..., is_kept],
-            self.settlements[..., is_kept],
-        )
-        return Loads(cases, nodal, settlements, kept(self.points), kept(self.lines), kept(self.strains))
-
-
-def take(table: Table, rows: Ints) -> Table:
-    columns: list[Any] = [column[rows] if column.ndim == 1 else column[:, rows] for column in table]
-    return type(table)(*columns)
-
-
-def scaled(values: Floats, factors: Floats) -> Floats:
-    """(V, k, ...) times (V, k)."""
-    return values * factors.reshape(factors.shape + (1,) * (values.ndim - 2))
-
-
 @dataclass(frozen=True)
 class FreeRotations:
-    """Rotations of nodes that nothing resists. They are not unknowns, and not results."""
+    """Rotations of nodes that nothing resists, as at a truss joint. They are not unknowns, and not results."""
 
     undefined: Bools  # (n, d), the global components that such a rotation has a part in
-    held: Ints  # those about a global axis, as freedoms
-    skew_nodes: Ints  # (k,), the others
+    held: Ints  # the freedoms of those about a global axis, which the solver holds at zero
+    skew_nodes: Ints  # (k,), the nodes of the others
     skew_axes: Floats  # (V, k, d)
 
 
 class Masses(NamedTuple):
-    """Of one variant."""
+    """The mass that a modal analysis adds to that of the elements' own weight."""
 
-    gravity: float
-    nodal: Floats  # (n,)
+    gravity: Floats  # (V,), the acceleration that turns weight into mass
+    nodal: Floats  # (V, n)
     loads: Loads  # one case, whose downward part is mass
 
 
 class InfluenceRequest(NamedTuple):
-    """Of one variant. By reciprocity, the influence line is the deflection of the path under the `adjoint` load."""
+    """An influence line to find, for one variant. By reciprocity it is the path's deflection under `adjoint`."""
 
     name: str
     adjoint: Loads
-    path: Ints
-    is_reversed: Bools
-    direction: Floats  # (3,)
+    path: Ints  # (p,), members
+    is_reversed: Bools  # (p,), where the path runs from a member's end to its start
+    direction: Floats  # (3,), of the moving load
     stations: int
     axles: Floats  # (axles, 2): distance behind the front, and load
 
 
 @dataclass(frozen=True)
 class Structure:
+    """A model that has been checked, in its own units and with every name replaced by a position."""
+
     freedoms: Freedoms
-    up: int
+    up: int  # the global axis: 1 for y and 2 for z
     nodes: Nodes
-    members: Members
+    elements: Mapping[str, Elements]  # by the key of each family that the model uses
     supports: Supports
     equations: list[Equations]
     free_rotations: FreeRotations
@@ -224,24 +90,38 @@ class Structure:
     influence_lines: tuple[InfluenceRequest, ...] = field(default=(), kw_only=True)
 
     def under_case(self, case: int) -> "Structure":
+        """Return the same structure with the loads of one case alone."""
         alone = (np.arange(len(self.loads.cases)) == case).astype(float)
         return replace(self, loads=self.loads.combined(self.loads.cases[case], alone))
 
+    def total_weight(self) -> Floats | None:
+        """Return the weight (V,) of all elements, or None unless it is known for every family that has any."""
+        weights = [elements.total_weight() for elements in self.elements.values() if elements.ids]
+        known = [weight for weight in weights if weight is not None]
+        return sum(known[1:], known[0]) if known and len(known) == len(weights) else None
+
+    @cached_property
+    def members(self) -> Members:
+        """Return the members, which every structure has, though there may be none in the arrays."""
+        return cast(Members, self.elements["members"])
+
     @cached_property
     def is_one_way(self) -> bool:
+        """Tell whether any member or support acts in one direction only."""
         return bool(self.members.only.any() or self.supports.only.any())
 
     @cached_property
     def dof_count(self) -> int:
+        """Count the freedoms of all nodes, n·d, supported or not."""
         return len(self.nodes.ids) * self.freedoms.count
 
     @cached_property
     def typical_length(self) -> Floats:
-        """(V,) the mean length of a member."""
-        lengths = self.members.L[:, self.members.has_line]
+        """Return the mean size (V,) of an element, or 1 if none has a size."""
+        lengths = join([elements.lengths() for elements in self.elements.values()])
         return lengths.sum(axis=1) / lengths.shape[1] if lengths.size else np.ones(1)
 
     @cached_property
     def dof_scales(self) -> Floats:
-        """(V, n·d) factors that make rotations comparable with translations."""
+        """Return the factors (V, n·d) that make rotations comparable with translations: 1, or the typical length."""
         return np.tile(self.freedoms.dof_scales(self.typical_length), len(self.nodes.ids))

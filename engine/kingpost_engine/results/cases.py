@@ -1,48 +1,69 @@
-"""Displacements, reactions and member forces, by id."""
+"""Reports the displacements, reactions and element forces of a case or an envelope, by id."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from kingpost_engine.arrays import Bools, Floats, writable
-from kingpost_engine.batch import shared_topology
-from kingpost_engine.model.structure import Members, Structure
-from kingpost_engine.solver.solution import Solved
+from kingpost_engine.analyses.solved_model import SolvedModel, side_by_side
+from kingpost_engine.arrays import Floats
+from kingpost_engine.elements.family import ResultArray
+from kingpost_engine.model.structure import Structure
+from kingpost_engine.results.json_values import JsonObject, ToJson
 
 Pick = Callable[[Floats], Any]
-"""Takes an array (V, ..., C) to leaves: those of one case, or of an envelope."""
-
-JsonObject = dict[str, Any]
+"""Takes an array (V, ..., C) to JSON values in the shape (...): those of one case, or the ranges of an envelope."""
 
 
-def tables(solution: Solved, pick: Pick) -> JsonObject:
-    return {
-        "displacements": displacements(solution.structure, solution.u, pick),
-        "reactions": _reactions(solution, pick),
-        "members": _members(solution, pick),
-    }
+class CaseRecords:
+    """The arrays of all cases that are reported by node, support or element."""
 
+    def __init__(self, solved: SolvedModel) -> None:
+        self._solved, self._structure = solved, solved.structure
+        self._u = solved.all_cases(lambda solution: solution.u)
+        self._reactions = solved.all_cases(lambda solution: solution.reactions.at_supports)
+        self._local = solved.all_cases(lambda solution: solution.reactions.local)
+        self._elements: dict[str, list[ResultArray]] = {}
+        for key in solved.structure.elements:
+            by_solution = (solution.families[key].results(solution.forces[key]) for solution in solved.solutions)
+            self._elements[key] = [
+                parts[0]._replace(values=side_by_side([part.values for part in parts]))
+                for parts in zip(*by_solution, strict=True)
+            ]
 
-def constraint_forces(solution: Solved, pick: Pick) -> JsonObject:
-    structure = solution.structure
-    nodes = np.unique(np.concatenate([group.dofs.ravel() for group in structure.equations]) // structure.freedoms.count)
-    forces = (solution.holding.from_equations + solution.holding.from_links)[:, structure.freedoms.of_nodes(nodes)]
-    return dict(
-        zip([structure.nodes.ids[n] for n in nodes], _records(structure.freedoms.forces, pick(forces)), strict=True)
-    )
+    def records(self, pick: Pick) -> JsonObject:
+        """Return the displacements, the reactions and each family's results."""
+        result = {"displacements": displacements(self._structure, self._u, pick), "reactions": self._supports(pick)}
+        for key, arrays in self._elements.items():
+            result[key] = _elements(self._structure.elements[key].ids, arrays, pick)
+        return result
 
+    def of_case(self, case: int, to_json: ToJson) -> JsonObject:
+        """Return the records of one case, with its equilibrium residual and the forces of any constraints."""
+        structure, (solution, column) = self._structure, self._solved.solution_of(case)
+        result = self.records(lambda values: to_json(values[..., case]))
+        result["equilibrium"] = {"residual": to_json(solution.residual[:, column])}
+        if structure.equations:
+            freedoms, reactions = structure.freedoms, solution.reactions
+            nodes = np.unique(np.concatenate([group.dofs.ravel() for group in structure.equations]) // freedoms.count)
+            forces = reactions.from_equations[..., column] + reactions.from_links[..., column]
+            records = _records(freedoms.forces, to_json(forces[:, freedoms.of_nodes(nodes)]))
+            result["constraint_forces"] = dict(zip([structure.nodes.ids[n] for n in nodes], records, strict=True))
+        return result
 
-def _records(keys: tuple[str, ...], rows: Any) -> list[JsonObject]:
-    """Writing a large result is mostly this, and a dict display takes a third of the time of `dict(zip())`."""
-    if len(keys) == 6:
-        k0, k1, k2, k3, k4, k5 = keys
-        return [{k0: a, k1: b, k2: c, k3: d, k4: e, k5: f} for a, b, c, d, e, f in rows]
-    return [dict(zip(keys, row, strict=True)) for row in rows]
+    def _supports(self, pick: Pick) -> JsonObject:
+        supports, forces, ids = self._structure.supports, self._structure.freedoms.forces, self._structure.nodes.ids
+        records = _records(forces, pick(self._reactions))
+        if supports.is_inclined.any():
+            local = _records(forces, pick(self._local[:, supports.is_inclined]))
+            for record, in_own_axes in zip(compress(records, supports.is_inclined), local, strict=True):
+                record["local"] = in_own_axes
+        return {ids[node]: record for node, record in zip(supports.nodes.tolist(), records, strict=True)}
 
 
 def displacements(structure: Structure, u: Floats, pick: Pick) -> JsonObject:
+    """Report displacements (V, n·d, C) by node, leaving out the rotations that nothing resists."""
     names, undefined = structure.freedoms.names, structure.free_rotations.undefined
     records = _records(names, pick(u.reshape(len(u), *undefined.shape, u.shape[-1])))
     for node, dof in np.argwhere(undefined).tolist():
@@ -50,57 +71,22 @@ def displacements(structure: Structure, u: Floats, pick: Pick) -> JsonObject:
     return dict(zip(structure.nodes.ids, records, strict=True))
 
 
-def _reactions(solution: Solved, pick: Pick) -> JsonObject:
-    structure, holding = solution.structure, solution.holding
-    supports, forces = structure.supports, structure.freedoms.forces
-    records = _records(forces, pick(holding.reactions))
-    if supports.is_inclined.any():
-        local = _records(forces, pick(holding.local_reactions[:, supports.is_inclined]))
-        for record, in_own_axes in zip(compress(records, supports.is_inclined), local, strict=True):
-            record["local"] = in_own_axes
-    return {structure.nodes.ids[node]: record for node, record in zip(supports.nodes.tolist(), records, strict=True)}
+def _elements(ids: list[str], arrays: Sequence[ResultArray], pick: Pick) -> JsonObject:
+    records: list[JsonObject] = [{} for _ in ids]
+    for (*parents, key), values, rows, components in arrays:
+        owners = records if rows is None else list(compress(records, rows.tolist()))
+        for parent in parents:
+            owners = [owner.setdefault(parent, {}) for owner in owners]
+        if owners:
+            picked = _records(components, pick(values)) if components else pick(values)
+            for owner, value in zip(owners, picked, strict=True):
+                owner[key] = value
+    return dict(zip(ids, records, strict=True))
 
 
-def _members(solution: Solved, pick: Pick) -> JsonObject:
-    members, freedoms = solution.structure.members, solution.structure.freedoms
-    d, first_rotation = freedoms.count, freedoms.dimension
-    result: JsonObject = dict.fromkeys(members.ids)
-    if (frames := members.is_frame).any():
-        forces = solution.end_forces
-        start, end = (_records(freedoms.forces, pick(forces[:, frames, k : k + d])) for k in (0, d))
-        names = compress(members.ids, frames.tolist())
-        result.update({name: {"start": a, "end": b} for name, a, b in zip(names, start, end, strict=True)})
-    if d > 1 and (hinged := frames & (members.released | members.sprung).any(axis=1)).any():
-        own, keys = solution.end_displacements, freedoms.names[first_rotation:]
-        start, end = (_records(keys, pick(own[:, hinged, k + first_rotation : k + d])) for k in (0, d))
-        for name, a, b in zip(compress(members.ids, hinged.tolist()), start, end, strict=True):
-            result[name]["rotations"] = {"start": a, "end": b}
-        for name in compress(members.ids, _spin_freely(solution.structure) if d == 6 else ()):
-            for rotations in result[name]["rotations"].values():
-                del rotations["rx"]
-    if (bars := ~frames).any():
-        axial = solution.q[:, :, 0]
-        names = compress(members.ids, bars.tolist())
-        result.update({name: {"axial": force} for name, force in zip(names, pick(axial[:, bars]), strict=True)})
-        stressed = bars & members.knows_stress
-        stress = axial[:, stressed] / _least_area(members)[:, stressed, None]
-        for name, value in zip(compress(members.ids, stressed.tolist()), pick(stress), strict=True):
-            result[name]["stress"] = value
-    return result
-
-
-def _spin_freely(structure: Structure) -> Bools:
-    """Members whose twist follows a node that nothing holds about their axis."""
-    members = structure.members
-    is_open = structure.free_rotations.undefined[members.nodes][..., 3:] & ~members.released[:, 3::6, None]
-    follows = is_open.any(axis=1) & (members.is_frame & ~members.deforms[:, 3])[:, None]
-    return shared_topology(np.asarray((follows & (np.abs(members.axes[:, :, 0]) > 1e-9)).any(axis=-1)))
-
-
-def _least_area(members: Members) -> Floats:
-    A = members.section["A"]
-    for taper in members.tapers:
-        at_end = taper.shape.properties(*np.moveaxis(taper.end, -1, 0))["A"]
-        A = writable(A, at_end)
-        A[:, taper.members] = np.minimum(A[:, taper.members], at_end)
-    return A
+def _records(keys: tuple[str, ...], rows: Any) -> list[JsonObject]:
+    # Writing a large result is mostly this, and a dict display takes a third of the time of `dict(zip())`.
+    if len(keys) == 6:
+        k0, k1, k2, k3, k4, k5 = keys
+        return [{k0: a, k1: b, k2: c, k3: d, k4: e, k5: f} for a, b, c, d, e, f in rows]
+    return [dict(zip(keys, row, strict=True)) for row in rows]

@@ -1,4 +1,4 @@
-"""How an array (V, ...) becomes the leaves of a document."""
+"""The two ways in which an array becomes the values of a result: for a single job, and for a batch."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,17 +8,19 @@ from numpy.typing import NDArray
 
 from kingpost_engine.solver.accuracy import refuse_out_of_range
 
+JsonObject = dict[str, Any]
+
 ToJson = Callable[[NDArray[Any]], Any]
-"""Gives nested sequences in the shape of the array, less its variant axis."""
+"""Takes an array (V, ...) to nested sequences in the same shape, less the variant axis."""
 
 
 def single_to_json(values: NDArray[Any]) -> Any:
-    """Python numbers, for a batch of one."""
+    """Return an array (1, ...) as nested lists of Python numbers."""
     return _finite(values)[0, ...].tolist()
 
 
 def batch_to_json(values: NDArray[Any]) -> Any:
-    """An array over the variants for each leaf, of length 1 where they all agree."""
+    """Return (V, ...) as (..., V), so that each value of the result is an array over the variants."""
     return np.moveaxis(_finite(values), 0, -1)
 
 

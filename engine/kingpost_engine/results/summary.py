@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from kingpost_engine.analyses.solved_model import SolvedModel
 from kingpost_engine.arrays import Floats, join
 from kingpost_engine.elements.frame.diagrams import STRESSES
-from kingpost_engine.results.cases import JsonObject
-from kingpost_engine.results.json_values import ToJson
+from kingpost_engine.elements.frame.forces import member_forces
+from kingpost_engine.results.json_values import JsonObject, ToJson
 from kingpost_engine.results.member_diagrams import MemberDiagrams
-from kingpost_engine.solver.solution import Solved
 
 _KINDS = {"axial": ("N",), "shear": ("Vy", "Vz"), "moment": ("My", "Mz"), "torque": ("T",), "stress": STRESSES}
 
@@ -25,28 +25,27 @@ class _Candidates(NamedTuple):
     quantities: Sequence[str]
 
 
-def summarise(solution: Solved, along: MemberDiagrams, case: int, to_json: ToJson) -> JsonObject:
-    structure, members = solution.structure, solution.structure.members
-    translations = solution.u[..., case].reshape(len(solution.u), -1, structure.freedoms.count)[
-        ..., : structure.freedoms.dimension
-    ]
-    at_nodes = np.linalg.norm(translations, axis=-1)[..., None, None]
+def summarise(solved: SolvedModel, diagrams: MemberDiagrams, case: int, to_json: ToJson) -> JsonObject:
+    """Report the largest displacement, and the largest of each kind of member force and stress, in one case."""
+    structure, members, (solution, column) = solved.structure, solved.structure.members, solved.solution_of(case)
+    u = solution.u[..., column].reshape(len(solution.u), -1, structure.freedoms.count)
+    at_nodes = np.linalg.norm(u[..., : structure.freedoms.dimension], axis=-1)[..., None, None]
     found = {"displacement": [_Candidates(at_nodes, None, "node", structure.nodes.ids, ["u"])]}
 
-    if len(along.members):
-        curves, ids = along.curves(case), [members.ids[i] for i in along.members]
+    if len(diagrams.members):
+        curves, ids = diagrams.of_case(case), [members.ids[i] for i in diagrams.members]
         deflection = curves.largest_deflection()
         found["displacement"].append(_Candidates(deflection.value, deflection.x, "member", ids, ["u"]))
         for kind, quantities in _KINDS.items():
             chosen = [k for k, name in enumerate(curves.names) if name in quantities]
-            if chosen and (kind != "stress" or members.knows_stress[along.members].all()):
+            if chosen and (kind != "stress" or members.knows_stress[diagrams.members].all()):
                 value, x = (field[:, :, chosen] for field in curves.peaks)
                 found[kind] = [_Candidates(value, x, "member", ids, [curves.names[k] for k in chosen])]
 
     turns = members.T[0, :, 0, 0, structure.freedoms.dimension :].any(axis=-1)
     for kind, springs in (("axial", members.is_spring & ~turns), ("moment", members.is_spring & turns)):
         if springs.any():
-            forces = solution.q[..., case][:, springs, :1, None]
+            forces = member_forces(solution.forces).axial[..., column][:, springs, None, None]
             ids = [members.ids[i] for i in np.flatnonzero(springs)]
             found.setdefault(kind, []).append(_Candidates(forces, None, "member", ids, ["axial"]))
     return {kind: _largest(groups, to_json) for kind, groups in found.items()}

@@ -1,1 +1,1 @@
-"""The direct stiffness method. `linear.solve_linear` is the outline."""
+"""The direct stiffness method, for elements of any family. `linear` is the outline, and the place to start."""

@@ -20,32 +20,38 @@ _SUSPECT = 1e10
 _WORST_ERROR = 1e-4
 _MOST_PASSES = 60
 
-_MEND = (
+_ADVICE = (
     "look for members that are far shorter or stiffer than their neighbours (use axially_rigid, offsets or a "
     "rigid link instead), for a long member in needlessly many parts, or for a near-mechanism"
 )
 
 
 def refuse_out_of_range(values: Floats) -> None:
+    """Fail the variants for which any of these values (V, ...) has overflowed or is NaN."""
     detail = "the model's numbers are too large or too small to compute with; check its units and exponents"
     if not np.isfinite(values.sum()):
         fail_variants(~np.isfinite(values.reshape(len(values), -1).sum(axis=1)), lambda _: IllConditionedError(detail))
 
 
 def refuse_inaccurate(variants: Bools) -> None:
-    detail = f"the structure's stiffnesses differ too widely for an answer that can be trusted; {_MEND}"
+    """Fail the variants (V,) whose answer cannot be trusted, and say what usually causes that."""
+    detail = f"the structure's stiffnesses differ too widely for an answer that can be trusted; {_ADVICE}"
     fail_variants(variants, lambda _: IllConditionedError(detail))
 
 
 class CheckedSystem:
-    """A system that is no mechanism, and knows how many passes of refinement it needs."""
+    """A factored system that has been shown to be no mechanism, and to be solvable to enough digits.
+
+    `condition` (V,) estimates its condition number, and `passes` is how much refinement a solution needs.
+    `random_load` (V, n·d, 1) excites every mode, in proportion to the `nodal_stiffness` (V, n·d).
+    """
 
     def __init__(self, structure: Structure, system: System, K: Sparse) -> None:
         self.structure, self.system = structure, system
         self.nodal_stiffness = _nodal_stiffness(structure, K)
         self._weights = self.nodal_stiffness[..., None]
         # A random load mostly excites the softest mode, whose stiffness the Rayleigh quotient then gives.
-        probe = np.sqrt(self._weights) * fixed_noise(1, structure.dof_count, 1)
+        self.random_load = probe = np.sqrt(self._weights) * fixed_noise(1, structure.dof_count, 1)
         u = system.displacements(probe)
         work = np.abs((u * probe).sum(axis=(1, 2)))
         condition = np.where(work == 0, 1, (u * u * self._weights).sum(axis=(1, 2)) / work)
@@ -59,9 +65,10 @@ class CheckedSystem:
             self.passes, self._error = self._converge(probe)
         refuse_inaccurate(~(self._error < _WORST_ERROR))
 
-    def judge(self, state: State, start: State, warnings: Findings) -> None:
-        """Refuses or warns of a solution that has lost digits."""
-        if not (suspect := self.condition > _SUSPECT).any():
+    def check_lost_digits(self, state: State, start: State, warnings: Findings) -> None:
+        """Refuse or warn of a solution that has lost digits on its way from the `start` state."""
+        suspect = self.condition > _SUSPECT
+        if not suspect.any():
             return
         error = np.where(suspect, np.maximum(self._error, self._force_error(state, start)), 0)
         refuse_inaccurate(~(error < _WORST_ERROR))
@@ -70,13 +77,14 @@ class CheckedSystem:
             digits = int(-np.log10(max(float(of_variant(error, variant)), 1e-10)))
             return "", (
                 f"the stiffness matrix is ill-conditioned (about {of_variant(self.condition, variant):.0e}), so digits "
-                f"are lost: trust about {digits} of the largest values' digits; {_MEND}"
+                f"are lost: trust about {digits} of the largest values' digits; {_ADVICE}"
             )
 
         warnings.add_where(suspect[:, None], describe, "digits_lost")
 
     def _converge(self, probe: Floats) -> tuple[int, Floats]:
-        steps = (step for _, step in self.system.approach(probe, self.system.state(np.zeros_like(probe))))
+        """Refine a trial solution until it stops improving, and return the passes and the error (V,) that is left."""
+        steps = (step for _, step in self.system.iterate(probe, self.system.state(np.zeros_like(probe))))
         sizes = (np.sqrt((step * step * self._weights).sum(axis=(1, 2))) for step in steps)
         first = np.maximum(next(sizes), np.finfo(float).tiny)
         passes, error = 1, np.ones(1)
@@ -88,7 +96,7 @@ class CheckedSystem:
         return passes, error
 
     def _force_error(self, state: State, start: State) -> Floats:
-        """What the rounding of the displacements can lock into the members, relative to the largest force."""
+        """Estimate the force (V,) that rounding the displacements can lock in, relative to the largest force."""
         groups = self.system.groups
         misfits = [np.finfo(float).eps * (np.abs(group.B) @ np.abs(state.u[:, group.dofs])) for group in groups]
         zero = np.zeros_like(state.u)
@@ -110,7 +118,7 @@ class CheckedSystem:
 
 
 def _nodal_stiffness(structure: Structure, K: Sparse) -> Floats:
-    """(V, n·d): for each freedom, the stiffness of its node in all directions of that kind together.
+    """Return for each freedom (V, n·d) the stiffness of its node, summed over all translations or all rotations.
 
     A freedom's own diagonal would not do: where that is mere round-off, it would pass for stiffness.
     """
@@ -118,6 +126,6 @@ def _nodal_stiffness(structure: Structure, K: Sparse) -> Floats:
     on_diagonal = np.flatnonzero(K.rows == K.columns)
     diagonal = scatter(K.rows[on_diagonal], K.values[:, on_diagonal], structure.dof_count) / structure.dof_scales**2
     is_rotation = freedoms.is_rotation
-    kinship = np.where(is_rotation[:, None] == is_rotation, 1.0, 1e-8)
-    summed = (diagonal.reshape(-1, freedoms.count) @ kinship).reshape(diagonal.shape)
+    same_kind = np.where(is_rotation[:, None] == is_rotation, 1.0, 1e-8)
+    summed = (diagonal.reshape(-1, freedoms.count) @ same_kind).reshape(diagonal.shape)
     return np.where(summed > 0, summed, diagonal.mean(axis=1, keepdims=True)) * structure.dof_scales**2

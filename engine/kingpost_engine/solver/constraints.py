@@ -1,16 +1,16 @@
-"""One route for all that is held exactly: u = Γ·ū + u₀, and afterwards the forces that held it."""
+"""Eliminates the restrained freedoms, as u = Γ·ū + u₀, and afterwards finds the forces that restrained them."""
 
 from functools import cached_property
 
 import numpy as np
 
 from kingpost_engine.arrays import Bools, Floats, Ints, join, of_variant, scatter, writable
-from kingpost_engine.batch import fail_variants, shared_topology
-from kingpost_engine.findings import Findings, join_names
+from kingpost_engine.batch import fail_variants, halve_batch
+from kingpost_engine.findings import Findings, join_names, plural
 from kingpost_engine.linalg.elimination import MOST_ENTRIES, REDUNDANT, TooDenseError, eliminate
 from kingpost_engine.linalg.factorisation import Lu
 from kingpost_engine.linalg.sparse import Sparse, renumbering
-from kingpost_engine.solver.restraints import Restraints
+from kingpost_engine.solver.restraints import Restraints, describe_support
 from kingpost_schemas.errors import MOST_FAULTS, Fault, InvalidModelError
 
 _NEARLY_REDUNDANT = 1e-4
@@ -18,11 +18,15 @@ _INVOLVED = 1e-7
 
 
 def constrain(restraints: Restraints, warnings: Findings) -> "Constraints":
+    """Choose the independent unknowns ū. Restraints that contradict one another fail their variants."""
     return CoupledConstraints(restraints, warnings) if restraints.count else Constraints(restraints)
 
 
 class Constraints:
-    """Single freedoms only, so that Γ just picks out the free ones."""
+    """The case where only single freedoms are held, so that Γ just picks out the free ones.
+
+    `unknowns` are the freedoms that ū stands for, and `u0` (V, n·d, C) is the motion that is prescribed.
+    """
 
     def __init__(self, restraints: Restraints) -> None:
         self.restraints = restraints
@@ -36,26 +40,26 @@ class Constraints:
         self.u0[:, restraints.supported] = settlements[:, restraints.plain_supports]
 
     def expand(self, unknowns: Floats) -> Floats:
-        """Γ·ū"""
+        """Return the displacements Γ·ū (V, n·d, C) for values ū (V, unknowns, C)."""
         u = np.zeros((len(unknowns), self.dof_count, unknowns.shape[-1]))
         u[:, self.unknowns] = unknowns
         return u
 
     def reduce(self, forces: Floats) -> Floats:
-        """Γᵀ·f"""
+        """Return the forces Γᵀ·f (V, unknowns, C) on the unknowns, for nodal forces f (V, n·d, C)."""
         return forces[:, self.unknowns]
 
     def reduce_matrix(self, K: Sparse) -> Sparse:
-        """Γᵀ·K·Γ"""
+        """Return the stiffness Γᵀ·K·Γ of the unknowns."""
         return K.part(self.unknowns, self.unknowns)
 
-    def multipliers(self, holding_forces: Floats) -> Floats:
-        """(V, equations, C): the λ for which Cᵀ·λ supplies these forces on the freedoms that are not simply held."""
-        return holding_forces[:, :0]
+    def multipliers(self, unbalanced: Floats) -> Floats:
+        """Return the λ (V, equations, C) for which Cᵀ·λ supplies these forces on the freedoms not simply held."""
+        return unbalanced[:, :0]
 
 
 class CoupledConstraints(Constraints):
-    """With equations, each of which makes one more freedom depend on the others."""
+    """The case with equations, each of which makes one more freedom depend on the others."""
 
     def __init__(self, restraints: Restraints, warnings: Findings) -> None:
         super().__init__(restraints)
@@ -79,8 +83,8 @@ class CoupledConstraints(Constraints):
     def reduce_matrix(self, K: Sparse) -> Sparse:
         return K.congruent(self.Gamma) if len(self.unknowns) else super().reduce_matrix(K)
 
-    def multipliers(self, holding_forces: Floats) -> Floats:
-        wanted = (holding_forces / self._dof_scales[..., None])[:, self._pivots]
+    def multipliers(self, unbalanced: Floats) -> Floats:
+        wanted = (unbalanced / self._dof_scales[..., None])[:, self._pivots]
         if self._sharing is None:
             rows, scaled = self._independent, self._basis.solve(wanted, "T")
         else:
@@ -94,8 +98,7 @@ class CoupledConstraints(Constraints):
                 self._scaled.part(np.arange(self.restraints.count), self.unknowns)
             )
         except TooDenseError:
-            variants = len(self._scaled.values)
-            shared_topology(np.arange(variants) < variants / 2)
+            halve_batch(len(self._scaled.values))
             detail = (
                 f"the rigid members and constraints tie freedoms together in more than {MOST_ENTRIES:,} ways, "
                 "as in a long curved chain; give those members an area in place of axially_rigid"
@@ -115,7 +118,7 @@ class CoupledConstraints(Constraints):
         return independent, pivots, strength, Gamma
 
     def _impose(self, g: Floats) -> None:
-        """Finds u₀, and refuses a case that asks the redundant equations for something else."""
+        """Find u₀, and refuse a case that asks the redundant equations for something else."""
         if not (g.any() or self.u0.any()):
             return
         g = g / self._row_sizes[..., None]
@@ -133,21 +136,21 @@ class CoupledConstraints(Constraints):
         )
 
     def _contradiction(self, variant: int, violated: Bools) -> InvalidModelError:
-        cases = [f"'{self.restraints.structure.loads.cases[c]}'" for c in np.flatnonzero(violated.any(axis=0))]
-        parties = self._parties(variant, *self._involved_with(self._redundant[violated.any(axis=1)]))
-        where = f"in case{'s' * (len(cases) > 1)} {join_names(cases)}"
+        cases = [f"'{self.restraints.structure.loads.cases[c]}'" for c in np.flatnonzero(violated.any(axis=0)).tolist()]
+        involved = self._named(variant, *self._involved_with(self._redundant[violated.any(axis=1)]))
+        where = f"in {plural('case', len(cases))} {join_names(cases)}"
         detail = (
-            f"{where}, temperature, misfit or settlement asks for a movement that {join_names(list(parties.values()))} "
-            "forbid, so the force would be infinite; let one of them give"
+            f"{where}, temperature, misfit or settlement asks for a movement that "
+            f"{join_names(list(involved.values()))} forbid, so the force would be infinite; let one of them give"
         )
         faults = [
             Fault(pointer=pointer, detail=f"{where}, {name} contradicts the others")
-            for pointer, name in parties.items()
+            for pointer, name in involved.items()
         ]
         return InvalidModelError(detail, faults[:MOST_FAULTS])
 
     def _involved_with(self, redundant: Ints) -> tuple[Bools, Bools]:
-        """The equations, and the simply supported freedoms, that together repeat these equations."""
+        """Mark the equations, and the simply held freedoms, that together repeat these equations."""
         weights = np.zeros((1, self.restraints.count, 1))
         weights[0, redundant, 0] = np.random.default_rng(0).uniform(1, 2, len(redundant))
         cancelling = self._basis.solve(self._scaled.T.times(weights)[:, self._pivots], "T")
@@ -155,15 +158,11 @@ class CoupledConstraints(Constraints):
         left = self._scaled.T.times(weights)[:, self.restraints.supported]
         return np.abs(weights[..., 0]) > _INVOLVED, np.abs(left[..., 0]) > _INVOLVED
 
-    def _parties(self, variant: int, rows: Bools, supported: Bools) -> dict[str, str]:
+    def _named(self, variant: int, rows: Bools, supported: Bools) -> dict[str, str]:
         restraints = self.restraints
         nodes = restraints.supported[of_variant(supported, variant)] // restraints.structure.freedoms.count
-        return dict(
-            [
-                *map(restraints.describe_row, np.flatnonzero(of_variant(rows, variant)).tolist()),
-                *map(restraints.describe_support, nodes.tolist()),
-            ]
-        )
+        involved = dict(map(restraints.describe_row, np.flatnonzero(of_variant(rows, variant)).tolist()))
+        return involved | dict(describe_support(restraints.structure, node) for node in nodes.tolist())
 
     def _warn(self, strength: Floats, warnings: Findings) -> None:
         def nearly_redundant(variant: int, i: int) -> tuple[str, str]:
@@ -175,13 +174,13 @@ class CoupledConstraints(Constraints):
             )
 
         warnings.add_where(strength < _NEARLY_REDUNDANT, nearly_redundant, "nearly_redundant")
-        if len(repeats := np.setdiff1d(self._redundant, self.restraints.rows_of("rigid_member"))):
+        if len(repeats := np.setdiff1d(self._redundant, self.restraints.rows_of("rigid_element"))):
             rows, supported = self._involved_with(repeats)
 
             def open_reactions(variant: int, _: int) -> tuple[str, str]:
-                parties = self._parties(variant, rows, supported)
-                return next(iter(parties)), (
-                    f"{join_names(list(parties.values()))} hold the same motion, so statics gives only the sum of "
+                involved = self._named(variant, rows, supported)
+                return next(iter(involved)), (
+                    f"{join_names(list(involved.values()))} hold the same motion, so statics gives only the sum of "
                     "their reactions; the share shown for each is one of many"
                 )
 
@@ -190,13 +189,13 @@ class CoupledConstraints(Constraints):
 
     @cached_property
     def _sharing(self) -> tuple[Ints, Lu] | None:
-        """Where statics leaves the forces in rigid members open, equal EA makes Σ N²·L least."""
-        structure, rigid = self.restraints.structure, self.restraints.rows_of("rigid_member")
+        """Factor the system that makes Σ N²·L least, as equal EA would, if statics leaves rigid forces open."""
+        structure, rigid = self.restraints.structure, self.restraints.rows_of("rigid_element")
         if not np.isin(rigid, self._redundant).any():
             return None
         rows = np.union1d(self._independent, rigid)
         C, diagonal = self._scaled.part(rows, self._pivots), np.searchsorted(rows, rigid)
-        L = structure.members.L[:, structure.members.is_rigid] / structure.typical_length[:, None]
+        L = join(self.restraints.rigid_lengths) / structure.typical_length[:, None]
         size, below = len(rows) + len(self._pivots), len(rows) + C.columns
         system = Sparse(
             np.concatenate([diagonal, C.rows, below]),

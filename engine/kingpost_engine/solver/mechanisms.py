@@ -5,19 +5,20 @@ So the question is put to the geometry alone: every element gets the same unit s
 filtered out of a random motion, and what is left is tested on the elements themselves.
 """
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from kingpost_engine.arrays import Bools, Floats, join, of_variant, scatter
 from kingpost_engine.batch import fail_variants
-from kingpost_engine.elements.frame.releases import Releases
-from kingpost_engine.findings import join_names
+from kingpost_engine.elements.family import ElementFamily
+from kingpost_engine.elements.groups import ElementGroup
+from kingpost_engine.findings import join_names, plural
 from kingpost_engine.linalg.factorisation import cholesky
 from kingpost_engine.linalg.sparse import Sparse
 from kingpost_engine.model.structure import Structure
-from kingpost_engine.solver.assembly import ElementGroup, assemble
+from kingpost_engine.solver.assembly import assemble
 from kingpost_engine.solver.constraints import Constraints
 from kingpost_engine.solver.system import System, fixed_noise
 from kingpost_schemas.errors import MOST_FAULTS, Fault, UnstableError, pointer_to
@@ -34,22 +35,16 @@ class _Motions(NamedTuple):
     u: Floats  # (V, n·d, 2), rotations scaled to lengths
 
 
-def refuse_loose_members(
-    structure: Structure, releases: Releases, groups: Sequence[ElementGroup], constraints: Constraints
+def refuse_internal_mechanisms(
+    structure: Structure,
+    families: Iterable[ElementFamily[Any, Any]],
+    groups: Sequence[ElementGroup],
+    constraints: Constraints,
 ) -> None:
-    """A member that moves while its nodes stand still shows in no stiffness matrix. Nodes may move as well."""
-    members = structure.members
-    loose = [members.ids[i] for i in np.flatnonzero(releases.is_loose & members.is_frame)[:MOST_FAULTS]]
-    if not loose:
+    """Refuse a structure with an element that can move between its nodes, and name any nodes that can move too."""
+    faults = [fault for family in families for fault in family.internal_mechanisms()]
+    if not faults:
         return
-    mend = "release ux, uy, uz or rx at one end only, and at most two freedoms in a plane of bending"
-    faults = [
-        Fault(
-            pointer=pointer_to("members", name, "releases"),
-            detail=f"member '{name}' is released so that it moves freely between its nodes; {mend}",
-        )
-        for name in loose
-    ]
     motions = _strainless_motions(structure, groups, constraints)
 
     def error_of(variant: int) -> UnstableError:
@@ -63,16 +58,17 @@ def refuse_loose_members(
 
 
 def refuse_mechanisms(structure: Structure, groups: Sequence[ElementGroup], constraints: Constraints) -> None:
+    """Fail each variant that can move without straining any element, and name the nodes that move."""
     motions = _strainless_motions(structure, groups, constraints)
     fail_variants(motions.found, lambda variant: _describe(structure, variant, of_variant(motions.u, variant)))
 
 
 def _strainless_motions(structure: Structure, groups: Sequence[ElementGroup], constraints: Constraints) -> _Motions:
     dof_scales, unknowns = structure.dof_scales, constraints.unknowns
-    gauges = [_of_unit_stiffness(group, dof_scales) for group in groups]
-    G = constraints.reduce_matrix(assemble(gauges, structure.dof_count))
+    unit_groups = [_of_unit_stiffness(group, dof_scales) for group in groups]
+    G = constraints.reduce_matrix(assemble(unit_groups, structure.dof_count))
     for shift in (1e-14, 1e-12, 1e-10):
-        system = System(gauges, constraints, cholesky(_shifted(G, shift, dof_scales[:, unknowns] ** 2)))
+        system = System(unit_groups, constraints, cholesky(_shifted(G, shift, dof_scales[:, unknowns] ** 2)))
         if not system.factor.indefinite.any():
             break
 
@@ -92,13 +88,13 @@ def _strainless_motions(structure: Structure, groups: Sequence[ElementGroup], co
 
 
 def _of_unit_stiffness(group: ElementGroup, dof_scales: Floats) -> ElementGroup:
-    B = group.carried @ group.B
+    B = group.B if group.carried is None else group.carried @ group.B
     sizes = np.linalg.norm(B / dof_scales[:, group.dofs][:, :, None], axis=-1, keepdims=True)
     return group._replace(B=B / np.where(sizes > 0, sizes, 1), k=np.eye(B.shape[2])[None, None])
 
 
 def _shifted(G: Sparse, shift: float, weights: Floats) -> Sparse:
-    """Just enough is added to the diagonal to get the factorisation through."""
+    """Add just enough to the diagonal to get the factorisation through."""
     on_diagonal, each = G.rows == G.columns, np.arange(G.shape[0])
     largest = (scatter(G.rows[on_diagonal], G.values[:, on_diagonal], len(each)) / weights).max(axis=1, initial=1)
     added = shift * largest[:, None] * weights
@@ -123,7 +119,7 @@ def _describe(structure: Structure, variant: int, u: Floats) -> UnstableError:
     }
     nodes = join_names([f"'{node}' ({dofs})" for node, dofs in directions.items()])
     detail = (
-        f"the structure is a mechanism: node{'s' * (len(directions) > 1)} {nodes} can {verb} without straining "
+        f"the structure is a mechanism: {plural('node', len(directions))} {nodes} can {verb} without straining "
         "any member; add a support or a member, or take out a release"
     )
     faults = [

@@ -1,16 +1,18 @@
-"""Everything that is held exactly, written as C·u = g."""
+"""Collects all that is held exactly, by supports, constraints and rigid elements, as equations C·u = g."""
 
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from kingpost_engine.arrays import Floats, Ints, join
+from kingpost_engine.elements.groups import ElementGroup
 from kingpost_engine.linalg.sparse import Sparse
 from kingpost_engine.model.structure import Structure
-from kingpost_engine.solver.assembly import ElementGroup
 from kingpost_schemas.errors import pointer_to
 
-Kind = Literal["support", "free_rotation", "equation", "rigid_link", "diaphragm", "rigid_member"]
+Kind = Literal["support", "free_rotation", "equation", "rigid_link", "diaphragm", "rigid_element"]
 
 
 class _Block(NamedTuple):
@@ -19,83 +21,87 @@ class _Block(NamedTuple):
     dofs: Ints  # (r, e)
     factors: Floats  # (V, r, e)
     g: Floats  # (V, r, C)
+    describe: Callable[[int], tuple[str, str]]  # an owner's pointer, and its name in a sentence
 
 
 class Restraints:
-    """Single freedoms that are `held`, and equations for the rest.
+    """The single freedoms that are `held`, and `count` equations for the rest.
 
     Where equations repeat one another the earlier ones take the force, so their order matters: supports, then the
-    model's constraints, then rigid members, which are only the limit of stiff ones.
+    model's constraints, then rigid elements, which are only the limit of stiff ones.
     """
 
-    def __init__(self, structure: Structure, members: ElementGroup) -> None:
+    def __init__(self, structure: Structure, groups: Sequence[ElementGroup]) -> None:
         self.structure = structure
         supports, free = structure.supports, structure.free_rotations
         self.plain_supports = supports.fixed & ~supports.is_inclined[:, None]
         self.inclined_supports = supports.fixed & supports.is_inclined[:, None]
         self.supported = structure.freedoms.of_nodes(supports.nodes)[self.plain_supports]
         self.held = np.concatenate([self.supported, free.held])
-        self._blocks = _blocks(self, members)
+        self._blocks = _blocks(self, groups)
         self._starts = np.cumsum([0, *(len(block.owners) for block in self._blocks)])
         self.count = int(self._starts[-1])
+        self.rigid_lengths = [group.rigid.L for group in groups if group.rigid]
 
     def rows_of(self, *kinds: Kind) -> Ints:
+        """Return the numbers of the equations of these kinds."""
         spans = zip(self._blocks, self._starts, self._starts[1:], strict=False)
         return np.concatenate([np.arange(0), *(np.arange(a, b) for block, a, b in spans if block.kind in kinds)])
 
     def matrix(self) -> Sparse:
-        rows = np.concatenate(
-            [
-                start + np.repeat(np.arange(len(b.dofs)), b.dofs.shape[1])
-                for b, start in zip(self._blocks, self._starts, strict=False)
-            ]
-        )
+        """Return the matrix C, (count, n·d)."""
+        terms = np.concatenate([np.full(len(block.dofs), block.dofs.shape[1]) for block in self._blocks])
+        rows = np.repeat(np.arange(self.count), terms)
         columns = np.concatenate([block.dofs.ravel() for block in self._blocks])
         values = join([block.factors.reshape(len(block.factors), -1) for block in self._blocks])
         used = values.any(axis=0)
         return Sparse(rows[used], columns[used], values[:, used], (self.count, self.structure.dof_count))
 
     def right_side(self) -> Floats:
+        """Return g, (V, count, C)."""
         return join([block.g for block in self._blocks])
 
     def describe_row(self, row: int) -> tuple[str, str]:
-        """The pointer to what an equation comes from, and its name in a sentence."""
+        """Return the pointer to what an equation comes from, and its name in a sentence."""
         position = int(np.searchsorted(self._starts, row, side="right")) - 1
         block = self._blocks[position]
-        owner = int(block.owners[row - self._starts[position]])
-        match block.kind:
-            case "support":
-                return self.describe_support(owner)
-            case "free_rotation":
-                return pointer_to("nodes", self.structure.nodes.ids[owner]), f"node '{self.structure.nodes.ids[owner]}'"
-            case "rigid_member":
-                name = self.structure.members.ids[owner]
-                return pointer_to("members", name), f"axially rigid member '{name}'"
-        return pointer_to("constraints", owner), f"constraint {owner + 1} ({block.kind.replace('_', ' ')})"
-
-    def describe_support(self, node: int) -> tuple[str, str]:
-        name = self.structure.nodes.ids[node]
-        return pointer_to("supports", name), f"the support at node '{name}'"
+        return block.describe(int(block.owners[row - self._starts[position]]))
 
 
-def _blocks(restraints: Restraints, members: ElementGroup) -> list[_Block]:
+def describe_support(structure: Structure, node: int) -> tuple[str, str]:
+    """Return the pointer to a node's support, and its name in a sentence."""
+    name = structure.nodes.ids[node]
+    return pointer_to("supports", name), f"the support at node '{name}'"
+
+
+def _describe_constraint(kind: str, position: int) -> tuple[str, str]:
+    return pointer_to("constraints", position), f"constraint {position + 1} ({kind.replace('_', ' ')})"
+
+
+def _blocks(restraints: Restraints, groups: Sequence[ElementGroup]) -> list[_Block]:
     structure = restraints.structure
     supports, free, of_nodes = structure.supports, structure.free_rotations, structure.freedoms.of_nodes
 
     def zeros(owners: Ints) -> Floats:
         return np.zeros((1, len(owners), len(structure.loads.cases)))
 
+    def describe_node(node: int) -> tuple[str, str]:
+        return pointer_to("nodes", structure.nodes.ids[node]), f"node '{structure.nodes.ids[node]}'"
+
     blocks = []
     if restraints.inclined_supports.any():
         support, dof = np.nonzero(restraints.inclined_supports)
         nodes = supports.nodes[support]
         moved = structure.loads.settlements[:, support, dof]
-        blocks.append(_Block("support", nodes, of_nodes(nodes), supports.T[:, support, dof], moved))
+        describe = partial(describe_support, structure)
+        blocks.append(_Block("support", nodes, of_nodes(nodes), supports.T[:, support, dof], moved, describe))
     if len(nodes := free.skew_nodes):
-        blocks.append(_Block("free_rotation", nodes, of_nodes(nodes), free.skew_axes, zeros(nodes)))
-    blocks += [_Block(e.kind, e.owner, e.dofs, e.factors, zeros(e.owner)) for e in structure.equations]
-    if len(rigid := np.flatnonzero(structure.members.is_rigid)):
-        blocks.append(
-            _Block("rigid_member", rigid, members.dofs[rigid], members.B[:, rigid, 0], members.v0[:, rigid, 0])
-        )
+        blocks.append(_Block("free_rotation", nodes, of_nodes(nodes), free.skew_axes, zeros(nodes), describe_node))
+    for owners, dofs, factors, kind in structure.equations:
+        blocks.append(_Block(kind, owners, dofs, factors, zeros(owners), partial(_describe_constraint, kind)))
+    for group in groups:
+        if group.rigid:
+            rows, _, describe_element = group.rigid
+            B, v0 = group.B[:, rows, 0], group.v0[:, rows, 0]
+            blocks.append(_Block("rigid_element", rows, group.dofs[rows], B, v0, describe_element))
     return blocks

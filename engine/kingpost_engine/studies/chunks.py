@@ -8,13 +8,12 @@ from kingpost_engine.arrays import Bools, Floats, Ints
 from kingpost_engine.batch import VariantsDivergeError, VariantsFailedError, computing, fail_variants
 from kingpost_engine.findings import Findings
 from kingpost_engine.notation.number_reader import NumberReader
-from kingpost_engine.pipeline import analyse
+from kingpost_engine.pipeline import analyse, read_structure
 from kingpost_engine.results.json_values import batch_to_json
 from kingpost_engine.studies.blocks import Block
 from kingpost_engine.studies.definition import Definition, restored_need
 from kingpost_engine.studies.outputs import read_limits, trimmed_output, value_of
 from kingpost_engine.studies.variants import Variants, generate
-from kingpost_engine.validation import read_structure
 from kingpost_engine.validation.document import Document, read_document
 from kingpost_schemas.errors import KingpostError
 from kingpost_schemas.study import InvalidStudyError, StudyOutput

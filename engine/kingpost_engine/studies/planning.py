@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from kingpost_engine.analyses.options import solves_in_batches
 from kingpost_engine.arrays import Floats
 from kingpost_engine.batch import computing, one_variant
 from kingpost_engine.findings import Findings
 from kingpost_engine.job_size import ModelSize
 from kingpost_engine.notation.dimensions import Value
 from kingpost_engine.notation.number_reader import NumberReader
-from kingpost_engine.pipeline import analyse, check
+from kingpost_engine.pipeline import analyse, check, read_structure
 from kingpost_engine.results.json_values import single_to_json
 from kingpost_engine.studies.blocks import BYTES_OF_OWN_COLUMNS
 from kingpost_engine.studies.chunks import Chunk, variants_of
@@ -23,8 +24,6 @@ from kingpost_engine.studies.outputs import asks_where, implied_output, read_lim
 from kingpost_engine.studies.pointers import check_outputs, read_goal
 from kingpost_engine.studies.sizing import sizes
 from kingpost_engine.studies.sources import VariationReader
-from kingpost_engine.validation import read_structure
-from kingpost_engine.validation.analysis import solves_in_batches
 from kingpost_engine.validation.document import Document, read_document
 from kingpost_engine.validation.model_warnings import warn_of_layout
 from kingpost_engine.validation.schema_errors import validated

@@ -1,12 +1,15 @@
-"""Finds the axes about which nothing holds a node: those of a truss joint or a full hinge."""
+"""Finds the rotations of nodes that nothing resists, as at a truss joint or a full hinge."""
 
+from collections.abc import Collection
 from functools import partial
 
 import numpy as np
 
 from kingpost_engine.arrays import Bools, Floats, Ints, indices, join, scatter, transposed
 from kingpost_engine.batch import shared_topology
-from kingpost_engine.model.structure import Equations, FreeRotations, Members, Supports
+from kingpost_engine.model.elements import Elements
+from kingpost_engine.model.freedoms import Freedoms
+from kingpost_engine.model.structure import Equations, FreeRotations, Supports
 from kingpost_engine.validation.reader import ModelReader
 from kingpost_schemas.errors import pointer_to
 
@@ -16,24 +19,26 @@ _NEGLIGIBLE = 1e-7
 
 
 def find_free_rotations(
-    reader: ModelReader, members: Members, supports: Supports, equations: list[Equations]
+    reader: ModelReader, families: Collection[Elements], supports: Supports, equations: list[Equations]
 ) -> FreeRotations:
+    """Find the axes about which no element, support or constraint resists each node.
+
+    A model whose nodes are in doubt gets none, so that one fault does not cause others.
+    """
     n, d, first = len(reader.model.nodes), reader.freedoms.count, reader.freedoms.dimension
     undefined = np.zeros((n, d), dtype=bool)
     none = FreeRotations(undefined, indices([]), indices([]), np.zeros((1, 0, d)))
-    if d == first or (members.nodes < 0).any() or (supports.nodes < 0).any() or reader.document.set_aside:
+    has_unknown_node = (supports.nodes < 0).any() or any((elements.nodes < 0).any() for elements in families)
+    if d == first or has_unknown_node or reader.document.set_aside:
         return none
-    joined = ~members.released.reshape(-1, 2, d)
-    if d == 6:
-        # A member that is free to twist at one end resists no twist at the other, unless a load twists it.
-        joined[:, :, 3] &= members.deforms[:, 3, None]
-    is_open = np.ones(n, dtype=bool)
-    is_open[members.nodes[joined[..., first:].all(axis=-1)]] = False
-    if not is_open.any():
+    is_hinge = np.ones(n, dtype=bool)
+    for elements in families:
+        is_hinge[elements.nodes[elements.resists_rotation]] = False
+    if not is_hinge.any():
         return none
 
-    nodes, axes = _resisted_axes(reader, members, supports, equations, joined, is_open)
-    undefined[is_open, first:] = True
+    nodes, axes = _resisted_axes(reader.freedoms, families, supports, equations, is_hinge)
+    undefined[is_hinge, first:] = True
     if not len(nodes):
         return FreeRotations(undefined, np.flatnonzero(undefined), none.skew_nodes, none.skew_axes)
     nodes, place = np.unique(nodes, return_inverse=True)
@@ -64,23 +69,20 @@ def _describe_barely_held(reader: ModelReader, nodes: Ints, _variant: int, i: in
 
 
 def _resisted_axes(
-    reader: ModelReader, members: Members, supports: Supports, equations: list[Equations], joined: Bools, is_open: Bools
+    freedoms: Freedoms, families: Collection[Elements], supports: Supports, equations: list[Equations], is_hinge: Bools
 ) -> tuple[Ints, Floats]:
-    """Each axis about which something holds an open node: the node, and (V, k, rotations) the unit axis."""
-    d, first, is_rotation = reader.freedoms.count, reader.freedoms.dimension, reader.freedoms.is_rotation
+    """List each axis about which something resists a hinge node: the nodes (k,) and the unit axes (V, k, rotations)."""
+    d, first, is_rotation = freedoms.count, freedoms.dimension, freedoms.is_rotation
+    by_elements = [elements.partly_resisted_axes(freedoms, is_hinge) for elements in families]
+    nodes, axes = map(list, zip(*by_elements, strict=True))
 
-    # A force at the tip of an arm holds the node as a moment does, and so does a rotational spring's own "axial" force.
-    levered = (members.has_offsets | ~members.has_line)[:, None, None]
-    member, end, row = np.nonzero(joined & (is_rotation | levered) & is_open[members.nodes][..., None])
-    nodes, axes = [members.nodes[member, end]], [members.T[:, member, end, row, first:]]
-
-    support, row = np.nonzero((supports.fixed | supports.sprung) & is_rotation & is_open[supports.nodes, None])
+    support, row = np.nonzero((supports.fixed | supports.sprung) & is_rotation & is_hinge[supports.nodes, None])
     nodes.append(supports.nodes[support])
     axes.append(supports.T[:, support, row, first:])
 
     for group in equations:
         node, within = np.divmod(group.dofs, d)
-        terms = (within >= first) & (node >= 0) & is_open[node]
+        terms = (within >= first) & (node >= 0) & is_hinge[node]
         nodes.append(node[terms])
         axes.append(group.factors[:, terms, None] * np.eye(d)[within[terms], first:])
 

@@ -1,4 +1,4 @@
-"""How each member's ends are joined to its nodes."""
+"""Reads how each member's ends are joined to its nodes: releases and end springs."""
 
 from typing import NamedTuple
 
@@ -11,13 +11,16 @@ from kingpost_engine.validation.reader import ModelReader
 from kingpost_schemas.values import Dof
 
 
-class Connections(NamedTuple):
-    released: Bools
-    sprung: Bools
-    flexibility: Floats
+class MemberEnds(NamedTuple):
+    """The connection in each local freedom, at the start of each member and then at its end."""
+
+    released: Bools  # (m, 2d)
+    sprung: Bools  # (m, 2d)
+    flexibility: Floats  # (V, m, 2d), 1/k of each end spring and zero elsewhere
 
 
-def read_connections(reader: ModelReader, is_frame: Bools) -> Connections:
+def read_member_ends(reader: ModelReader, is_frame: Bools) -> MemberEnds:
+    """Check the releases and end springs. `is_frame` (m,) marks the members that are not pin-ended by kind."""
     d = reader.freedoms.count
     released = ~is_frame[:, None] & np.tile(reader.freedoms.is_rotation, 2)
     springs: list[tuple[float | str | None, Dof, Path, str]] = []
@@ -47,9 +50,9 @@ def read_connections(reader: ModelReader, is_frame: Bools) -> Connections:
 
     sprung = np.zeros_like(released)
     if not springs:
-        return Connections(released, sprung, np.zeros((1, *released.shape)))
+        return MemberEnds(released, sprung, np.zeros((1, *released.shape)))
     members, dofs = indices(places).T
     stiffnesses = reader.stiffnesses(springs)
     flexibility = np.zeros((len(stiffnesses), *released.shape))
     sprung[members, dofs], flexibility[:, members, dofs] = True, 1 / stiffnesses
-    return Connections(released, sprung, flexibility)
+    return MemberEnds(released, sprung, flexibility)

@@ -1,16 +1,14 @@
-"""Members: what they join, what they are made of, and which ways they deform."""
-
-from functools import partial
+"""Reads the members: what they join, what they are made of, and which ways they deform."""
 
 import numpy as np
 
 from kingpost_engine.arrays import Bools, Floats, Ints, indices, stack
-from kingpost_engine.model.structure import Members, Nodes, Taper
+from kingpost_engine.model.members import Members, Taper
+from kingpost_engine.model.structure import Nodes
 from kingpost_engine.sections.shapes import PROPERTIES, SHAPES
-from kingpost_engine.validation.member_ends import read_connections
+from kingpost_engine.validation.member_ends import read_member_ends
 from kingpost_engine.validation.member_geometry import read_geometry
-from kingpost_engine.validation.places import Path
-from kingpost_engine.validation.properties import Assigned, MemberProperties, Table, read_materials, read_sections
+from kingpost_engine.validation.properties import AssignedProperties, materials_of, sections_of
 from kingpost_engine.validation.reader import ModelReader, pick
 from kingpost_schemas.loads import PointLoad
 from kingpost_schemas.model import Member
@@ -35,7 +33,8 @@ _MODES = {
 """For each way of deforming: the modulus and section property that resist it, and why they are needed."""
 
 
-def read_members(reader: ModelReader, nodes: Nodes) -> tuple[Members, MemberProperties]:
+def read_members(reader: ModelReader, nodes: Nodes) -> Members:
+    """Check the model's members and return them as arrays."""
     ids, parts = list(reader.model.members), list(reader.model.members.values())
     _check_keys(reader)
     kinds = [part.kind for part in parts]
@@ -44,10 +43,9 @@ def read_members(reader: ModelReader, nodes: Nodes) -> tuple[Members, MemberProp
     has_line = ~is_spring | np.array([part.dof is None for part in parts], dtype=bool)
     ends = _read_ends(reader, ids, parts)
     geometry = read_geometry(reader, nodes, ends, has_line)
-    connections = read_connections(reader, is_frame)
+    connections = read_member_ends(reader, is_frame)
 
-    material = _assign(reader, read_materials(reader), "material", ids, [part.material for part in parts])
-    section = _assign(reader, read_sections(reader), "section", ids, [part.section for part in parts])
+    material, section = materials_of(reader, "members"), sections_of(reader, "members")
     deforms = _modes_of_deformation(reader, parts, is_frame, is_spring, connections.released, section)
     for dof, needed in zip(reader.freedoms.names, deforms.T, strict=True):
         if needed.any():
@@ -55,10 +53,15 @@ def read_members(reader: ModelReader, nodes: Nodes) -> tuple[Members, MemberProp
             material.require(modulus, needed, purpose)
             section.require(key, needed, purpose)
     moduli = {modulus: material.values(modulus) for modulus in "EG"}
+    transmits = ~connections.released.reshape(-1, 2, reader.freedoms.count)
+    if reader.freedoms.dimension == 3:
+        # A member that is free to twist at one end resists no twist at the other, unless a load twists it.
+        transmits[:, :, 3] &= deforms[:, 3, None]
 
-    members = Members(
+    return Members(
         ids=ids,
         nodes=ends,
+        resists_rotation=np.asarray(transmits[..., reader.freedoms.dimension :].all(axis=-1)),
         is_frame=is_frame,
         is_spring=is_spring,
         has_line=has_line,
@@ -73,6 +76,7 @@ def read_members(reader: ModelReader, nodes: Nodes) -> tuple[Members, MemberProp
         section={key: section.values(key) for key in PROPERTIES},
         knows_stress=_knows_stress(reader, section, is_frame),
         tapers=_read_tapers(reader, ids, parts, section),
+        transmits=transmits,
         released=connections.released,
         sprung=connections.sprung,
         end_flexibility=connections.flexibility,
@@ -81,11 +85,6 @@ def read_members(reader: ModelReader, nodes: Nodes) -> tuple[Members, MemberProp
         only=_read_one_way(reader, ids, parts, connections.released),
         slack=np.zeros(len(ids)),
     )
-    return members, MemberProperties(material, section)
-
-
-def _locate(ids: list[str], key: str, i: int) -> tuple[Path, str]:
-    return ("members", ids[i], key), f"member '{ids[i]}'"
 
 
 def _check_keys(reader: ModelReader) -> None:
@@ -94,7 +93,9 @@ def _check_keys(reader: ModelReader) -> None:
     for name, part in reader.model.members.items():
         if part.kind == "spring" and part.k is None:
             reader.fault(("members", name, "k"), f"spring '{name}' needs its stiffness k")
-        for key in sorted(given) if (given := suspect[part.kind] & part.model_fields_set) else ():
+        if part.model_fields_set.isdisjoint(suspect[part.kind]):
+            continue
+        for key in sorted(suspect[part.kind] & part.model_fields_set):
             if (value := getattr(part, key)) is None or value is False:
                 continue
             owner = f"a {part.kind} member" if key in _FOREIGN_KEYS[part.kind] else f"a model {reader.freedoms.place}"
@@ -111,14 +112,15 @@ def _read_ends(reader: ModelReader, ids: list[str], parts: list[Member]) -> Ints
     return ends
 
 
-def _assign(reader: ModelReader, table: Table, key: str, ids: list[str], names: list[str | None]) -> Assigned:
-    rows = reader.find(table.collection, names, partial(_locate, ids, key))
-    return Assigned(reader, table, rows, np.array([name is None for name in names], dtype=bool))
-
-
 def _modes_of_deformation(
-    reader: ModelReader, parts: list[Member], is_frame: Bools, is_spring: Bools, released: Bools, section: Assigned
+    reader: ModelReader,
+    parts: list[Member],
+    is_frame: Bools,
+    is_spring: Bools,
+    released: Bools,
+    section: AssignedProperties,
 ) -> Bools:
+    """Mark (m, d) the ways in which each member deforms, and so needs a modulus and a section property."""
     d = reader.freedoms.count
     deforms = np.repeat(is_frame[:, None], d, axis=1)
     deforms[:, 0] = ~(is_spring | np.array([part.axially_rigid for part in parts], dtype=bool))
@@ -136,7 +138,7 @@ def _modes_of_deformation(
 
 
 def _join_global_freedoms(reader: ModelReader, T: Floats, has_line: Bools, nodes: Nodes, ends: Ints) -> Floats:
-    """Makes a spring's `dof` its local x, reversed where its nodes run that way, so that tension is positive."""
+    """Make a spring's `dof` its local x, reversed where its nodes run the other way, so that tension is positive."""
     if has_line.all():
         return T
     T, points = T.copy(), pick(nodes.coordinates, ends)
@@ -165,18 +167,18 @@ def _round_sections(reader: ModelReader) -> Bools:
     return np.array([shape is not None and SHAPES[shape].is_round for shape in [*shapes, None]])
 
 
-def _knows_stress(reader: ModelReader, section: Assigned, is_frame: Bools) -> Bools:
+def _knows_stress(reader: ModelReader, section: AssignedProperties, is_frame: Bools) -> Bools:
     known = section.states("A")
     for key in ("Sz", "Sy")[: len(reader.freedoms.bending)]:
         known &= ~is_frame | section.states(key)
     return known
 
 
-def _read_tapers(reader: ModelReader, ids: list[str], parts: list[Member], section: Assigned) -> list[Taper]:
+def _read_tapers(reader: ModelReader, ids: list[str], parts: list[Member], section: AssignedProperties) -> list[Taper]:
     names = [part.section_end for part in parts]
     if not any(names):
         return []
-    end_rows = reader.find("sections", names, partial(_locate, ids, "section_end"))
+    end_rows = reader.find("sections", names, lambda i: (("members", ids[i], "section_end"), f"member '{ids[i]}'"))
     sections = list(reader.model.sections.values())
     by_shape: dict[str, list[int]] = {}
     for i in np.flatnonzero((end_rows >= 0) & (section.rows >= 0)).tolist():

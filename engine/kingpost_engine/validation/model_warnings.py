@@ -1,25 +1,28 @@
-"""Warnings of things that are allowed, but seldom meant."""
+"""Warns of things in a model that are allowed, but seldom meant."""
+
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from kingpost_engine.arrays import Floats, Ints, indices, join, of_variant
+from kingpost_engine.arrays import Floats, Ints, indices
 from kingpost_engine.findings import Findings
 from kingpost_engine.model.structure import Structure
-from kingpost_engine.solver.solution import Solved
 from kingpost_schemas.errors import pointer_to
 
 _CLOSE = 1e-3
 """As a fraction of a member's length: a few millimetres on a beam, such as a rounded coordinate is off by."""
 
-_LARGE_ROTATION = 0.05
 _MOST_NEIGHBOURS = 2_000_000
 
 
 def warn_of_layout(structure: Structure, warnings: Findings) -> None:
-    """Of the first variant. On a line, parallel springs overlap as a matter of course."""
+    """Warn of alike names of cases, and of nodes that look joined but are not, in the first variant.
+
+    On a line only names are checked, since parallel springs overlap there as a matter of course.
+    """
     _alike_cases(structure.loads.cases, warnings)
     if structure.freedoms.dimension > 1 and np.isfinite(structure.members.L[0]).all():
         _coincident_nodes(structure, warnings)
@@ -27,40 +30,8 @@ def warn_of_layout(structure: Structure, warnings: Findings) -> None:
         _springs_across_gaps(structure, warnings)
 
 
-def warn_of_large_displacements(solution: Solved, warnings: Findings) -> None:
-    structure, members = solution.structure, solution.structure.members
-    d, n, (V, _, C) = structure.freedoms.count, structure.freedoms.dimension, solution.u.shape
-    if not (C and len(solid := np.flatnonzero(~members.is_spring))):
-        return
-    u = solution.u.reshape(V, -1, d, C)
-    L, start, end = members.L[:, solid, None, None], *(u[:, :, :n][:, nodes] for nodes in members.nodes[solid].T)
-    angles: list[Floats] = [(end - start) / L]
-    if members.is_frame.any() and d > 1:
-        hinged = (members.released | members.sprung)[members.is_frame].any()
-        ends = solution.end_displacements.reshape(-1, len(members.ids), 2, d, C) if hinged else u[:, members.nodes]
-        angles += [ends[:, solid, 0, n:], ends[:, solid, 1, n:]]
-        for _, rotation, _ in structure.freedoms.bending:
-            # A member whose ends are held still sags between them, with a slope of about 0.1·M·L/EI.
-            EI = members.moduli[..., rotation] * members.section["Iz" if rotation == d - 1 else "Iy"]
-            per_moment = np.where(members.is_frame & ~members.is_tapered, 0.1 * members.L / EI, 0)[..., None, None]
-            angles += [(solution.end_forces[:, :, rotation::d] * per_moment)[:, solid]]
-    all_angles = np.abs(join(angles, axis=2))
-
-    def describe(variant: int, _: int) -> tuple[str, str]:
-        own = of_variant(all_angles, variant)
-        member, _, case = (int(i) for i in np.unravel_index(own.argmax(), own.shape))
-        name = members.ids[solid[member]]
-        return pointer_to("members", name), (
-            f"in case '{structure.loads.cases[case]}', member '{name}' turns or stretches by {own.max():.3g}, too much "
-            "for a theory of small displacements; check the units, unless the stiffness is only nominal (EI = 1)"
-        )
-
-    largest = all_angles.max(axis=(1, 2, 3))[:, None]
-    warnings.add_where(largest > _LARGE_ROTATION, describe, "large_displacements")
-
-
-def _alike_cases(cases: list[str], warnings: Findings) -> None:
-    """In a spreadsheet, one slip of the shift key makes a new case that no combination uses."""
+def _alike_cases(cases: Sequence[str], warnings: Findings) -> None:
+    """Warn of names that differ only by case or spaces: in a spreadsheet, that makes a case no combination uses."""
     first: dict[str, str] = {}
     for name in cases:
         if (other := first.setdefault(name.strip().casefold(), name)) != name:
@@ -115,7 +86,8 @@ def _nodes_on_members(structure: Structure, warnings: Findings) -> None:
 
 def _springs_across_gaps(structure: Structure, warnings: Findings) -> None:
     members, n = structure.members, structure.freedoms.dimension
-    if not len(springs := np.flatnonzero(~members.has_line)):
+    springs = np.flatnonzero(~members.has_line)
+    if not len(springs):
         return
     gap = _gaps(structure, members.nodes[springs])[:, :n]
     direction = np.abs(members.T[0, springs, 0, 0, :n])
@@ -138,7 +110,7 @@ def _gaps(structure: Structure, pairs: Ints) -> Floats:
 
 
 def _joints(structure: Structure) -> Ints:
-    """A label for each node, shared by those tied by constraints or by members of next to no length."""
+    """Label each node (n,) so that those tied by constraints, or by members of next to no length, share a label."""
     ends, d = structure.members.nodes, structure.freedoms.count
     pairs = [ends[np.linalg.norm(_gaps(structure, ends), axis=1) <= _CLOSE * structure.typical_length[0]]]
     for group in structure.equations:

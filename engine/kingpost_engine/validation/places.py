@@ -1,14 +1,15 @@
-"""What the parts of a model are called in a sentence."""
+"""Places in a model document, and what to call them in a sentence."""
+
+from typing import get_origin
+
+from kingpost_schemas.model import Model
 
 Path = tuple[str | int, ...]
+"""The keys that lead to a value, such as ("members", "AB", "section")."""
 
 NOUNS = {
-    "parameters": "parameter",
-    "materials": "material",
-    "sections": "section",
-    "nodes": "node",
-    "members": "member",
-    "supports": "the support at node",
-    "load_cases": "load case",
-    "combinations": "combination",
-}
+    name: name.removesuffix("s").replace("_", " ")
+    for name, field in Model.model_fields.items()
+    if get_origin(field.annotation) is dict and name != "masses"
+} | {"supports": "the support at node"}
+"""What one entry of each of the model's collections is called: "load case" for `load_cases`."""

@@ -1,15 +1,16 @@
-"""Materials and sections, and whether they state what their members need."""
+"""Reads the materials and sections, and checks that they state what their elements need."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
+from typing import cast
 
 import numpy as np
 
-from kingpost_engine.arrays import Bools, Floats, Ints, writable
+from kingpost_engine.arrays import Bools, Floats, writable
 from kingpost_engine.findings import join_names
 from kingpost_engine.notation import dimensions as units
-from kingpost_engine.sections.shapes import PROPERTIES, SHAPES, Wall
+from kingpost_engine.sections.shapes import PROPERTIES, SHAPES
 from kingpost_engine.validation.places import NOUNS, Path
 from kingpost_engine.validation.reader import ModelReader, pick
 from kingpost_schemas.errors import pointer_to
@@ -36,8 +37,8 @@ _MOST_DISAGREEMENT = 0.02
 
 
 @dataclass(frozen=True)
-class Table:
-    """The model's materials or its sections. A key that none of them has is absent from both mappings."""
+class PropertyTable:
+    """The model's k materials or k sections. A property that none of them has is absent from both mappings."""
 
     collection: str
     ids: list[str]
@@ -45,65 +46,87 @@ class Table:
     stated: dict[str, Bools]  # (k,)
 
     def locate(self, key: str, i: int) -> tuple[Path, str]:
+        """Return the place of one entry's property, and what to call the entry in a sentence."""
         return (self.collection, self.ids[i], key), f"{NOUNS[self.collection]} '{self.ids[i]}'"
 
     def fill(self, key: str, rows: Bools, values: Floats) -> None:
+        """Set a derived property for the entries that `rows` (k,) marks, from `values` (V, marked)."""
         filled = writable(self.values.get(key, np.full((1, len(self.ids)), np.nan)), values)
         filled[:, rows] = values
         self.values[key], self.stated[key] = filled, rows | self.stated.get(key, False)
 
 
-class Assigned:
-    """A table as the members see it, each through its own row."""
+class AssignedProperties:
+    """The materials or the sections as a family's m elements see them, each through its own row of the table."""
 
-    def __init__(self, reader: ModelReader, table: Table, rows: Ints, unnamed: Bools) -> None:
-        self._reader, self.table, self.rows, self._unnamed = reader, table, rows, unnamed.copy()
+    def __init__(self, reader: ModelReader, table: PropertyTable, family: str) -> None:
+        parts, key = getattr(reader.model, family), NOUNS[table.collection]
+        ids, names = list(parts), [getattr(part, key) for part in parts.values()]
+        self.table = table
+        self.rows = reader.find(
+            table.collection, names, lambda i: ((family, ids[i], key), f"{NOUNS[family]} '{ids[i]}'")
+        )
+        self._faults, self._family, self._ids = reader.faults, family, ids
+        self._unnamed = np.array([name is None for name in names], dtype=bool)
         self._reported: set[tuple[int, str]] = set()
-        self._absent = np.full((1, len(rows)), np.nan)
+        self._absent = np.full((1, len(ids)), np.nan)
 
     def values(self, key: str) -> Floats:
+        """Return one property (V, m) of each element, with NaN where it is not stated."""
         return pick(self.table.values[key], self.rows) if key in self.table.values else self._absent
 
     def states(self, key: str) -> Bools:
+        """Mark (m,) the elements for which this property is stated."""
         if key not in self.table.stated:
             return np.zeros(len(self.rows), dtype=bool)
         return self.table.stated[key][self.rows] & (self.rows >= 0)
 
     def require(self, key: str, needed: Bools, purpose: str) -> None:
-        """Reports once each material or section that lacks what a member needs."""
+        """Note a fault, once, for each material or section that lacks a property which the `needed` (m,) use.
+
+        `purpose` ends the sentence, as in "… has no J, which member 'AB' needs for torsion".
+        """
         lacking = needed & ~self.states(key)
         if not lacking.any():
             return
-        members, noun = list(self._reader.model.members), NOUNS[self.table.collection]
-        for member in np.flatnonzero(lacking & self._unnamed):
-            self._reader.fault(("members", members[member], noun), f"member '{members[member]}' needs a {noun}")
+        element, noun = NOUNS[self._family], NOUNS[self.table.collection]
+        for i in np.flatnonzero(lacking & self._unnamed):
+            self._faults.add(pointer_to(self._family, self._ids[i], noun), f"{element} '{self._ids[i]}' needs a {noun}")
         self._unnamed &= ~lacking
-        for member in np.flatnonzero(lacking & (self.rows >= 0)):
-            if (row := int(self.rows[member]), key) not in self._reported:
+        for i in np.flatnonzero(lacking & (self.rows >= 0)):
+            row = int(self.rows[i])
+            if (row, key) not in self._reported:
                 self._reported.add((row, key))
                 place, subject = self.table.locate(key, row)
                 wanted = "G or nu" if key == "G" else key
-                self._reader.fault(
-                    place, f"{subject} has no {wanted}, which member '{members[member]}' needs {purpose}"
-                )
+                detail = f"{subject} has no {wanted}, which {element} '{self._ids[i]}' needs {purpose}"
+                self._faults.add(pointer_to(*place), detail)
 
 
-@dataclass(frozen=True)
-class MemberProperties:
-    material: Assigned
-    section: Assigned
+def materials_of(reader: ModelReader, family: str) -> AssignedProperties:
+    """Return the materials of a family's elements, each of which names one by its key `material`."""
+    return _assigned(reader, "materials", _read_materials, family)
 
 
-def read_materials(reader: ModelReader) -> Table:
+def sections_of(reader: ModelReader, family: str) -> AssignedProperties:
+    """Return the sections of a family's elements, each of which names one by its key `section`."""
+    return _assigned(reader, "sections", _read_sections, family)
+
+
+def _assigned(
+    reader: ModelReader, collection: str, read: Callable[[ModelReader], PropertyTable], family: str
+) -> AssignedProperties:
+    known = reader.properties
+    if (collection,) not in known:
+        known[collection,] = read(reader)
+    if (collection, family) not in known:
+        known[collection, family] = AssignedProperties(reader, known[collection,], family)
+    return cast(AssignedProperties, known[collection, family])
+
+
+def _read_materials(reader: ModelReader) -> PropertyTable:
     table = _read_table(reader, "materials", reader.model.materials, _MATERIAL_KEYS)
-
-    def refuse(key: str, wrong: Bools, rule: str) -> None:
-        def describe(_variant: int, i: int) -> tuple[str, str]:
-            place, subject = table.locate(key, i)
-            return pointer_to(*place), f"{key} of {subject} {rule}"
-
-        reader.faults.add_where(wrong, describe)
-
+    refuse = partial(_refuse, reader, table)
     if "unit_weight" in table.values:
         refuse("unit_weight", table.values["unit_weight"] < 0, "must not be negative")
     if "nu" in table.values:
@@ -117,7 +140,7 @@ def read_materials(reader: ModelReader) -> Table:
     return table
 
 
-def read_sections(reader: ModelReader) -> Table:
+def _read_sections(reader: ModelReader) -> PropertyTable:
     sections = list(reader.model.sections.values())
     table = _read_table(reader, "sections", reader.model.sections, _SECTION_KEYS)
     for name, section in reader.model.sections.items():
@@ -128,7 +151,8 @@ def read_sections(reader: ModelReader) -> Table:
         for key in shape.dimensions:
             table.values.setdefault(key, np.full((1, len(rows)), np.nan))
         for wall in shape.walls:
-            reader.faults.add_where(rows & wall.too_thick(table.values), partial(_describe_wall, table, wall))
+            limit = f"half its {wall.within}" if wall.times == 2 else f"its {wall.within}"
+            _refuse(reader, table, wall.name, rows & wall.too_thick(table.values), f"must be less than {limit}")
         sheared = np.array([section.shear for section in sections])
         for key, values in shape.properties(*(table.values[key][:, rows] for key in shape.dimensions)).items():
             chosen = rows & sheared if key in _SHEAR_AREAS else rows
@@ -138,8 +162,8 @@ def read_sections(reader: ModelReader) -> Table:
 
 def _read_table(
     reader: ModelReader, collection: str, parts: Mapping[str, Part], keys: dict[str, units.Dimension]
-) -> Table:
-    table = Table(collection, list(parts), {}, {})
+) -> PropertyTable:
+    table = PropertyTable(collection, list(parts), {}, {})
     used = set().union(*(part.model_fields_set for part in parts.values()))
     for key in filter(used.__contains__, keys):
         written = [getattr(part, key) for part in parts.values()]
@@ -149,10 +173,20 @@ def _read_table(
     return table
 
 
+def _refuse(reader: ModelReader, table: PropertyTable, key: str, wrong: Bools, rule: str) -> None:
+    def describe(i: int) -> tuple[Path, str]:
+        place, subject = table.locate(key, i)
+        return place, f"{key} of {subject} {rule}"
+
+    reader.fault_where(wrong, describe)
+
+
 def _check_section_keys(reader: ModelReader, name: str, section: Section) -> None:
     given = [key for key in _SECTION_KEYS if getattr(section, key) is not None]
     if section.shape is None:
-        for key in [key for key in given if key not in PROPERTIES] + ["shear"] * section.shear:
+        if section.shear:
+            given.append("shear")
+        for key in [key for key in given if key not in PROPERTIES]:
             reader.fault(("sections", name, key), f"section '{name}' has {key}, which means nothing without a shape")
         return
     dimensions = SHAPES[section.shape].dimensions
@@ -163,10 +197,3 @@ def _check_section_keys(reader: ModelReader, name: str, section: Section) -> Non
     for key in given:
         if key not in dimensions and (key not in _SHEAR_AREAS or section.shear):
             reader.fault(("sections", name, key), f"section '{name}' has both a shape and {key}; {takes}")
-
-
-def _describe_wall(table: Table, wall: Wall, _variant: int, i: int) -> tuple[str, str]:
-    place, subject = table.locate(wall.name, i)
-    return pointer_to(
-        *place
-    ), f"{wall.name} of {subject} must be less than {'half ' * (wall.times - 1)}its {wall.within}"

@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 
 from kingpost_engine import drawing, reports, solve
-from kingpost_engine.analyses.one_way import solve_state
-from kingpost_engine.analyses.one_way_parts import Parts
-from kingpost_engine.analyses.play import is_bounded
-from kingpost_engine.analyses.poised import Poised
+from kingpost_engine.analyses.one_way.parts import ChosenParts, OneWayParts
+from kingpost_engine.analyses.one_way.play import is_bounded
+from kingpost_engine.analyses.one_way.search import solve_state
+from kingpost_engine.analyses.one_way.unloaded_parts import UnloadedParts
 from kingpost_engine.batch import one_variant
 from kingpost_engine.findings import Findings
+from kingpost_engine.pipeline import read_structure
 from kingpost_engine.solver.linear import factorise, formulate
-from kingpost_engine.validation import read_structure
 from kingpost_engine.validation.document import read_document
 from kingpost_schemas.errors import BuckledError, UnstableError
 from tests.engine.analyses.columns import EULER, buckling, second_order
@@ -96,10 +96,12 @@ def test_a_single_tie_that_carries_nothing_holds_one_way_only():
 def test_play_beside_a_tie_that_carries_nothing():
     """The search may leave one tie taut and the other slack, though the bay can sway away from it."""
     model = braced_panel(*GRAVITY, misfit("db", 0.002))
-    parts = Parts(read := read_structure(read_document(model), Findings()), factorise(formulate(read, Findings())))
+    parts = OneWayParts(
+        read := read_structure(read_document(model), Findings()), factorise(formulate(read, Findings()))
+    )
     with one_variant():
         settled, found = solve_state(parts, np.array([False, True]), False, Findings()), Findings()
-        Poised(parts, settled).warn_of_motion("", found)
+        UnloadedParts(parts, settled).warn_of_motion("", found)
     assert [warning.code for warning in found.of_variant(0)] == ["free_play"]
 
 
@@ -156,10 +158,10 @@ def test_play_needs_a_stop_in_each_direction(only, bounded):
     model = braced_panel()
     model["members"]["db"]["only"] = only
     taut = read_structure(read_document(model), Findings())
-    propped = replace(taut, members=replace(taut.members, slack=np.array([0, 0, 0, 1, 3.0])))
+    propped = replace(taut, elements={"members": replace(taut.members, slack=np.array([0, 0, 0, 1, 3.0]))})
     with one_variant():
         sound = factorise(formulate(propped, Findings()))
-    assert is_bounded(sound, np.array([3, 4]), np.nonzero(taut.supports.only)) == bounded
+    assert is_bounded(sound, ChosenParts(np.array([3, 4]), np.nonzero(taut.supports.only))) == bounded
 
 
 def test_only_the_chosen_cases_are_solved():

@@ -10,9 +10,8 @@ from kingpost_engine import check, solve
 from kingpost_engine.batch import VariantsDivergeError, computing
 from kingpost_engine.findings import Findings
 from kingpost_engine.notation.dimensions import Value
-from kingpost_engine.pipeline import analyse
+from kingpost_engine.pipeline import analyse, read_structure
 from kingpost_engine.results.json_values import batch_to_json
-from kingpost_engine.validation import read_structure
 from kingpost_engine.validation.document import read_document
 from kingpost_schemas.errors import InvalidModelError, UnstableError
 from kingpost_schemas.model import Model

@@ -1,1 +1,1 @@
-"""What happens along a member, between its ends."""
+"""The family of members: frame members, truss bars and springs. `family` is the way in."""

@@ -1,4 +1,4 @@
-"""The quantities that are reported along members, at any point and at their exact extremes."""
+"""Member diagrams: section forces, deflections and stresses, at any point and at their exact extremes."""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -19,31 +19,34 @@ _SAME = 1e-12
 
 
 class Peaks(NamedTuple):
-    """Each (V, spans, quantities, 2): the largest, then the smallest."""
+    """The largest and then the smallest value of each diagram, and their places, each (V, spans, quantities, 2)."""
 
     value: Floats
     x: Floats
 
 
 class Diagrams:
-    """The quantities are `names`. The last two are the stresses, which are zero where they are not known."""
+    """The diagrams of some members in one case, with the signs that results have.
 
-    def __init__(self, structure: Structure, along: MemberFields) -> None:
-        freedoms, members, self.pieces = structure.freedoms, structure.members, along.pieces
+    The quantities are `names`. The last two are the stresses, which are zero where they are not known.
+    """
+
+    def __init__(self, structure: Structure, fields: MemberFields) -> None:
+        freedoms, members, self.pieces = structure.freedoms, structure.members, fields.pieces
         force_names, signs = zip(*(SECTION_FORCES[force] for force in freedoms.forces), strict=True)
         self.names: tuple[str, ...] = (*force_names, *freedoms.names[: freedoms.dimension], *STRESSES)
-        self._deflections = along.displacements[:, :, : freedoms.dimension]
-        self._smooth = join([along.forces * np.array(signs)[:, None], self._deflections], axis=2)
+        self._deflections = fields.displacements[:, :, : freedoms.dimension]
+        self._smooth = join([fields.forces * np.array(signs)[:, None], self._deflections], axis=2)
 
         member = self.pieces.member
         resisted = [(0, "A"), *((turn, S) for (_, turn, _), S in zip(freedoms.bending, ("Sz", "Sy"), strict=False))]
         counts = np.stack([members.knows_stress & (members.is_frame | (k == 0)) for k, _ in resisted], -1)[member]
-        parts = join([(along.forces[:, :, k] / along.section[key])[:, :, None] for k, key in resisted], axis=2)
+        parts = join([(fields.forces[:, :, k] / fields.section[key])[:, :, None] for k, key in resisted], axis=2)
         self._stress_parts = np.where(counts[..., None], parts, 0)
         self._is_round = members.is_round[member]
 
     def at(self, piece: Ints, t: Floats) -> Floats:
-        """(V, K, quantities) at the fraction t of each given piece, both (V, K)."""
+        """Evaluate every diagram at the fraction t (V, K) of each given piece (V, K), as (V, K, quantities)."""
 
         def evaluate(values: Floats) -> Floats:
             return polynomials.evaluate(np.take_along_axis(values, piece[..., None, None], axis=1), t[..., None, None])
@@ -53,6 +56,7 @@ class Diagrams:
 
     @cached_property
     def peaks(self) -> Peaks:
+        """Find the exact extremes of every diagram on each member."""
         t = polynomials.turning_points(self._smooth)
         smooth = self._best(polynomials.evaluate(self._smooth, t), t)
         t = self._stress_turning_points()
@@ -60,13 +64,13 @@ class Diagrams:
         return Peaks(*(join(pair, axis=2) for pair in zip(smooth, stresses, strict=True)))
 
     def largest_deflection(self) -> Peaks:
-        """Of the length of the displacement vector."""
+        """Find the extremes of the length of the displacement vector on each member."""
         fine = polynomials.resampled(self._deflections, CURVED_POINTS)
         t = polynomials.turning_points((fine**2).sum(axis=2, keepdims=True))
         return self._best(np.linalg.norm(polynomials.evaluate(self._deflections, t), axis=2, keepdims=True), t)
 
     def _stress_turning_points(self) -> Floats:
-        """(V, P, 1, k): those of the stress at each corner, and those of the worst fibre of a round section."""
+        """Find where (V, P, 1, k) the stress at each corner, or at the worst fibre of a round section, may peak."""
         parts = self._stress_parts
         corners = {1: [[1]], 2: [[1, 1], [1, -1]], 3: [[1, y, z] for y in (1, -1) for z in (1, -1)]}[parts.shape[2]]
         found = [polynomials.turning_points(np.array(corners, dtype=float) @ parts)]
@@ -82,7 +86,7 @@ class Diagrams:
         return join([t.reshape(*t.shape[:2], 1, t.shape[2] * t.shape[3]) for t in found], axis=3)
 
     def _best(self, values: Floats, t: Floats) -> Peaks:
-        """From candidates (V, P, quantities, k) on the pieces to the best on each span."""
+        """Pick the best on each span from the candidates (V, P, quantities, k) on its pieces."""
         pieces = self.pieces
         x = pieces.start[..., None, None] + pieces.length[..., None, None] * t
         tolerance = _SAME * np.maximum.reduceat(np.abs(values).max(axis=-1), pieces.first, axis=1)
@@ -96,7 +100,7 @@ class Diagrams:
 
 
 def _extreme_fibres(parts: Floats, is_round: Bools) -> Floats:
-    """(V, P, 2, k): the largest and smallest stress over the section, from its axial and bending parts."""
+    """Combine the axial and bending stresses into the largest and smallest over the section, (V, P, 2, k)."""
     axial, bending = parts[:, :, :1], np.abs(parts[:, :, 1:])
     at_corner, on_rim = bending.sum(axis=2, keepdims=True), np.linalg.norm(bending, axis=2, keepdims=True)
     reach = np.where(is_round[..., None, None], on_rim, at_corner)

@@ -1,4 +1,4 @@
-"""A member's flexibility in its basic forces, and the stiffness that releases leave of it. Each (V, m, d, d)."""
+"""A member's flexibility in its basic forces, and the stiffness that its releases leave."""
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from kingpost_engine.sections.shapes import PROPERTIES
 
 
 def prismatic_flexibility(structure: Structure) -> Floats:
+    """Return each member's flexibility (V, m, d, d) in closed form, as if it had its start section throughout."""
     members, freedoms, L = structure.members, structure.freedoms, structure.members.L
 
     def compliance(k: int) -> Floats:
@@ -32,7 +33,7 @@ def prismatic_flexibility(structure: Structure) -> Floats:
 
 
 def tapered_flexibility(structure: Structure, H: Floats) -> Floats:
-    """Integrates each basic force in turn, as an unloaded case of its own."""
+    """Return the flexibility (V, tapered, d, d) of the tapered members, by integrating each basic force in turn."""
     d, tapered = structure.freedoms.count, np.flatnonzero(structure.members.is_tapered)
     H = H[:, tapered]
     start_forces = -H[:, :, :d].transpose(0, 3, 1, 2).reshape(len(H), -1, d)
@@ -42,7 +43,7 @@ def tapered_flexibility(structure: Structure, H: Floats) -> Floats:
 
 
 def stiffness_from(structure: Structure, F: Floats, carried: Floats) -> Floats:
-    """The inverse of F over the basic forces that are carried, and zero for the rest."""
+    """Invert F (V, m, d, d) over the basic forces that are `carried` (m, d, d), with zero for the others."""
 
     def single(k: int, more: Floats | float = 0.0) -> Floats:
         return np.where(carried[:, k, k] > 0, 1 / (F[..., k, k] + more), 0)

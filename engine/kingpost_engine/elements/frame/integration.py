@@ -11,12 +11,16 @@ import numpy as np
 from kingpost_engine.arrays import Floats, Ints, join, runs, scatter, writable
 from kingpost_engine.elements.frame.pieces import Cuts, Pieces, Spans, cut
 from kingpost_engine.linalg import polynomials
-from kingpost_engine.model.structure import Members, Structure
+from kingpost_engine.model.members import Members
+from kingpost_engine.model.structure import Structure
 from kingpost_engine.sections.shapes import PROPERTIES, Properties
 
 
 class MemberFields(NamedTuple):
-    """Each (V, P, d, points), in local axes. `forces` act on the cut whose outward normal is +x."""
+    """Section forces and displacements along members, each (V, P, d, points) in local axes.
+
+    `forces` act on the cut face whose outward normal is +x.
+    """
 
     pieces: Pieces
     section: Properties  # each (V, P, points or 1)
@@ -24,7 +28,7 @@ class MemberFields(NamedTuple):
     displacements: Floats
 
     def of_spans(self, spans: Ints) -> "MemberFields":
-        """Only these, which are in ascending order."""
+        """Return the fields of these spans alone, which are in ascending order."""
         whole = self.pieces
         span, on = runs(whole.first[spans], counts := whole.counts[spans])
         chosen, first = Spans(whole.spans.member[spans], whole.spans.case[spans]), np.cumsum(counts) - counts
@@ -40,18 +44,18 @@ def integrate(
     start_displacements: Floats | None = None,
     mesh: Cuts | None = None,
 ) -> MemberFields:
-    """From the section forces and displacements at the start of each span, (V, S, d); by default, zero."""
+    """Find the fields along spans from the section forces and displacements (V, S, d) at their starts, or from zero."""
     pieces = cut(structure.members, structure.loads, spans, mesh)
     section = section_along(structure.members, pieces)
-    forces = section_forces(structure, pieces, line_loads(structure, pieces, section), start_forces)
+    forces = _section_forces(structure, pieces, line_loads(structure, pieces, section), start_forces)
     strains = forces * compliance_along(structure, pieces, section)
     if len(structure.loads.strains.member):
         strains = strains + free_strains(structure, pieces, section)
     return MemberFields(pieces, section, forces, displacements(structure, pieces, strains, start_displacements))
 
 
-def section_forces(structure: Structure, pieces: Pieces, w: Floats, start: Floats | None) -> Floats:
-    """Equilibrium: forces fall by the line load w, and moments change by the shear."""
+def _section_forces(structure: Structure, pieces: Pieces, w: Floats, start: Floats | None) -> Floats:
+    """Integrate equilibrium to (V, P, d, points): forces fall by the line load w, and moments change by the shear."""
     n, d = structure.freedoms.dimension, structure.freedoms.count
     jumps = None if pieces.point_loads is None else -pieces.point_loads
     forces = pieces.integrate(-w, _part(start, slice(n)), _part(jumps, slice(n)))
@@ -62,7 +66,10 @@ def section_forces(structure: Structure, pieces: Pieces, w: Floats, start: Float
 
 
 def displacements(structure: Structure, pieces: Pieces, strains: Floats, start: Floats | None) -> Floats:
-    """Compatibility: rotations grow by the curvature, and deflections by the rotation and the shear strain."""
+    """Integrate `strains` (V, P, d, points) to displacements of the same shape, from those at the `start` (V, S, d).
+
+    Rotations grow by the curvature, and deflections by the rotation and the shear strain.
+    """
     n, d = structure.freedoms.dimension, structure.freedoms.count
     rotations = pieces.integrate(strains[:, :, n:], _part(start, slice(n, d)), _part(pieces.dislocations, slice(n, d)))
     rates = writable(strains[:, :, :n], rotations)
@@ -74,6 +81,7 @@ def displacements(structure: Structure, pieces: Pieces, strains: Floats, start: 
 
 
 def section_along(members: Members, pieces: Pieces) -> Properties:
+    """Return each section property on the pieces, as (V, P, points) if any member tapers and else (V, P, 1)."""
     section = {key: values[:, pieces.member, None] for key, values in members.section.items()}
     for taper in members.tapers:
         on = np.flatnonzero(np.isin(pieces.member, taper.members))
@@ -87,7 +95,7 @@ def section_along(members: Members, pieces: Pieces) -> Properties:
 
 
 def compliance_along(structure: Structure, pieces: Pieces, section: Properties) -> Floats:
-    """(V, P, d, points or 1): 1/EA, 1/GAs, 1/GJ and 1/EI, or zero where the member does not deform that way."""
+    """Return 1/EA, 1/GAs, 1/GJ and 1/EI as (V, P, d, points or 1), with zero where a member does not deform."""
     members = structure.members
     resisting = join([section[PROPERTIES[k]][:, :, None] for k in structure.freedoms.among_six], axis=2)
     return np.where(
@@ -96,7 +104,7 @@ def compliance_along(structure: Structure, pieces: Pieces, section: Properties) 
 
 
 def line_loads(structure: Structure, pieces: Pieces, section: Properties) -> Floats:
-    """(V, P, dimension, points)"""
+    """Sum the line loads on each piece to local forces per length (V, P, dimension, points)."""
     lines, P = structure.loads.lines, len(pieces.span)
     rows, span = pieces.spans.carrying(lines, len(structure.members.ids))
     if len(pieces.first) == P:
@@ -117,7 +125,7 @@ def line_loads(structure: Structure, pieces: Pieces, section: Properties) -> Flo
 
 
 def free_strains(structure: Structure, pieces: Pieces, section: Properties) -> Floats:
-    """(V, P, d, points): the stretch and curvature from temperature and misfit."""
+    """Return the stretch and curvature (V, P, d, points) that temperature and misfit cause without stress."""
     table = structure.loads.strains
     rows, span = pieces.spans.carrying(table, len(structure.members.ids))
     given = scatter(span, table.values[:, rows], len(pieces.first))[:, pieces.span, :, :, None]

@@ -1,4 +1,4 @@
-"""The value of largest magnitude on the whole of a structure."""
+"""Finds the largest deflection or force anywhere along the members of one variant."""
 
 import numpy as np
 
@@ -12,7 +12,10 @@ _SEARCHED = 32
 
 
 def largest(curves: Floats) -> float:
-    """With its sign, of polynomials (..., points). A fine sampling picks the few whose turning points are found."""
+    """Return the value of largest magnitude, with its sign, of polynomials (..., points).
+
+    A fine sampling picks the few polynomials whose turning points are then found exactly.
+    """
     curves = curves.reshape(-1, curves.shape[-1])
     sizes = np.abs(curves).max(axis=1)
     close = curves[sizes >= 0.9 * sizes.max(initial=0)]
@@ -23,7 +26,7 @@ def largest(curves: Floats) -> float:
 
 
 def in_global_axes(structure: Structure, pieces: Pieces, displacements: Floats) -> Floats:
-    """(P, dimension, points) from (P, d, points) of one variant. A spring has no deflection of its own."""
+    """Turn local displacements (P, d, points) into global deflections (P, dimension, points). Springs have none."""
     members, n = structure.members, structure.freedoms.dimension
     deflections = transposed(members.axes[0, pieces.member, :n, :n]) @ displacements[:, :n]
     return np.where(members.is_spring[pieces.member, None, None], 0, deflections)

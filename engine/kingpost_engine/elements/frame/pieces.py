@@ -13,7 +13,8 @@ import numpy as np
 
 from kingpost_engine.arrays import Floats, Ints, join, runs, widen
 from kingpost_engine.linalg import polynomials
-from kingpost_engine.model.structure import LineLoads, Loads, Members, PointLoads, Strains
+from kingpost_engine.model.load_tables import Dislocations, Loads, MemberLoads
+from kingpost_engine.model.members import Members
 
 PRISMATIC_POINTS = 6
 CURVED_POINTS = 16
@@ -26,22 +27,25 @@ Cuts = tuple[Ints, Floats]
 
 
 class Spans(NamedTuple):
-    """In order of case, then member. A negative case carries no load."""
+    """A list of S spans, in order of case and then of member. A negative case carries no load."""
 
     member: Ints
     case: Ints
 
     @classmethod
     def each(cls, members: Ints, cases: Ints) -> "Spans":
+        """Return a span for each of these members in each of these cases."""
         return cls(np.tile(members, len(cases)), np.repeat(cases, len(members)))
 
     @classmethod
     def loaded(cls, loads: Loads, member_count: int) -> "Spans":
-        keys = np.unique(np.concatenate([table.case * member_count + table.member for table in loads.on_members]))
+        """Return the spans that carry any load."""
+        on_members = [table for table in loads.tables if isinstance(table, MemberLoads)] or [loads.points]
+        keys = np.unique(np.concatenate([table.case * member_count + table.member for table in on_members]))
         return cls(keys % member_count, keys // member_count)
 
-    def carrying(self, table: PointLoads | LineLoads | Strains, member_count: int) -> tuple[Ints, Ints]:
-        """The rows of a table of loads that lie on these spans, and the span of each."""
+    def carrying(self, table: MemberLoads, member_count: int) -> tuple[Ints, Ints]:
+        """Return the rows of a table of loads that lie on these spans, and the span of each."""
         if not len(table.member) or not len(self.member):
             return table.member[:0], table.member[:0]
         own, wanted = self.case * member_count + self.member, table.case * member_count + table.member
@@ -52,38 +56,40 @@ class Spans(NamedTuple):
 
 @dataclass(frozen=True)
 class Pieces:
-    """P pieces in order along S spans. A piece has no length where two cuts coincide."""
+    """The P pieces of S spans, in order along each. A piece has no length where two cuts coincide."""
 
     spans: Spans
-    span: Ints  # (P,)
-    first: Ints  # (S,)
-    counts: Ints  # (S,)
-    start: Floats  # (V, P)
+    span: Ints  # (P,), the span that each piece is on
+    first: Ints  # (S,), each span's first piece
+    counts: Ints  # (S,), its number of pieces
+    start: Floats  # (V, P), from the member's start
     length: Floats  # (V, P)
-    points: int
+    points: int  # at which a polynomial on a piece is held
     point_loads: Floats | None = None  # (V, P, d), at the start of each piece
     dislocations: Floats | None = None
 
     @cached_property
     def member(self) -> Ints:
+        """Return the member (P,) that each piece is on."""
         return self.spans.member[self.span]
 
     @cached_property
     def last(self) -> Ints:
+        """Return the last piece (S,) of each span."""
         return self.first + self.counts - 1
 
     @cached_property
     def x(self) -> Floats:
-        """(V, P, points)"""
+        """Return the distance (V, P, points) of each point from its member's start."""
         return self.start[..., None] + self.length[..., None] * polynomials.basis(self.points).t
 
     @cached_property
     def weights(self) -> Floats:
-        """(V, P, points), whose sum with any values is their integral."""
+        """Return the weights (V, P, points) whose sum with any values at the points is their integral."""
         return self.length[..., None] * polynomials.basis(self.points).to_integral[:, -1]
 
     def integrate(self, rates: Floats, initial: Floats | None = None, jumps: Floats | None = None) -> Floats:
-        """Integrates (V, P, c, points) along each span from `initial` (V, S, c), adding `jumps` (V, P, c)."""
+        """Integrate `rates` (V, P, c, points) along each span from `initial` (V, S, c), adding `jumps` (V, P, c)."""
         within = polynomials.integral(rates) * self.length[..., None, None]
         if len(self.span) == len(self.first):
             return within if initial is None else within + initial[..., None]
@@ -99,9 +105,12 @@ class Pieces:
 
 
 def cut(members: Members, loads: Loads, spans: Spans, mesh: Cuts | None = None) -> Pieces:
-    """A `mesh` adds cuts and points, for curves that are not polynomials."""
+    """Cut the spans at every point load, end of a line load and step of a taper.
+
+    A `mesh` adds its own cuts and more points on each piece, for curves that are not polynomials.
+    """
     S, m, L = len(spans.member), len(members.ids), members.L[:, spans.member]
-    jumps = [(table, *spans.carrying(table, m)) for table in (loads.points, loads.dislocations) if table is not None]
+    jumps = [(table, *spans.carrying(table, m)) for table in (loads.points, loads.table(Dislocations)) if table]
     line_rows, line_spans = spans.carrying(loads.lines, m)
     partial = loads.lines.is_partial[line_rows]
     is_curved = mesh is not None or (bool(members.tapers) and bool(members.is_tapered[spans.member].any()))
@@ -112,7 +121,8 @@ def cut(members: Members, loads: Loads, spans: Spans, mesh: Cuts | None = None) 
     cuts: list[Cuts] = [(each, np.zeros((1, S))), *((span, table.at[:, rows]) for table, rows, span in jumps)]
     cuts += [(line_spans[partial], loads.lines.extent[:, line_rows[partial], end]) for end in (0, 1)]
     cuts += [(span, fraction * L[:, span]) for span, fraction in _taper_cuts(members, spans)]
-    cuts += [] if mesh is None else [mesh]
+    if mesh is not None:
+        cuts.append(mesh)
     owner, x = np.concatenate([span for span, _ in cuts]), join([x for _, x in cuts])
     order = np.lexsort((x, np.broadcast_to(owner, x.shape)))
     span, start = np.sort(owner), np.take_along_axis(x, order, axis=1)
@@ -131,7 +141,7 @@ def cut(members: Members, loads: Loads, spans: Spans, mesh: Cuts | None = None) 
 
 
 def _taper_cuts(members: Members, spans: Spans) -> list[tuple[Ints, Floats]]:
-    """Fractions of the length, in geometric steps of the dimension that grows most and the one that shrinks most."""
+    """Place cuts, as fractions of the length, at equal ratios of the dimensions that grow and shrink most."""
     cuts: list[tuple[Ints, Floats]] = []
     for taper in members.tapers:
         span = np.flatnonzero(np.isin(spans.member, taper.members))

@@ -15,7 +15,7 @@ from kingpost_engine.model.freedoms import FREEDOMS, Freedoms
 
 
 class Releases(NamedTuple):
-    """For a member of unit length."""
+    """What each member's releases do to its basic forces, worked out for a member of unit length."""
 
     carried: Floats  # (m, d, d), projects basic forces onto those that the releases allow
     relief: Floats  # (m, d, 2d), from end forces to the basic forces that cancel them at the releases
@@ -24,7 +24,7 @@ class Releases(NamedTuple):
 
 @cache
 def unit_equilibrium_matrix(dimension: int) -> Floats:
-    """H for a member of unit length, (2d, d)."""
+    """Return H (2d, d) for a member of unit length."""
     d = FREEDOMS[dimension].count
     H = np.zeros((2, d, d))
     H[:, 0, 0] = -1, 1
@@ -38,12 +38,13 @@ def unit_equilibrium_matrix(dimension: int) -> Floats:
 
 
 def row_scales(freedoms: Freedoms, L: Floats) -> Floats:
-    """(V, m, 2d, 1) factors on the rows of the unit H: an end moment M makes a shear M/L."""
+    """Return the factors (V, m, 2d, 1) on the rows of the unit H for lengths L (V, m): a moment M makes a shear M/L."""
     is_shear = [0 < k < freedoms.dimension for k in range(freedoms.count)] * 2
     return np.where(is_shear, 1 / L[..., None], 1.0)[..., None]
 
 
 def releases_of(freedoms: Freedoms, released: Bools) -> Releases:
+    """Work out the effect of the releases (m, 2d), once for each different pattern of them."""
     codes = released @ (1 << np.arange(released.shape[1]))
     patterns = sorted(set(codes.tolist())) or [0]
     carried, relief, is_loose = zip(*(_pattern(freedoms.dimension, code) for code in patterns), strict=True)

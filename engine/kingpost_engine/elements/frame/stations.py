@@ -14,7 +14,7 @@ _SAME_PLACE = 1e-9
 
 
 class Stations(NamedTuple):
-    """K stations in order along the spans. Those of span i are `bounds[i]` to `bounds[i + 1]`."""
+    """The K stations of some members, in order along each. Those of span i are `bounds[i]` to `bounds[i + 1]`."""
 
     span: Ints  # (K,)
     bounds: list[int]
@@ -23,7 +23,7 @@ class Stations(NamedTuple):
     side: Floats  # (V, K): −1 just before a jump, 1 just after, otherwise 0
 
     def locate(self, pieces: Pieces) -> tuple[Ints, Floats]:
-        """Each (V, K): the piece that a station is on, and how far along it, from 0 to 1."""
+        """Return the piece (V, K) that each station is on, and how far along it (V, K) the station is, from 0 to 1."""
         V, P = max(len(self.x), len(pieces.length)), len(pieces.span)
         start, length = widen(pieces.start, V), widen(pieces.length, V)
         L = (start + length)[:, pieces.last][:, pieces.span]
@@ -38,7 +38,10 @@ class Stations(NamedTuple):
 
 
 def place_stations(structure: Structure, members: Ints, cases: Sequence[int], count: int) -> Stations:
-    """On these members, which are in ascending order, with the jumps of all these cases."""
+    """Place `count` even stations on each of these members, and two at each point load of these cases.
+
+    The members are in ascending order.
+    """
     points, L = structure.loads.points, structure.members.L[:, members]
     rows = np.flatnonzero(np.isin(points.case, cases) & np.isin(points.member, members))
     rows = rows[shared_topology(np.asarray(points.values[:, rows].any(axis=-1)))]

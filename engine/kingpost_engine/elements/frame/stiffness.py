@@ -22,22 +22,25 @@ _SOFTEST = 1e10
 
 
 class MemberStiffness(NamedTuple):
+    """Each member's flexibility F and stiffness k in its d basic forces, which `releases` defines."""
+
     releases: Releases
-    scales: Floats  # (V, m, 2d, 1)
-    H: Floats  # (V, m, 2d, d)
+    scales: Floats  # (V, m, 2d, 1), the factors that make H of that for a unit length
+    H: Floats  # (V, m, 2d, d), from basic forces to local end forces
     own_F: Floats  # (V, m, d, d), without the end springs
-    F: Floats
+    F: Floats  # (V, m, d, d)
     k: Floats  # (V, m, d, d)
 
 
 class MemberLoading(NamedTuple):
-    """The members under their own loads, carrying nothing at their releases and no mean axial force."""
+    """Each member as a simple span under its own loads, with no force at its releases and no mean axial force."""
 
-    p0: Floats  # (V, m, 2d, C)
-    v0: Floats  # (V, m, d, C)
+    p0: Floats  # (V, m, 2d, C), local end forces
+    v0: Floats  # (V, m, d, C), basic deformations
 
 
 def member_stiffness(structure: Structure) -> MemberStiffness:
+    """Work out each member's flexibility, and invert it over the basic forces that its releases allow."""
     members, freedoms = structure.members, structure.freedoms
     releases = releases_of(freedoms, members.released)
     releases.carried[members.is_rigid | np.isinf(members.slack), 0, 0] = 0
@@ -56,6 +59,7 @@ def member_stiffness(structure: Structure) -> MemberStiffness:
 
 
 def member_loading(structure: Structure, stiffness: MemberStiffness) -> MemberLoading:
+    """Work out the end forces p₀ and deformations v₀ that each member's own loads cause, in each case."""
     members, d = structure.members, structure.freedoms.count
     m, C = len(members.ids), len(structure.loads.cases)
     spans = Spans.loaded(structure.loads, m)
@@ -63,18 +67,18 @@ def member_loading(structure: Structure, stiffness: MemberStiffness) -> MemberLo
         return MemberLoading(np.zeros((1, m, 2 * d, C)), np.zeros((1, m, d, C)))
 
     # Integrating from a free start makes each member a cantilever from its end.
-    along = integrate(structure, spans)
-    pieces, member = along.pieces, spans.member
+    fields = integrate(structure, spans)
+    pieces, member = fields.pieces, spans.member
     H, F = stiffness.H[:, member], stiffness.own_F[:, member]
-    p = np.zeros((len(along.forces), len(member), 2 * d, 1))
-    p[:, :, d:, 0] = along.forces[..., -1][:, pieces.last]
-    v = transposed(H[:, :, d:]) @ along.displacements[..., -1:][:, pieces.last]
+    p = np.zeros((len(fields.forces), len(member), 2 * d, 1))
+    p[:, :, d:, 0] = fields.forces[..., -1][:, pieces.last]
+    v = transposed(H[:, :, d:]) @ fields.displacements[..., -1:][:, pieces.last]
 
     # Basic forces make that a simple span with no mean axial force, and then relieve the releases.
     q = np.zeros((len(p), len(member), d, 1))
     for plane, (_, rotation, _) in enumerate(structure.freedoms.bending):
         q[:, :, 2 + 2 * plane] = -p[:, :, d + rotation]
-    N = np.add.reduceat(polynomials.integral(along.forces[:, :, 0])[..., -1] * pieces.length, pieces.first, axis=1)
+    N = np.add.reduceat(polynomials.integral(fields.forces[:, :, 0])[..., -1] * pieces.length, pieces.first, axis=1)
     q[:, :, 0, 0] = -N / members.L[:, member]
     if (released := members.released[member]).any():
         q += stiffness.releases.relief[member] @ ((p + H @ q) / stiffness.scales[:, member])
@@ -87,17 +91,11 @@ def member_loading(structure: Structure, stiffness: MemberStiffness) -> MemberLo
     return MemberLoading(transposed(p0), transposed(v0))
 
 
-def own_displacements(
-    structure: Structure, stiffness: MemberStiffness, v0: Floats, at_tips: Floats, q: Floats, p: Floats
-) -> Floats:
-    """(V, m, 2d, C) of each member's own ends: those of its nodes, less the give of its end springs and releases."""
-    unexplained = transposed(stiffness.H) @ at_tips - v0 - stiffness.F @ q
-    slip = -transposed(stiffness.releases.relief) @ unexplained / stiffness.scales
-    return at_tips - structure.members.end_flexibility[..., None] * p - slip
-
-
 def _refuse_springs_too_soft(structure: Structure, H: Floats, F: Floats) -> None:
-    """The force in such a spring would be a small difference of large ones. An end moment is a basic force itself."""
+    """Refuse an end spring whose force would be a small difference of large ones.
+
+    An end moment is a basic force itself, so a soft rotational spring is harmless unless a shear is released.
+    """
     members, d = structure.members, structure.freedoms.count
     flexibility = np.diagonal(F, axis1=-2, axis2=-1)
     softness = members.end_flexibility * (H**2 @ np.where(flexibility > 0, 1 / flexibility, 0)[..., None])[..., 0]

@@ -1,135 +1,143 @@
-"""Geometric stiffness: what axial force does to a member that tilts, and any force to a rigid arm that turns."""
+"""The members' geometric stiffness for a buckling analysis, and its condensation onto their tips."""
 
-from collections.abc import Iterator
-from functools import cached_property
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 
-from kingpost_engine.arrays import Bools, Floats, Ints, indices, transposed
-from kingpost_engine.elements.frame.integration import compliance_along
-from kingpost_engine.elements.frame.pieces import Cuts
-from kingpost_engine.elements.frame.ritz.mesh import NO_CUTS, RADIANS_A_PIECE, mesh, parts_for
-from kingpost_engine.elements.frame.ritz.shape_functions import bending_families, member_shapes
-from kingpost_engine.elements.frame.ritz.space import Space
-from kingpost_engine.solver.assembly import ElementGroup
-from kingpost_engine.solver.linear import Formulation
-from kingpost_engine.solver.solution import Solution, Solved
+from kingpost_engine.arrays import Floats, transposed
+from kingpost_engine.elements.frame.forces import MemberForces
+from kingpost_engine.elements.frame.ritz.bowing import Bowing
+from kingpost_engine.elements.frame.ritz.member_shapes import MemberModes, MemberShapes
+from kingpost_engine.elements.frame.ritz.mesh import RADIANS_A_PIECE
+from kingpost_engine.elements.groups import ElementGroup
+from kingpost_engine.elements.matrices import (
+    LEAST_STIFFNESS_LEFT,
+    CondensedStiffness,
+    CriticalLoadError,
+    GeometricStiffness,
+)
+from kingpost_engine.elements.rigid_arms import arm_stiffness
+from kingpost_engine.linalg import polynomials
 
 
-class Geometric(NamedTuple):
-    members: list[Floats]  # a form
-    arms: ElementGroup
+class MemberGeometricStiffness(GeometricStiffness):
+    """The geometric stiffness of bowing members and their offsets, under their first-order forces."""
 
-    def times(self, factor: float) -> "Geometric":
-        return Geometric([factor * matrix for matrix in self.members], self.arms._replace(k=factor * self.arms.k))
+    def __init__(self, bowing: Bowing, round_off: Floats, most_tension: float = np.inf) -> None:
+        self._bowing, self._round_off = bowing, round_off
+        self._N = np.minimum(self._axial_forces(bowing), most_tension)
+        super().__init__(offset_stiffness(bowing.first), bool((self._N < 0).any()))
+        self._matrix = bowing.geometric_matrix(self._N)
+        self.interior_count = bowing.shapes.interior_count
+        self.factor_limit = 1 / np.abs(bowing.nearness_to_shear_buckling(self._N).max(initial=0))
 
+    def times(self, u: Floats, interior: Floats) -> tuple[Floats, Floats]:
+        on_nodes, inside = self._bowing.shapes.times(self._matrix, u, interior)
+        return on_nodes + super().times(u, interior)[0], inside
 
-class Bowing:
-    """The members of a structure with one case, ready to bow under axial forces like those of its `first` solution."""
+    def without_tension(self) -> GeometricStiffness:
+        return MemberGeometricStiffness(self._bowing, self._round_off, 0.0) if (self._N > 0).any() else self
 
-    def __init__(self, formulation: Formulation, first: Solution, cuts: Cuts = NO_CUTS) -> None:
-        structure = formulation.structure
-        self.formulation, self.first, self.cuts = formulation, first, cuts
-        self.along = first.along(np.arange(len(structure.members.ids)), 0, cuts)
-        self.pieces = self.along.pieces
-        self.compliance = compliance_along(structure, self.pieces, self.along.section)[0]
-        shapes = member_shapes(
-            structure, formulation.stiffness, self.pieces, self.compliance, bending_families(structure)
-        )
-        self.space = Space(structure, formulation.constraints, self.pieces, shapes)
+    def condensed(self, factor: float) -> CondensedStiffness:
+        matrix = [factor * block for block in self._matrix]
+        return CondensedMembers(self._bowing.shapes, matrix, super().condensed(factor).groups)
 
-    def axial_forces(self, solution: Solved) -> Floats:
-        """(P, points). Only their mean differs from one solution to another.
+    def refined(self, eigenvalues: Floats, found_all: bool) -> Self:
+        # Ritz's factors are upper bounds, so a mesh that holds the waves of the highest one found is fine enough.
+        bowing, uncut = self._bowing, self._bowing.uncut
+        N = self._axial_forces(uncut)
+        needed = uncut.wavenumbers(N * eigenvalues[0, -1]) if eigenvalues.size else np.zeros_like(bowing.cut_for)
+        # A mesh with too few shapes overestimates wildly, so it grows by steps.
+        step = 3 * np.maximum(bowing.cut_for[0], RADIANS_A_PIECE / uncut.pieces.length[0])
+        if found_all:
+            needed[0] = np.minimum(needed[0], step)
+        else:
+            can_bow = uncut.wavenumbers(N * 1e100)[0] > 0
+            needed[0] = np.where(can_bow, step, 0)
+        return type(self)(bowing.cut_finer(needed), self._round_off) if bowing.is_too_coarse(needed) else self
 
-        A slack member has none, whatever it weighs. Nor has the piece of no length beyond a load at a member's end.
+    def between_nodes(self, eigenvalues: Floats, u: Floats, interior: Floats) -> MemberModes:
+        shapes, pieces, members = self._bowing.shapes, self._bowing.pieces, self._bowing.structure.members
+        fields = shapes.fields(u, interior)
+        # Buckling stretches a member evenly.
+        ends = np.einsum("mej,mejk->kme", members.T[0, :, :, 0], u[0, shapes.node_dofs])[:, pieces.member]
+        fraction = pieces.x[0] / members.L[0, pieces.member, None]
+        fields[:, :, 0] = ends[..., :1] * (1 - fraction) + ends[..., 1:] * fraction
+        lengths = self._effective_lengths(eigenvalues[0, 0])[None] if eigenvalues.size else None
+        return MemberModes(pieces, fields[None], lengths)
+
+    def _axial_forces(self, bowing: Bowing) -> Floats:
+        N = bowing.axial_forces(bowing.first)
+        return np.where(np.abs(N) > self._round_off[0], N, 0)
+
+    def _effective_lengths(self, factor: float) -> Floats:
+        """Return (m, planes) the length of the pin-ended column that buckles under each member's largest compression.
+
+        A tapered member is taken with its smallest I.
         """
-        members, member = self.formulation.structure.members, self.pieces.member
-        is_strained = (members.has_line & ~np.isinf(members.slack))[member] & (self.pieces.length[0] > 0)
-        N = self.along.forces[0, :, 0] + (solution.q - self.first.q)[0, member, 0]
-        return np.where(is_strained[:, None], N, 0)
-
-    @cached_property
-    def held_slopes(self) -> Floats:
-        """(P, d, points): those that the members' own loads cause while their tips are held."""
-        forces, displacements = self.along.forces[0], self.along.displacements[0]
-        slopes = -self.space.fields(self.first.u, self.space.still(1), slopes=True)
-        for deflection, rotation, sign in self.formulation.structure.freedoms.bending:
-            shear_strain = forces[:, deflection] * self.compliance[:, deflection]
-            slopes[:, deflection] += sign * displacements[:, rotation] + shear_strain
-        return slopes
-
-    def geometric(self, N: Floats, solution: Solved) -> Geometric:
-        weighted = N * self.pieces.weights[0]
-        form: list[Floats] = [
-            (s.slope * s.gathered(weighted)[:, None]) @ transposed(s.slope) for s in self.space.shapes
-        ]
-        return Geometric(form, _arm_stiffness(solution))
-
-    def nearness_to_shear_buckling(self, N: Floats) -> Floats:
-        """(P,) the largest compression over GAs. At 1 the member kinks at that point, which no polynomial can show."""
-        shear = [deflection for deflection, _, _ in self.formulation.structure.freedoms.bending]
-        nearness: Floats = (-N[:, None] * self.compliance[:, shear]).max(axis=(1, 2), initial=0)
-        return nearness
-
-    def wavenumbers(self, N: Floats) -> Floats:
-        """(2, P) under these forces: that of the waves of compression, and the decay of bending under tension.
-
-        One too small for its piece to need cutting is given as zero.
-        """
-        compression, tension = np.maximum(-N, 0), np.maximum(N, 0)
-        waves, decay = np.zeros((2, len(N)))
-        for deflection, rotation, _ in self.formulation.structure.freedoms.bending:
-            bending, shear = self.compliance[:, rotation], self.compliance[:, deflection]
-            waves = np.maximum(waves, (compression * bending / np.maximum(1 - compression * shear, 0.1)).max(axis=1))
-            decay = np.maximum(decay, (tension * bending / (1 + tension * shear)).max(axis=1))
-        wavenumbers = np.sqrt([waves, decay])
-        return np.where(wavenumbers * self.pieces.length[0] > RADIANS_A_PIECE, wavenumbers, 0)
-
-    def cut_for(self, wavenumbers: Floats) -> "Bowing":
-        return Bowing(
-            self.formulation, self.first, mesh(self.pieces, parts_for(self.pieces, wavenumbers[0]), wavenumbers[1])
-        )
+        uncut, structure = self._bowing.uncut, self._bowing.structure
+        N, first = self._axial_forces(uncut), uncut.pieces.first
+        compression = np.maximum.reduceat(-polynomials.evaluate(N, polynomials.turning_points(N)).min(axis=1), first)
+        compression = np.where(structure.members.is_frame & (compression > 0), compression, np.nan)
+        rotations = [rotation for _, rotation, _ in structure.freedoms.bending]
+        flexibility = np.maximum.reduceat(uncut.compliance[:, rotations].max(axis=2), first)
+        lengths: Floats = np.pi / np.sqrt(factor * compression[:, None] * flexibility)
+        return lengths
 
 
-class _Arms(NamedTuple):
-    nodes: Ints  # (k,)
-    tips: Floats  # (k, 3)
-    forces: Floats  # (k, 3), on whatever is at the tip
-    turns_with: Bools  # (k, rotations of a node)
+class CondensedMembers(CondensedStiffness):
+    """A geometric `matrix` over the members' shapes, condensed onto their tips. Its first group is the members."""
+
+    def __init__(self, shapes: MemberShapes, matrix: Sequence[Floats], offsets: Sequence[ElementGroup]) -> None:
+        self._shapes, members = shapes, shapes.structure.members
+        m, d = len(members.ids), shapes.structure.freedoms.count
+        self._inverse: list[Floats] = []
+        self._coupling: list[Floats] = []
+        k = np.zeros((m, 2 * d, 2 * d))
+        for s, block in zip(shapes.groups, matrix, strict=True):
+            e = len(s.tips)
+            if (buckled := _first_to_buckle(block[:, e:, e:])) is not None:
+                raise CriticalLoadError(f"member '{members.ids[s.members[buckled]]}'")
+            self._inverse.append(np.linalg.inv(np.eye(s.interior) + block[:, e:, e:]))
+            self._coupling.append(self._inverse[-1] @ block[:, e:, :e])
+            condensed = block[:, :e, :e] - block[:, :e, e:] @ self._coupling[-1]
+            k[s.members[:, None, None], s.tips[:, None], s.tips] = condensed
+        B = np.zeros_like(k)
+        B[:, :d, :d], B[:, d:, d:] = members.T[0, :, 0], members.T[0, :, 1]
+        super().__init__([ElementGroup(shapes.node_dofs.reshape(m, 2 * d), B[None], k[None]), *offsets])
+
+    def passed_to_tips(self, interior_forces: Floats) -> list[Floats]:
+        """Return each group's forces (M, e, c) that hold the tips still under forces on the interior coordinates."""
+        forces = self._shapes.split(interior_forces)
+        return [transposed(coupling) @ force for coupling, force in zip(self._coupling, forces, strict=True)]
+
+    def passed_to_nodes(self, interior_forces: Floats) -> Floats:
+        return -self._shapes.on_nodes(self.passed_to_tips(interior_forces), interior_forces.shape[2])
+
+    def interior(self, u: Floats, interior_forces: Floats) -> Floats:
+        shapes = self._shapes
+        parts = zip(self._inverse, shapes.split(interior_forces), self._coupling, shapes.at_tips(u), strict=True)
+        return shapes.joined([inverse @ f - coupling @ tips for inverse, f, coupling, tips in parts], u.shape[2])
 
 
-def _arm_stiffness(solution: Solved) -> ElementGroup:
-    """An arm a that carries F at its tip, and turns by θ, takes the energy ½·F·(θ × (θ × a))."""
-    freedoms = solution.structure.freedoms
-    axes = freedoms.among_six[freedoms.dimension :] - 3
-    none = _Arms(indices([]), np.zeros((0, 3)), np.zeros((0, 3)), np.zeros((0, len(axes)), dtype=bool))
-    nodes, tips, F, turns_with = map(np.concatenate, zip(none, *_offsets(solution), *_links(solution), strict=True))
-    outer = F[:, :, None] * (tips - solution.structure.nodes.coordinates[0, nodes])[:, None, :]
-    k = (outer + transposed(outer)) / 2 - np.trace(outer, axis1=1, axis2=2)[:, None, None] * np.eye(3)
-    B, dofs = turns_with[:, :, None] * np.eye(len(axes)), freedoms.of_nodes(nodes)[:, freedoms.dimension :]
-    return ElementGroup(dofs, B[None], k[None][:, :, axes][..., axes], np.zeros((1, len(nodes), len(axes), 1)), B)
+def offset_stiffness(forces: MemberForces) -> list[ElementGroup]:
+    """Return the geometric stiffness of the members' rigid offsets under their end forces in one case."""
+    structure, members = forces.structure, forces.structure.members
+    n, d, offset = structure.freedoms.dimension, structure.freedoms.count, np.flatnonzero(members.has_offsets)
+    axes, turns_with, groups = members.axes[:, offset], np.ones((len(offset), d - n), dtype=bool), []
+    for end in (0, 1) if len(offset) else ():
+        tips = members.start[:, offset] + end * members.L[:, offset, None] * axes[:, :, 0]
+        local = forces.end_forces[..., 0][:, offset, end * d : end * d + n]
+        F = np.einsum("vki,vkij->vkj", local, axes[:, :, :n])
+        groups.append(arm_stiffness(structure, members.nodes[offset, end], tips, F, turns_with))
+    return groups
 
 
-def _offsets(solution: Solved) -> Iterator[_Arms]:
-    members, n, d = solution.structure.members, solution.structure.freedoms.dimension, solution.structure.freedoms.count
-    offset = np.flatnonzero(members.has_offsets)
-    axes = members.axes[0, offset]
-    for end in (0, 1):
-        tips = members.start[0, offset] + end * members.L[0, offset, None] * axes[:, 0]
-        forces = np.einsum("ki,kij->kj", solution.end_forces[0, offset, end * d : end * d + n][..., 0], axes[:, :n])
-        yield _Arms(members.nodes[offset, end], tips, forces, np.ones((len(offset), d - n), dtype=bool))
-
-
-def _links(solution: Solved) -> Iterator[_Arms]:
-    """Each equation of a link or a diaphragm holds one freedom of a follower, at the tip of an arm from its leader."""
-    structure, done = solution.structure, 0
-    freedoms, d = structure.freedoms, structure.freedoms.count
-    for group in structure.equations:
-        if group.kind != "equation":
-            rows, tied = np.arange(len(group.dofs)), group.dofs.shape[1] // 2
-            follower, held = np.divmod(group.dofs[rows, tied + rows % tied], d)
-            forces = solution.holding.link_forces[0, done + rows] * np.eye(6, 3)[freedoms.among_six[held]]
-            turns_with = np.tile(np.isin(np.arange(freedoms.dimension, d), group.dofs[0] % d), (len(rows), 1))
-            yield _Arms(group.dofs[:, 0] // d, structure.nodes.coordinates[0, follower], forces, turns_with)
-            done += len(rows)
+def _first_to_buckle(geometric: Floats) -> int | None:
+    """Find the member furthest past buckling between held tips, if any. A norm clears most members at once."""
+    doubtful = np.flatnonzero(np.linalg.norm(geometric, axis=(1, 2)) > 0.9)
+    if not len(doubtful):
+        return None
+    stiffness_left = 1 + np.linalg.eigvalsh(geometric[doubtful])[:, 0]
+    return int(doubtful[stiffness_left.argmin()]) if stiffness_left.min() < LEAST_STIFFNESS_LEFT else None

@@ -13,13 +13,13 @@ _GROWTH = 1.5
 
 
 def parts_for(pieces: Pieces, wavenumber: Floats) -> Ints:
-    """(P,) equal parts for each piece."""
+    """Count the equal parts (P,) that each piece needs for a wave of this wavenumber (P,)."""
     parts: Ints = np.ceil(np.clip(wavenumber * pieces.length[0] / RADIANS_A_PIECE, 1, _MOST_PARTS)).astype(int)
     return parts
 
 
 def mesh(pieces: Pieces, parts: Ints, decay: Floats | None = None) -> Cuts:
-    """Cuts each piece into equal parts. Under tension, bending dies away from the ends at the rate `decay`, (P,)."""
+    """Cut each piece into equal `parts` (P,), and closer near its ends where tension makes bending `decay` (P,)."""
     start, length = pieces.start[0], pieces.length[0]
     piece, step = runs(np.ones_like(parts), parts - 1)
     x = start[piece] + length[piece] * step / parts[piece]

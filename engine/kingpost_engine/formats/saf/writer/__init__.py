@@ -8,7 +8,7 @@ from kingpost_engine.formats.saf.writer.loads import write_loads
 from kingpost_engine.formats.saf.writer.rows import SafOutput
 from kingpost_engine.formats.saf.writer.structure import write_structure
 from kingpost_engine.formats.xlsx.writing import Page, write_pages
-from kingpost_engine.validation import read_structure
+from kingpost_engine.pipeline import read_structure
 
 _WRITTEN = (
     *("schema_", "title", "units", "up", "materials", "sections", "nodes", "members", "supports", "constraints"),

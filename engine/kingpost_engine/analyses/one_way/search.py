@@ -6,19 +6,19 @@ springs in place of what is slack, it shows which gaps close. Nor is a state tha
 """
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from kingpost_engine.analyses.one_way_parts import Parts
+from kingpost_engine.analyses.one_way.parts import OneWayParts
+from kingpost_engine.analyses.one_way.play import BALANCED, is_bounded, solve_at_rest
 from kingpost_engine.analyses.p_delta import solve_second_order
-from kingpost_engine.analyses.play import BALANCED, is_bounded, solve_at_rest
 from kingpost_engine.arrays import Bools
 from kingpost_engine.batch import one_variant
 from kingpost_engine.findings import Findings, join_names
 from kingpost_engine.solver.accuracy import CheckedSystem
-from kingpost_engine.solver.linear import Formulation, factorise, solve_cases
-from kingpost_engine.solver.solution import Solution, Solved
+from kingpost_engine.solver.linear import factorise, solve_cases
+from kingpost_engine.solver.solution import Solution
 from kingpost_schemas.errors import BuckledError, NotConvergedError, UnstableError
 
 _MOST_SWITCHES = 500
@@ -27,84 +27,89 @@ _CLOSING = 1e-3
 """A gap closes with a mechanism's motion if it does so at this fraction of the largest displacement."""
 
 
-class Settled(NamedTuple):
-    """One case, with its slack parts taken out."""
+class SlackState(NamedTuple):
+    """One case, solved without the parts that `slack` marks. `solution` is second-order if that was asked for."""
 
     slack: Bools
-    formulation: Formulation
     checked: CheckedSystem
     first_order: Solution
-    solution: Solved
-    report: dict[str, Any]
+    solution: Solution
+    found: dict[str, object]  # arrays, by their key in the case's result
     has_play: bool = False
 
 
-def solve_state(parts: Parts, slack: Bools, second_order: bool, warnings: Findings) -> Settled:
-    """With just these parts slack, whether or not they should be."""
+def solve_state(parts: OneWayParts, slack: Bools, second_order: bool, warnings: Findings) -> SlackState:
+    """Solve with just these parts (parts,) slack, whether or not they should be."""
     formulation = parts.without(slack, warnings)
     with one_variant():
         checked = factorise(formulation) if slack.any() else parts.taut
-    solution: Solved
     solution = first = solve_cases(formulation, checked, warnings)
-    report: dict[str, Any] = {"slack": parts.report(slack)} if len(slack) else {}
+    found: dict[str, object] = {"slack": parts.split(slack)} if len(slack) else {}
     if second_order:
-        solution, report["second_order"] = solve_second_order(formulation, checked, first)
-    return Settled(slack, formulation, checked, first, solution, report)
+        found["second_order"] = second = solve_second_order(formulation, checked, first)
+        solution = second.solution
+    return SlackState(slack, checked, first, solution, found)
 
 
 class SlackSearch:
-    def __init__(self, parts: Parts, allow_play: bool = False) -> None:
+    """Searches for the state in which each taut part is strained its own way and each slack part's gap is open."""
+
+    def __init__(self, parts: OneWayParts, allow_play: bool = False) -> None:
         self._parts, self._allow_play = parts, allow_play
 
-    def settle(self, second_order: bool, warnings: Findings) -> Settled:
+    def settle(self, second_order: bool, warnings: Findings) -> SlackState:
+        """Find that state and return it solved. A structure with no one-way parts is simply solved."""
         slack = self._parts.none
         if second_order and len(slack):
             # A state on the way might buckle where the answer does not, so first order leads the way.
             slack = self._search(slack, False, Findings()).slack
         return self._search(slack, second_order, warnings)
 
-    def _search(self, slack: Bools, second_order: bool, warnings: Findings) -> Settled:
+    def _search(self, slack: Bools, second_order: bool, warnings: Findings) -> SlackState:
         seen: set[bytes] = set()
         buckled: list[bytes] = []
         one_at_a_time = False
         for _ in range(_MOST_SWITCHES):
             try:
-                settled, wrong = self._try(slack, second_order, own_warnings := Findings())
+                state, wrong = self._try(slack, second_order, own_warnings := Findings())
             except BuckledError:
                 # It has two chances: with all parts switching at once, and with one at a time.
                 if buckled.count(slack.tobytes()) == 2 or not (wrong := self._wrong_before_buckling(slack)).any():
                     raise
-                settled = None
+                state = None
                 buckled.append(slack.tobytes())
-            if settled and not wrong.any():
+            if state and not wrong.any():
                 warnings.extend(own_warnings)
-                return settled
+                return state
             one_at_a_time |= slack.tobytes() in seen
             seen.add(slack.tobytes())
-            slack = slack ^ (np.arange(len(slack)) == wrong.argmax() if one_at_a_time else wrong)
+            if one_at_a_time:
+                wrong = np.arange(len(slack)) == wrong.argmax()
+            slack = slack ^ wrong
         raise NotConvergedError(f"the one-way members and supports did not settle in {_MOST_SWITCHES} switches")
 
-    def _try(self, slack: Bools, second_order: bool, warnings: Findings) -> tuple[Settled | None, Bools]:
-        """The solution in this state, unless it is a mechanism, and which parts are in the wrong state."""
+    def _try(self, slack: Bools, second_order: bool, warnings: Findings) -> tuple[SlackState | None, Bools]:
+        """Return the solution in this state, unless it is a mechanism, and which parts are in the wrong state."""
         try:
-            settled = solve_state(self._parts, slack, second_order, warnings)
+            state = solve_state(self._parts, slack, second_order, warnings)
         except UnstableError as mechanism:
             return self._try_mechanism(slack, mechanism, warnings)
-        return settled, self._parts.wrong(slack, settled.solution, settled.first_order) if len(slack) else slack
+        return state, self._parts.wrong(slack, state.solution, state.first_order) if len(slack) else slack
 
     def _try_mechanism(
         self, slack: Bools, mechanism: UnstableError, warnings: Findings
-    ) -> tuple[Settled | None, Bools]:
+    ) -> tuple[SlackState | None, Bools]:
         parts = self._parts
-        checked = factorise(propped := parts.propped(slack, parts.none))
-        on_springs = solve_cases(propped, checked, Findings())
+        formulation = parts.on_weak_springs(slack, parts.none)
+        checked = factorise(formulation)
+        on_springs = solve_cases(formulation, checked, Findings())
         if (wrong := parts.wrong(slack, on_springs, on_springs)).any():
             return None, wrong
-        at_rest = solve_at_rest(formulation := parts.without(slack, Findings()), checked, on_springs)
+        at_rest = solve_at_rest(parts.without(slack, Findings()), checked, on_springs)
         is_driven = (at_rest.residual > BALANCED).any()
         if is_driven and (first := self._first_to_close(slack, on_springs, at_rest)).any():
             return None, first
-        if is_driven or not is_bounded(checked, *parts.split(slack)):
+        if is_driven or not is_bounded(checked, parts.split(slack)):
             mechanism.detail = f"with {parts.named(slack)}, {mechanism.detail}"
             raise mechanism
         moving = join_names([f"'{node}'" for node in mechanism.nodes])
@@ -116,26 +121,26 @@ class SlackSearch:
             )
             raise mechanism
         warnings.add("/analysis/allow_play", f"in case '{parts.structure.loads.cases[0]}', {play}", "free_play")
-        settled = Settled(slack, formulation, checked, at_rest, at_rest, {"slack": parts.report(slack)}, has_play=True)
-        return settled, parts.wrong(slack, at_rest, at_rest)
+        state = SlackState(slack, checked, at_rest, at_rest, {"slack": parts.split(slack)}, has_play=True)
+        return state, parts.wrong(slack, at_rest, at_rest)
 
     def _first_to_close(self, slack: Bools, before: Solution, after: Solution) -> Bools:
-        """Under a load too small to take up the slack against the weak springs."""
+        """Mark the gap that the mechanism closes first, under a load too small to overcome the weak springs."""
         parts, motion = self._parts, after.u - before.u
-        closes = slack & ((rates := parts.closing(motion)) > _CLOSING * parts.reach(motion))
+        closes = slack & ((rates := parts.closing(motion)) > _CLOSING * parts.largest_motion(motion))
         first = np.zeros_like(slack)
         first[np.where(closes, -parts.gaps(before, before) / rates, np.inf).argmin()] = closes.any()
         return first
 
     def _wrong_before_buckling(self, slack: Bools) -> Bools:
-        """The parts that would switch as the loads grow towards those that buckle this state."""
+        """Mark the parts that would switch as the loads grow towards those that buckle this state."""
         structure, wrong = self._parts.structure, np.zeros_like(slack)
         stands, buckles = 0.0, 1.0
         for _ in range(_HALVINGS if len(slack) else 0):
             part = (stands + buckles) / 2
             lighter = replace(structure, loads=structure.loads.combined(structure.loads.cases[0], np.array([part])))
             try:
-                wrong = SlackSearch(Parts(lighter, self._parts.taut))._try(slack, True, Findings())[1]
+                wrong = SlackSearch(OneWayParts(lighter, self._parts.taut))._try(slack, True, Findings())[1]
             except BuckledError:
                 buckles = part
             else:

@@ -7,7 +7,7 @@ import numpy as np
 
 from kingpost_engine.arrays import Floats
 from kingpost_engine.findings import join_names
-from kingpost_engine.hand_methods.places import STEPS, Point, read_point
+from kingpost_engine.hand_methods.points import STEPS, Point, read_point
 from kingpost_engine.model.structure import Structure
 from kingpost_engine.validation.reader import ModelReader
 from kingpost_schemas.steps import MomentArea
@@ -20,7 +20,7 @@ class Stretch(NamedTuple):
 
     member: int
     enters: float
-    to_json: float
+    exits: float
 
 
 class Beam(NamedTuple):
@@ -36,7 +36,7 @@ def position(structure: Structure, member: int, x: float) -> Floats:
 
 def read_beams(reader: ModelReader, structure: Structure, given: dict[str, MomentArea]) -> dict[str, Beam]:
     beams, members = {}, structure.members
-    is_sound = not (reader.faults or reader.document.faults)
+    is_sound = not reader.has_faults
     for name, wanted in given.items():
         place, subject = (*STEPS, "moment_area", name), f"moment-area '{name}'"
         tangent = read_point(reader, structure, wanted.tangent_at, (*place, "tangent_at"), subject)

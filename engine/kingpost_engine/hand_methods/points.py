@@ -23,11 +23,6 @@ class Point(NamedTuple):
     name: str
 
 
-def find(reader: ModelReader, collection: str, name: str, place: Path, subject: str) -> int | None:
-    found = int(reader.find(collection, [name], lambda _: (place, subject))[0])
-    return None if found < 0 else found
-
-
 def node_freedom(
     reader: ModelReader, structure: Structure, node: int, dof: Dof, place: Path, subject: str
 ) -> int | None:
@@ -43,12 +38,12 @@ def node_freedom(
 
 def read_point(reader: ModelReader, structure: Structure, given: Place, place: Path, subject: str) -> Point | None:
     if given.node is not None and given.member is None and given.at is None:
-        node = find(reader, "nodes", given.node, (*place, "node"), subject)
+        node = reader.find_one("nodes", given.node, (*place, "node"), subject)
         return None if node is None else Point(node, -1, 0.0, f"node '{given.node}'")
     if given.node is not None or given.member is None or given.at is None:
         reader.fault(place, f"{subject} needs either a node, or a member and the distance 'at' along it")
         return None
-    member = find(reader, "members", given.member, (*place, "member"), subject)
+    member = reader.find_one("members", given.member, (*place, "member"), subject)
     at = float(reader.column([given.at], LENGTH, lambda _: ((*place, "at"), subject))[0, 0])
     if member is None:
         return None

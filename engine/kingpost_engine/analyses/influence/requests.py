@@ -1,13 +1,12 @@
-"""Influence lines, each read into the one load whose deflection it is (Müller-Breslau)."""
-
-from dataclasses import replace
+"""Reads each influence line that is asked for into the one load whose deflected shape it is (Müller-Breslau)."""
 
 import numpy as np
 
 from kingpost_engine.arrays import Bools, Floats, Ints, indices
 from kingpost_engine.elements.frame.diagrams import SECTION_FORCES
 from kingpost_engine.findings import join_names
-from kingpost_engine.model.structure import InfluenceRequest, Loads, PointLoads, Strains, Structure
+from kingpost_engine.model.load_tables import Dislocations, LoadTable, NodalLoads, PointLoads, Settlements, Strains
+from kingpost_engine.model.structure import InfluenceRequest, Structure
 from kingpost_engine.notation.dimensions import FORCE, LENGTH
 from kingpost_engine.validation.places import Path
 from kingpost_engine.validation.reader import ModelReader
@@ -22,22 +21,25 @@ class _UnusableError(Exception):
 
 
 def read_influence_lines(reader: ModelReader, structure: Structure) -> tuple[InfluenceRequest, ...]:
+    """Check the model's influence lines, for one variant, and return those that have no fault."""
     lines = (_LineReader(reader, structure, *item).read() for item in reader.model.output.influence_lines.items())
     return tuple(line for line in lines if line is not None)
 
 
 class _LineReader:
+    """Reads one influence line."""
+
     def __init__(self, reader: ModelReader, structure: Structure, name: str, line: InfluenceLine) -> None:
         self._reader, self._structure, self._name, self._line = reader, structure, name, line
         self._place: Path = ("output", "influence_lines", name)
         self._subject = f"influence line '{name}'"
-        self._unloaded = structure.loads.combined(name, np.zeros(len(structure.loads.cases)))
 
     def read(self) -> InfluenceRequest | None:
+        """Return the request, or None if what it is of has no influence line."""
         path, is_reversed = self._path()
         direction, axles = self._direction(), self._axles()
         try:
-            adjoint = self._adjoint()
+            adjoint = self._structure.loads.replaced([self._name], [self._adjoint()])
         except _UnusableError as error:
             if error.args:
                 self._fault(("of",), error.args[0])
@@ -81,7 +83,7 @@ class _LineReader:
             self._fault(("train", i, "at"), "has an axle ahead of the front of its train; at is the distance behind")
         return np.stack([at[0], load[0]], axis=-1)
 
-    def _adjoint(self) -> Loads:
+    def _adjoint(self) -> LoadTable:
         keys, forces = keys_of(self._line.of), self._structure.freedoms.forces
         is_section = len(keys) == 3 and keys[0] == "members" and keys[2] != "axial"
         if is_section != (self._line.at is not None):
@@ -97,44 +99,41 @@ class _LineReader:
             case ["members", name, "start" | "end" as end, force]:
                 i = self._find("members", name)
                 at, sign = (0.0, -1) if end == "start" else (float(self._structure.members.L[0, i]), 1)
-                return self._unit_dislocation(i, at, self._among(force, forces), sign)
+                return self._unit_jump(Dislocations, i, at, self._among(force, forces), sign)
             case ["members", member, quantity]:
                 return self._at_section(self._find("members", member), quantity)
         raise _UnusableError(f"is of '{self._line.of[:80]}'; write it like {_FORMS}")
 
     def _find(self, collection: str, name: str) -> int:
-        [found] = self._reader.find(collection, [name], lambda _: ((*self._place, "of"), self._subject))
-        if found < 0:
+        found = self._reader.find_one(collection, name, (*self._place, "of"), self._subject)
+        if found is None:
             raise _UnusableError
-        return int(found)
+        return found
 
     def _among(self, name: str, known: tuple[str, ...]) -> int:
         if name not in known:
             raise _UnusableError(f"is of '{name[:40]}', where there is {join_names(known, most=12, conjunction='or')}")
         return known.index(name)
 
-    def _unit_force(self, node: int, k: int) -> Loads:
+    def _unit_force(self, node: int, k: int) -> LoadTable:
         if self._structure.free_rotations.undefined[node, k]:
             raise _UnusableError("is of a rotation that nothing resists, which has no value")
-        nodal = np.zeros((1, self._structure.dof_count, 1))
-        nodal[0, node * self._structure.freedoms.count + k] = 1
-        return replace(self._unloaded, nodal=nodal)
+        return NodalLoads.unit(np.eye(self._structure.freedoms.count)[None, k : k + 1], indices([node]))
 
-    def _unit_settlement(self, support: int, k: int, is_local: bool) -> Loads:
+    def _unit_settlement(self, support: int, k: int, is_local: bool) -> LoadTable:
         supports = self._structure.supports
         along = np.eye(len(supports.fixed[support]))[k] if is_local else supports.T[0, support, :, k]
-        settlements = np.zeros((1, *supports.fixed.shape, 1))
-        settlements[0, support, :, 0] = -along * (supports.fixed | supports.sprung)[support]
-        if not settlements.any():
+        movement = -along * (supports.fixed | supports.sprung)[support]
+        if not movement.any():
             raise _UnusableError("is of a reaction that its support does not give")
-        return replace(self._unloaded, settlements=settlements)
+        return Settlements.unit(movement[None, None], indices([support]))
 
-    def _unit_misfit(self, member: int) -> Loads:
+    def _unit_misfit(self, member: int) -> LoadTable:
         values = np.zeros((1, 1, self._structure.freedoms.dimension, 3))
         values[0, 0, 0] = 1 / self._structure.members.L[0, member]
-        return replace(self._unloaded, strains=Strains(indices([member]), indices([0]), values))
+        return Strains.unit(values, indices([member]))
 
-    def _at_section(self, member: int, quantity: str) -> Loads:
+    def _at_section(self, member: int, quantity: str) -> LoadTable:
         freedoms, L = self._structure.freedoms, float(self._structure.members.L[0, member])
         at = float(self._reader.column([self._line.at], LENGTH, lambda _: ((*self._place, "at"), ""))[0, 0])
         if at < 0 or at > L * (1 + 1e-9):
@@ -142,14 +141,11 @@ class _LineReader:
         names, signs = zip(*(SECTION_FORCES[force] for force in freedoms.forces), strict=True)
         k = self._among(quantity, (*names, *freedoms.names[: freedoms.dimension]))
         if k < freedoms.count:
-            return self._unit_dislocation(member, min(at, L), k, signs[k])
-        return replace(self._unloaded, points=self._unit_jump(member, min(at, L), k - freedoms.count, 1))
+            return self._unit_jump(Dislocations, member, min(at, L), k, signs[k])
+        return self._unit_jump(PointLoads, member, min(at, L), k - freedoms.count, 1)
 
-    def _unit_dislocation(self, member: int, at: float, k: int, sign: int) -> Loads:
-        return replace(self._unloaded, dislocations=self._unit_jump(member, at, k, sign))
-
-    def _unit_jump(self, member: int, at: float, k: int, sign: int) -> PointLoads:
+    def _unit_jump(self, kind: type[PointLoads], member: int, at: float, k: int, sign: int) -> PointLoads:
         if not self._structure.members.is_frame[member]:
             raise _UnusableError("is of a truss member or spring, which has only axial")
         values = sign * np.eye(self._structure.freedoms.count)[None, k : k + 1]
-        return PointLoads(indices([member]), indices([0]), values, np.array([[at]]))
+        return kind.unit(values, indices([member]), np.array([[at]]))

@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
+from kingpost_engine.elements.frame.forces import member_forces
 from kingpost_engine.hand_methods.deformations import Deformations
 from kingpost_engine.hand_methods.force_method import force_method
 from kingpost_engine.hand_methods.moment_area import moment_area
 from kingpost_engine.hand_methods.plan import PlannedStructure
 from kingpost_engine.hand_methods.stiffness_method import stiffness_method
 from kingpost_engine.hand_methods.virtual_work import virtual_work
-from kingpost_engine.results.cases import JsonObject
-from kingpost_engine.results.json_values import ToJson
+from kingpost_engine.results.json_values import JsonObject, ToJson
 from kingpost_engine.solver.solution import Solution
 
 
@@ -22,7 +22,7 @@ def show_work(solution: Solution, to_json: ToJson) -> JsonObject:
     steps = stiffness_method(solution, plan)
     if plan.unit_loads or plan.beams:
         cases = {
-            name: Deformations(structure, plan.is_misfit, case, solution.end_forces[0, ..., case])
+            name: Deformations(structure, case, member_forces(solution.forces).end_forces[0, ..., case])
             for case, name in enumerate(structure.loads.cases)
         }
         if plan.unit_loads:

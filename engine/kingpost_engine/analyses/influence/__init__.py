@@ -1,0 +1,1 @@
+"""Influence lines, and trains of loads that move along them."""
