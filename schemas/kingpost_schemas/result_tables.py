@@ -69,7 +69,8 @@ def build_tables(
     `round_off` gives, by the name of a dimension, sizes up to which a value is shown as 0 whatever its table holds.
     """
     described = {spec.place.rstrip("/*") for spec in specs}
-    specs = [*specs, *(_default_spec(key, value) for key, value in part.items() if key not in described)]
+    specs = [spec for spec in specs if spec.place.partition("/")[0] in part]
+    specs += [_default_spec(key, value) for key, value in part.items() if key not in described]
     shown = BRIEF_ROWS if brief else None
     limits = {FRACTION.name: 1e-12, **(round_off or {})}
     for spec in specs:
