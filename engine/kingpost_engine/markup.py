@@ -59,7 +59,7 @@ def steps_section(*children: Html) -> Html:
     return tag("section", tag("style", Html(STYLE)), *children, class_="kingpost-steps")
 
 
-def figure(value: float, scale: float = 0) -> str:
+def number_text(value: float, scale: float = 0) -> str:
     """Format a number to five significant figures, or as "0" if it is only round-off beside `scale`."""
     if abs(value) <= _ROUND_OFF * scale:
         return "0"
@@ -76,7 +76,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str | float]]) -> Html:
     """Return a table of texts and numbers. A number that is round-off beside its column's largest is shown as 0."""
     rows = list(rows)
     scales = [max((abs(v) for v in column if not isinstance(v, str)), default=0) for column in zip(*rows, strict=True)]
-    texts = [[v if isinstance(v, str) else figure(v, s) for v, s in zip(row, scales, strict=True)] for row in rows]
+    texts = [[v if isinstance(v, str) else number_text(v, s) for v, s in zip(row, scales, strict=True)] for row in rows]
     body = [tag("tr", *(tag("td", text) for text in row)) for row in texts]
     return line(tag("table", tag("tr", *(tag("th", name) for name in header)), *body))
 
@@ -96,7 +96,7 @@ def formula(*parts: str) -> Html:
 
 def number(value: float, scale: float = 0) -> Html:
     """Return a number as MathML, or 0 if it is only round-off beside `scale`."""
-    return tag("mn", figure(value, scale))
+    return tag("mn", number_text(value, scale))
 
 
 def matrix(values: ArrayLike, labels: Sequence[str] = (), splits: Sequence[int] = (), scale: float = 0) -> Html:
@@ -113,7 +113,7 @@ def matrix(values: ArrayLike, labels: Sequence[str] = (), splits: Sequence[int] 
     scale = max(scale, np.abs(rows).max())
 
     def cell(i: int, j: int) -> Html:
-        text = figure(rows[i, j], scale)
+        text = number_text(rows[i, j], scale)
         classes = {"zero": text == "0", "above": i in splits, "left": j in splits}
         return tag("mtd", tag("mn", text), class_=" ".join(name for name, applies in classes.items() if applies))
 

@@ -1,6 +1,6 @@
 """The work of a study: solving one chunk of its variants."""
 
-from kingpost_engine.studies import Chunk, merge, solve_chunk, tally
+from kingpost_engine.studies import Chunk, merge_summaries, solve_chunk, summarise_block
 from kingpost_store import chunks, documents
 from kingpost_store.database import Database
 from kingpost_store.records import Work
@@ -14,8 +14,8 @@ def solve_study_chunk(chunk: Work, database: Database) -> Outcome:
         return failure("not_found", "The study has been deleted.")
     definition, listed = inputs.unpack()
     block = solve_chunk(definition, Chunk(span.start, span.stop, listed))
-    own = tally(definition, block)
+    own = summarise_block(definition, block)
     return Outcome(
         {chunks.document_name(chunks.BLOCK, span.start): documents.pack(block.to_bytes(), compress=False)},
-        fold=lambda earlier: merge(definition, [earlier, own] if earlier else [own]),
+        fold=lambda earlier: merge_summaries(definition, [earlier, own] if earlier else [own]),
     )

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from kingpost_engine.batch import one_variant
-from kingpost_engine.drawing.homework_figure import as_stated, draw_dimensioned
-from kingpost_engine.drawing.picture_kinds import Picture, catalogue, check_view, find, finish, render
+from kingpost_engine.drawing.homework_figure import draw_dimensioned, stated_format
+from kingpost_engine.drawing.picture_kinds import Picture, check_view, find_picture, list_pictures, render, to_svg
 from kingpost_engine.drawing.scene import Scene
 from kingpost_engine.drawing.subject import InvalidPictureError, Subject
 from kingpost_engine.grading import Variant, assignment
@@ -19,7 +19,7 @@ __all__ = ["InvalidPictureError", "Picture", "draw", "pictures", "variant_figure
 def pictures(model: object, outcome: Mapping[str, Any] | None = None) -> list[Picture]:
     """List the pictures that can be drawn, each as the keyword arguments of `draw`."""
     with one_variant():
-        return catalogue(Subject(model, outcome))
+        return list_pictures(Subject(model, outcome))
 
 
 def draw(
@@ -39,7 +39,7 @@ def draw(
     with one_variant():
         subject = Subject(model, outcome)
         check_view(subject, view)
-        return render(subject, find(subject, kind, case, mode, line), view)
+        return render(subject, find_picture(subject, kind, case, mode, line), view)
 
 
 def variant_figure(variant: Variant, *, case: str | None = None, view: str | None = None) -> str:
@@ -47,9 +47,9 @@ def variant_figure(variant: Variant, *, case: str | None = None, view: str | Non
     with one_variant():
         subject = Subject(variant.model, None)
         check_view(subject, view)
-        case = find(subject, "model", case, None, None).get("case")
-        subject.title, subject.letter = None, as_stated(subject, assignment(variant)["parameters"])
+        case = find_picture(subject, "model", case, None, None).get("case")
+        subject.title, subject.format = None, stated_format(subject, assignment(variant)["parameters"])
         scene = Scene(subject, view, labels_all=True)
         draw_dimensioned(scene, case)
         title = variant.problem.title
-        return finish(scene, f"{title}: {case}" if len(subject.cases) > 1 else title)
+        return to_svg(scene, f"{title}: {case}" if len(subject.cases) > 1 else title)

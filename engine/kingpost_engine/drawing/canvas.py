@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kingpost_engine.drawing.label_placement import Label, PlacedLabel, Points, place_labels
-from kingpost_engine.drawing.lettering import FONT_SIZE, one_line, text_width
+from kingpost_engine.drawing.text import FONT_SIZE, one_line, text_width
 
 INK, GREY, BLUE, RED, GREEN = "#1b1f24", "#626a75", "#1d5fa8", "#b5341f", "#17734a"
 MOST_POINTS = 40_000

@@ -3,7 +3,6 @@
 import numpy as np
 
 from kingpost_engine.drawing.canvas import BLUE, RED, Pen
-from kingpost_engine.drawing.lettering import rounded
 from kingpost_engine.drawing.member_curves import Shape, along_members, mode_shape, points_on_each
 from kingpost_engine.drawing.members import (
     FAINT,
@@ -19,7 +18,8 @@ from kingpost_engine.drawing.members import (
 )
 from kingpost_engine.drawing.scene import Scene
 from kingpost_engine.drawing.supports import draw_supports
-from kingpost_engine.drawing.symbols import arrows, couple
+from kingpost_engine.drawing.symbols import draw_arrows, draw_moment
+from kingpost_engine.drawing.text import rounded
 from kingpost_engine.elements.frame.pieces import CURVED_POINTS
 from kingpost_engine.linalg import polynomials
 from kingpost_schemas.errors import keys_of
@@ -75,7 +75,7 @@ def draw_mechanism(scene: Scene) -> str:
     """Draw how an unstable structure moves, from the motion in its error, and return the caption."""
     subject, members, freedoms = scene.subject, scene.structure.members, scene.structure.freedoms
     u, n = subject.by_node(subject.error.get("motion") or {}), freedoms.dimension
-    tips, released = subject.at_tips(u), members.released.reshape(-1, 2, freedoms.count)
+    tips, released = subject.at_member_ends(u), members.released.reshape(-1, 2, freedoms.count)
     # Nothing strains, so an end that slides follows the other end and the member's turn.
     rise = np.zeros((len(tips), n))
     for deflection, turn, sign in freedoms.bending:
@@ -136,10 +136,10 @@ def _draw_shape(
         moved, best = np.concatenate([nodes, curves.ravel()]), sizes.argmax()
         direction = np.concatenate([nodes - scene.nodes, shifts.ravel()])[best]
         canvas.draw(Pen("peak", 7, colour, 6), moved[best] + np.array([0, 0.1]))
-        canvas.label(scene.letter(sizes[best], "length"), moved[best], direction, colour, 0)
+        canvas.label(scene.format(sizes[best], "length"), moved[best], direction, colour, 0)
     if with_arrows:
         for node in np.argsort(-sizes[: len(nodes)], kind="stable")[:_MOST_MARKED]:
-            arrows(canvas, Pen("motion", 4, colour), scene.nodes[node], nodes[node], 9 * scene.size)
+            draw_arrows(canvas, Pen("motion", 4, colour), scene.nodes[node], nodes[node], 9 * scene.size)
             if scene.is_crowded and sizes[node] > round_off:
                 canvas.label(scene.structure.nodes.ids[node], nodes[node], 1j, colour, 0)
     return factor
@@ -158,4 +158,4 @@ def _draw_rotations(scene: Scene, shape: Shape, colour: str) -> None:
     sizes = np.linalg.norm(turns, axis=1)
     for node in np.argsort(-sizes, kind="stable")[:_MOST_MARKED]:
         if sizes[node] > 1e-6 * sizes.max():
-            couple(scene, Pen("turning", 7, colour, 1.7), scene.spot(node), turns[node] / sizes[node])
+            draw_moment(scene, Pen("turning", 7, colour, 1.7), scene.spot(node), turns[node] / sizes[node])

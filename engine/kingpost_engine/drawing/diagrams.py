@@ -8,11 +8,11 @@ import numpy as np
 from kingpost_engine.arrays import Bools, Floats, Ints
 from kingpost_engine.drawing.canvas import BLUE, GREY, RED, Canvas, Pen
 from kingpost_engine.drawing.label_placement import Points
-from kingpost_engine.drawing.lettering import rounded
 from kingpost_engine.drawing.member_curves import along_members, points_on_each
 from kingpost_engine.drawing.members import FAINT, MEMBERS, draw_springs, draw_structure, label_member, name_nodes
 from kingpost_engine.drawing.scene import Scene
 from kingpost_engine.drawing.supports import draw_supports
+from kingpost_engine.drawing.text import rounded
 from kingpost_engine.elements.frame.diagrams import SECTION_FORCES
 from kingpost_engine.elements.frame.integration import MemberFields
 from kingpost_engine.linalg import polynomials
@@ -77,11 +77,11 @@ def draw_diagram(scene: Scene, kind: str, case: str) -> str:
     name_nodes(scene, rank=3)
     if value.any():
         extremes = [(value.max(), value.max(axis=1).argmax()), (value.min(), value.min(axis=1).argmin())]
-        high, low = (f"{scene.letter(float(v), unit_kind)} in {members.ids[member[row]][:40]}" for v, row in extremes)
+        high, low = (f"{scene.format(float(v), unit_kind)} in {members.ids[member[row]][:40]}" for v, row in extremes)
         scene.canvas.notes += [diagram.convention, f"Max {high}; min {low}."]
     else:
         scene.canvas.notes.append(f"{quantity} is zero everywhere.")
-    return scene.letter.heading(f"{diagram.name} {quantity}", unit_kind)
+    return scene.format.heading(f"{diagram.name} {quantity}", unit_kind)
 
 
 def _sample_force(scene: Scene, along: MemberFields | None, force: str) -> _Ordinates:

@@ -6,12 +6,12 @@ import numpy as np
 
 from kingpost_engine.arrays import Floats
 from kingpost_engine.drawing.canvas import GREY, INK, Pen
-from kingpost_engine.drawing.lettering import Lettering
 from kingpost_engine.drawing.loads import draw_loads
 from kingpost_engine.drawing.members import draw_structure, name_members, name_nodes
 from kingpost_engine.drawing.scene import EDGE_ON, Scene, unit
 from kingpost_engine.drawing.subject import Subject
 from kingpost_engine.drawing.supports import draw_supports
+from kingpost_engine.drawing.text import QuantityFormat
 from kingpost_engine.findings import Findings
 from kingpost_engine.notation.dimensions import FORCE, FORCE_PER_LENGTH, LENGTH, MOMENT, TEMPERATURE
 from kingpost_engine.notation.number_reader import NumberReader
@@ -20,7 +20,7 @@ _KINDS = {FORCE: "force", LENGTH: "length", MOMENT: "moment", FORCE_PER_LENGTH: 
 _DIMENSIONS = Pen("dimensions", 1, GREY, 0.8)
 
 
-def as_stated(subject: Subject, parameters: Mapping[str, str]) -> Lettering:
+def stated_format(subject: Subject, parameters: Mapping[str, str]) -> QuantityFormat:
     """Return a formatter that writes a given value as the statement does, so that 15 ft is not shown as 180 in.
 
     parameters: the text that the statement has for each parameter, by name.
@@ -31,7 +31,7 @@ def as_stated(subject: Subject, parameters: Mapping[str, str]) -> Lettering:
     for name, wording in parameters.items():
         if (dimension := values[name].dimension) in _KINDS:
             stated.append((_KINDS[dimension], abs(float(values[name].magnitude[0])), wording.lstrip("-−")))
-    return Lettering(model.units, 5, stated)
+    return QuantityFormat(model.units, 5, stated)
 
 
 def draw_dimensioned(scene: Scene, case: str | None) -> None:
@@ -48,7 +48,7 @@ def draw_dimensioned(scene: Scene, case: str | None) -> None:
         # Chains of dimensions cannot say where a point in space is.
         where = (", ".join(f"{x + 0:.5g}" for x in point) for point in structure.nodes.coordinates[0])
         names = [f"{name} ({point})" for name, point in zip(structure.nodes.ids, where, strict=True)]
-        scene.canvas.notes.append(scene.letter.heading("Nodes are given with their x, y and z", "length") + ".")
+        scene.canvas.notes.append(scene.format.heading("Nodes are given with their x, y and z", "length") + ".")
     name_nodes(scene, 0, names)
     name_members(scene)
     low, high = scene.canvas.bounds()
@@ -96,4 +96,4 @@ def _draw_dimension_chain(scene: Scene, marked: Floats, axis: int, low: complex,
     scene.canvas.draw(_DIMENSIONS, line[:, None] + out * np.array([-36 if scene.is_space else -14, 5]))
     scene.canvas.draw(Pen("ticks", 1, INK, 1.3), line[:, None] + np.array([-3 - 3j, 3 + 3j]))
     for step, middle in zip(np.diff(stations), (line[1:] + line[:-1]) / 2, strict=True):
-        scene.canvas.label(scene.letter(step, "length"), middle, normal, INK, 0)
+        scene.canvas.label(scene.format(step, "length"), middle, normal, INK, 0)

@@ -4,11 +4,11 @@ import numpy as np
 
 from kingpost_engine.drawing.canvas import BLUE, INK, RED, Canvas
 from kingpost_engine.drawing.diagrams import fill_between
-from kingpost_engine.drawing.lettering import rounded
 from kingpost_engine.drawing.member_curves import influence_ordinates
 from kingpost_engine.drawing.members import MEMBERS
 from kingpost_engine.drawing.subject import Subject
 from kingpost_engine.drawing.symbols import HOLLOW, THIN
+from kingpost_engine.drawing.text import rounded
 
 _WIDTH, _HEIGHT = 620.0, 100.0
 _MOST_NAMED = 30
@@ -37,15 +37,15 @@ def influence_picture(subject: Subject, name: str) -> str:
     for key, sign, colour in (("max", 1, BLUE), ("min", -1, RED)):
         peak = line[key]
         if sign * peak["value"] > 1e-9 * largest:
-            text = f"{rounded(peak['value'])} at {subject.letter(peak['x'], 'length')}"
+            text = f"{rounded(peak['value'])} at {subject.format(peak['x'], 'length')}"
             canvas.label(text, x_scale * peak["x"] + y_scale * peak["value"], sign * 1j, colour, 0)
 
     asked = subject.model.output.influence_lines[name]
     at = f"{asked.at:.12g}" if isinstance(asked.at, float) else asked.at
     section = "" if at is None else f" at {at}"
     load = f"in {asked.direction}" if asked.direction else "downward"
-    canvas.notes.append(f"{asked.of}{section}, for a unit load {load} along {subject.letter(x[-1], 'length')}.")
+    canvas.notes.append(f"{asked.of}{section}, for a unit load {load} along {subject.format(x[-1], 'length')}.")
     for key, worst in line.get("train", {}).items():
-        front = subject.letter(worst["x"], "length")
+        front = subject.format(worst["x"], "length")
         canvas.notes.append(f"Train {key} {rounded(worst['value'])}, heading {worst['heading']}, front at {front}.")
     return canvas.svg(f"Influence line: {name}", subject.title)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kingpost_engine.drawing.lettering import FONT_SIZE, text_width
+from kingpost_engine.drawing.text import FONT_SIZE, text_width
 
 Points = NDArray[Any]
 """Points on the page as complex numbers, in pixels, with y up."""

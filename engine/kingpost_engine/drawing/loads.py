@@ -7,10 +7,10 @@ import numpy as np
 
 from kingpost_engine.arrays import Bools, Floats
 from kingpost_engine.drawing.canvas import GREEN, RED, Pen
-from kingpost_engine.drawing.lettering import rounded
 from kingpost_engine.drawing.members import label_member
 from kingpost_engine.drawing.scene import EDGE_ON, Scene, Spot, unit
-from kingpost_engine.drawing.symbols import arrows, couple, force
+from kingpost_engine.drawing.symbols import draw_arrows, draw_force, draw_moment
+from kingpost_engine.drawing.text import rounded
 from kingpost_engine.model.load_tables import LoadTable
 from kingpost_schemas.loads import DistributedLoad, Load
 
@@ -103,11 +103,11 @@ def _concentrated(scene: Scene, pen: Pen, places: Sequence[tuple[Spot, Floats, F
         (spot, axes, values), is_moment = places[i], k >= freedoms.dimension
         vector = np.sign(values[k]) * axes[freedoms.among_six[k] % 3]
         end, way = (
-            couple(scene, pen, spot, vector)
+            draw_moment(scene, pen, spot, vector)
             if is_moment
-            else force(scene, pen, spot, vector, is_below=pen is REACTIONS)
+            else draw_force(scene, pen, spot, vector, is_below=pen is REACTIONS)
         )
-        labels[is_moment](scene.letter(abs(values[k]), "moment" if is_moment else "force"), end, way)
+        labels[is_moment](scene.format(abs(values[k]), "moment" if is_moment else "force"), end, way)
 
 
 def _line_loads(scene: Scene, c: int) -> None:
@@ -135,8 +135,8 @@ def _line_loads(scene: Scene, c: int) -> None:
         sign = np.sign(w[np.abs(w).argmax()])
         w, way, (start, end) = sign * w, complex(sign * direction @ scene.axes), scene.along(i, np.array([a, b]))
         left, right = w[::-1] if (end - start).real < -1e-6 else w
-        text = scene.letter(right, "line_load") + remark
-        text = text if np.isclose(w[0], w[1], atol=0) else f"{rounded(left, scene.letter.digits)} to {text}"
+        text = scene.format(right, "line_load") + remark
+        text = text if np.isclose(w[0], w[1], atol=0) else f"{rounded(left, scene.format.digits)} to {text}"
         if is_plain or abs(way) < EDGE_ON or abs(end - start) < 1e-6:
             label(f"{text} in {'+' if sign > 0 else '−'}{axis}", (start + end) / 2, 1j)
             continue
@@ -151,10 +151,10 @@ def _line_loads(scene: Scene, c: int) -> None:
             height, tops = 9 * size, feet + 6 * size * out
             middles = (tops[1:] + tops[:-1]) / 2
             half = 8 * size * way * np.sign(w[0] + (w[1] - w[0]) * (t[1:] + t[:-1]) / 2)
-            arrows(scene.canvas, LINE_LOADS, middles - half, middles + half, 6 * size)
+            draw_arrows(scene.canvas, LINE_LOADS, middles - half, middles + half, 6 * size)
         else:
             tops = feet + out * height * (w[0] + (w[1] - w[0]) * t) / w.max()
-            arrows(scene.canvas, LINE_LOADS, tops, feet, 6.5 * size)
+            draw_arrows(scene.canvas, LINE_LOADS, tops, feet, 6.5 * size)
             outline = Pen("line-load-areas", 0, "none", fill=RED, opacity=0.07)
             scene.canvas.draw(outline, [feet[0], tops[0], tops[-1], feet[-1]])
             scene.canvas.draw(LINE_LOADS, tops[[0, -1]])
@@ -181,10 +181,10 @@ def _strains(scene: Scene, c: int) -> None:
         for name, profile in zip(("ΔT", "ΔTy", "ΔTz"), strains.values[0, row], strict=False):
             if profile.any() and load.kind != "temperature":
                 misfit = profile[0] * members.L[0, i]
-                texts.append(f"{scene.letter(abs(misfit), 'length')} too {'long' if misfit > 0 else 'short'}")
+                texts.append(f"{scene.format(abs(misfit), 'length')} too {'long' if misfit > 0 else 'short'}")
             elif profile.any():
                 *first, last = (profile[:1] if np.ptp(profile) == 0 else profile) / members.alpha[0, i]
-                texts.append(f"{name} = " + ", ".join([*map(rounded, first), scene.letter(last, "temperature")]))
+                texts.append(f"{name} = " + ", ".join([*map(rounded, first), scene.format(last, "temperature")]))
         for text in filter(label.wants, texts):
             label_member(scene, i, text, RED, 0, side=1j)
 
@@ -194,7 +194,7 @@ def _settlements(scene: Scene, c: int) -> None:
     settlements = structure.loads.settlements[0, ..., c]
     for i in np.flatnonzero(settlements.any(axis=1)):
         amounts = [
-            f"{dof} = {scene.letter(amount, 'length' if dof.startswith('u') else 'rotation')}"
+            f"{dof} = {scene.format(amount, 'length' if dof.startswith('u') else 'rotation')}"
             for dof, amount in zip(structure.freedoms.names, settlements[i], strict=True)
             if amount
         ]

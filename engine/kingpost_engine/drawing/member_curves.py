@@ -43,16 +43,16 @@ def points_on_each(count: int, most: int = 33) -> int:
 def along_members(subject: Subject, case: str) -> MemberFields | None:
     """Of every member but the springs, if there is any."""
     members = np.flatnonzero(~subject.structure.members.is_spring)
-    if len(members) and ("along", case) not in subject.kept:
+    if len(members) and ("along", case) not in subject.cache:
         structure = subject.structure.under_case(subject.cases.index(case))
         if _can_rebuild(subject, structure):
-            subject.kept["along", case] = _rebuilt(subject, structure, members, subject.result["cases"][case])
+            subject.cache["along", case] = _rebuilt(subject, structure, members, subject.result["cases"][case])
         else:
             asked = subject.model.analysis
             kind = Analysis(kind="p_delta" if asked.kind == "p_delta" else "linear", allow_play=asked.allow_play)
             [solution] = _solve_again(subject, structure, kind).solutions
-            subject.kept["along", case] = member_forces(solution.forces).fields(members, 0)
-    return subject.kept.get(("along", case))
+            subject.cache["along", case] = member_forces(solution.forces).fields(members, 0)
+    return subject.cache.get(("along", case))
 
 
 def _can_rebuild(subject: Subject, structure: Structure) -> bool:
@@ -74,7 +74,7 @@ def _rebuilt(subject: Subject, structure: Structure, members: Ints, solved: Mapp
     forces = np.array([[[-end.get(name, 0.0) for name in names] for end in on_start]])
     along = integrate(structure, Spans.each(members, np.array([0])), forces)
     # That is the shape from a clamped start. The rigid motion which brings both ends home completes it.
-    pieces, tips = along.pieces, subject.at_tips(subject.by_node(solved["displacements"]))[members, :, :n]
+    pieces, tips = along.pieces, subject.at_member_ends(subject.by_node(solved["displacements"]))[members, :, :n]
     gap = tips[:, 1] - tips[:, 0] - along.displacements[0, pieces.last, :n, -1]
     fraction = pieces.x[0] / structure.members.L[0, pieces.member, None]
     along.displacements[0, :, :n] += tips[pieces.span, 0, :, None] + gap[pieces.span, :, None] * fraction[:, None]
@@ -98,7 +98,7 @@ def mode_shape(subject: Subject, case: str | None, mode: int) -> Shape:
     structure, model = subject.structure, subject.model
     members = np.flatnonzero(~structure.members.is_spring)
     stations = points_on_each(len(members), most=max(41, 12 * (model.analysis.modes or 3)))
-    if ("modes", case) not in subject.kept:
+    if ("modes", case) not in subject.cache:
         if (model.output.stations or 0) >= min(stations, 21) or not len(members):
             found = subject.result["modal"] if case is None else subject.result["cases"][case]["buckling"]
         elif case is None:
@@ -106,9 +106,9 @@ def mode_shape(subject: Subject, case: str | None, mode: int) -> Shape:
         else:
             alone = structure.under_case(subject.cases.index(case))
             found = _reported(subject, alone, model.analysis, "buckling", min(stations, 1001))
-        subject.kept["modes", case] = found["shapes"]
+        subject.cache["modes", case] = found["shapes"]
     shape, keys = (
-        subject.kept["modes", case][mode - 1],
+        subject.cache["modes", case][mode - 1],
         ("x", *structure.freedoms.names[: structure.freedoms.dimension]),
     )
     rows = [[shape["members"][structure.members.ids[i]][key] for key in keys] for i in members]

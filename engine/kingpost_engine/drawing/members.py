@@ -133,7 +133,7 @@ def draw_masses(scene: Scene) -> None:
         scene.canvas.draw(Pen("masses", 5, GREY, 14), scene.nodes[with_mass, None] + np.array([0, 0.1]))
         if not scene.is_crowded:
             for i in with_mass:
-                scene.canvas.label(f"m = {scene.letter(masses.nodal[0, i], 'mass')}", scene.nodes[i] + 5, 1, GREY, 2)
+                scene.canvas.label(f"m = {scene.format(masses.nodal[0, i], 'mass')}", scene.nodes[i] + 5, 1, GREY, 2)
 
 
 def name_nodes(scene: Scene, rank: int = 2, names: list[str] | None = None) -> None:
@@ -162,5 +162,5 @@ def name_members(scene: Scene) -> None:
             name += f" ({part.only} only)"
         if members.is_spring[i] and (flexibility := members.end_flexibility[0, i].sum()) > 0:
             kind = "turning_stiffness" if (part.dof or "u").startswith("r") else "line_load"
-            name += f": k = {scene.letter(1 / flexibility, kind)}"
+            name += f": k = {scene.format(1 / flexibility, kind)}"
         label_member(scene, i, name, BLUE, 3)

@@ -8,13 +8,13 @@ from typing_extensions import TypedDict
 from kingpost_engine.drawing.deformed_shapes import draw_deflected, draw_mechanism, draw_mode
 from kingpost_engine.drawing.diagrams import DIAGRAMS, draw_diagram
 from kingpost_engine.drawing.influence import influence_picture
-from kingpost_engine.drawing.lettering import one_line
 from kingpost_engine.drawing.loads import draw_loads, draw_reactions
 from kingpost_engine.drawing.members import FAINT, MEMBERS, draw_masses, draw_structure, name_members, name_nodes
 from kingpost_engine.drawing.scene import VIEWS, Scene
 from kingpost_engine.drawing.subject import InvalidPictureError, Subject
 from kingpost_engine.drawing.supports import draw_supports
 from kingpost_engine.drawing.symbols import draw_global_axes
+from kingpost_engine.drawing.text import one_line
 from kingpost_schemas.errors import Fault, pointer_to
 
 _MOST_CHOICES = 30
@@ -29,7 +29,7 @@ class Picture(TypedDict):
     line: NotRequired[str]
 
 
-def catalogue(subject: Subject) -> list[Picture]:
+def list_pictures(subject: Subject) -> list[Picture]:
     """List every picture that can be drawn of this model and its outcome, the model's own first."""
     structure, result = subject.structure, subject.result
     found = [Picture(kind="model", case=case) for case in subject.cases] or [Picture(kind="model")]
@@ -45,9 +45,9 @@ def catalogue(subject: Subject) -> list[Picture]:
     return found + [Picture(kind="influence", line=name) for name in result.get("influence_lines", ())]
 
 
-def find(subject: Subject, kind: str, case: str | None, mode: int | None, line: str | None) -> Picture:
+def find_picture(subject: Subject, kind: str, case: str | None, mode: int | None, line: str | None) -> Picture:
     """Return the first picture that fits the options given, or raise `InvalidPictureError` with the choices."""
-    fitting = catalogue(subject)
+    fitting = list_pictures(subject)
     for option, given in (("kind", kind), ("case", case), ("mode", mode), ("line", line)):
         choices = dict.fromkeys(str(picture.get(option)) for picture in fitting if option in picture)
         if choices:
@@ -91,10 +91,10 @@ def render(subject: Subject, picture: Picture, view: str | None) -> str:
         caption = draw_mode(scene, case, picture["mode"])
     else:
         caption = _draw_case_result(scene, kind, picture["case"])
-    return finish(scene, caption if case is None else f"{caption}: {case}")
+    return to_svg(scene, caption if case is None else f"{caption}: {case}")
 
 
-def finish(scene: Scene, caption: str) -> str:
+def to_svg(scene: Scene, caption: str) -> str:
     """Return a drawn scene as SVG, with the global axes beside it if it is a space model."""
     if scene.is_space:
         draw_global_axes(scene)

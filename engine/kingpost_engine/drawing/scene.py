@@ -65,7 +65,7 @@ class Scene:
 
     def __init__(self, subject: Subject, view: str | None, labels_all: bool = False) -> None:
         structure = self.structure = subject.structure
-        self.subject, self.letter, members = subject, subject.letter, structure.members
+        self.subject, self.format, members = subject, subject.format, structure.members
         self.is_space = structure.freedoms.dimension == 3
         if not self.is_space:
             self.axes, self.to_reader = _projection(1, *VIEWS["front"])

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from kingpost_engine.arrays import Floats
-from kingpost_engine.drawing.lettering import Lettering
+from kingpost_engine.drawing.text import QuantityFormat
 from kingpost_engine.findings import Findings
 from kingpost_engine.pipeline import read_structure
 from kingpost_engine.validation.document import read_document
@@ -25,14 +25,14 @@ class Subject:
     def __init__(self, model: object, outcome: Mapping[str, Any] | None) -> None:
         document = read_document(model)
         self.model, self.structure = document.model, read_structure(document, Findings())
-        self.title, self.letter = self.model.title, Lettering(self.model.units)
+        self.title, self.format = self.model.title, QuantityFormat(self.model.units)
         self.result: Mapping[str, Any] = outcome if outcome and "cases" in outcome else {}
         self.error: Mapping[str, Any] = outcome if outcome and not self.result else {}
         self.length = float(self.structure.typical_length[0])
         """A typical length of the structure, in the model's units."""
         self.cases, requested = self.structure.loads.cases, self.model.analysis.cases
         self.solved_cases = [case for case in self.cases if not requested or case in requested]
-        self.kept: dict[tuple[str, str | None], Any] = {}
+        self.cache: dict[tuple[str, str | None], Any] = {}
         """Member curves and mode shapes by (what, case), cached for the next picture of a report."""
         if self.result and not self._result_matches_model():
             raise InvalidPictureError("the result is not of this model: its cases, nodes or members differ")
@@ -49,7 +49,7 @@ class Subject:
         names = self.structure.freedoms.names
         return np.array([[values.get(node, {}).get(dof, 0.0) for dof in names] for node in self.structure.nodes.ids])
 
-    def at_tips(self, u: Floats) -> Floats:
+    def at_member_ends(self, u: Floats) -> Floats:
         """Return (m, 2, d) displacements of the members' ends in local axes, from the nodes' (n, d) global ones."""
         members = self.structure.members
         tips: Floats = (members.T[0] @ u[members.nodes][..., None])[..., 0]

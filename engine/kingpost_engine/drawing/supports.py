@@ -104,6 +104,6 @@ def _draw_support_springs(scene: Scene, i: int, axes: Points, is_labelled: bool)
         spot.taken.append(side)
         draw_ground(canvas, foot, side, size, 10)
         if is_labelled and not scene.is_crowded:
-            stiffness = scene.letter(supports.k[0, i, k], "line_load" if k < len(axes) else "turning_stiffness")
+            stiffness = scene.format(supports.k[0, i, k], "line_load" if k < len(axes) else "turning_stiffness")
             name = f"k {scene.structure.freedoms.names[k]}" if scene.is_space else "k"
             canvas.label(f"{name} = {stiffness}", foot + 6 * size * side, side, GREY, 2)

@@ -17,7 +17,7 @@ def circles(centres: ArrayLike, radius: float) -> Points:
     return points
 
 
-def arrows(canvas: Canvas, pen: Pen, tails: ArrayLike, tips: ArrayLike, head: float) -> None:
+def draw_arrows(canvas: Canvas, pen: Pen, tails: ArrayLike, tips: ArrayLike, head: float) -> None:
     """Draw an arrow from each tail to its tip, with a head `head` pixels long. Any that is too short is left out."""
     tail, tip = np.ravel(tails), np.ravel(tips)
     tail, tip = (end[np.abs(tip - tail) > 0.8 * head] for end in (tail, tip))
@@ -27,7 +27,7 @@ def arrows(canvas: Canvas, pen: Pen, tails: ArrayLike, tips: ArrayLike, head: fl
     canvas.draw(heads, tip[:, None] + direction[:, None] * np.array([0, -1 + 0.36j, -1 - 0.36j]))
 
 
-def force(
+def draw_force(
     scene: Scene, pen: Pen, spot: Spot, vector: Points, is_below: bool = False, heads: int = 1
 ) -> tuple[complex, complex]:
     """Draw an arrow along a (3,) global unit vector, pushing or pulling at the spot, whichever has more room.
@@ -50,22 +50,22 @@ def force(
     spot.taken.append(side)
     far = near + (50 if heads == 1 else 62) * size * side
     tail, tip = (near, far) if side == along else (far, near)
-    arrows(canvas, pen, [tail] * heads, tip - 8 * size * along * np.arange(heads), 10 * size)
+    draw_arrows(canvas, pen, [tail] * heads, tip - 8 * size * along * np.arange(heads), 10 * size)
     return far, side
 
 
-def couple(scene: Scene, pen: Pen, spot: Spot, vector: Points) -> tuple[complex, complex]:
+def draw_moment(scene: Scene, pen: Pen, spot: Spot, vector: Points) -> tuple[complex, complex]:
     """Draw a moment about a (3,) global unit vector, and return the point and the direction for its label.
 
     It is a curved arrow if the axis is square to the page, and otherwise a double-headed arrow along the axis.
     """
     if abs(vector @ scene.axes) >= EDGE_ON:
-        return force(scene, pen, spot, vector, heads=2)
+        return draw_force(scene, pen, spot, vector, heads=2)
     middle = spot.clearest(*np.exp(1j * np.pi / 4 * np.array([2, 4, 0, 3, 1, 6, 5, 7])), enough=90)
     turns = np.exp(1j * np.sign(vector @ scene.to_reader) * np.linspace(-1.3, 1.3, 16))
     arc = spot.at + 24 * scene.size * middle * turns
     scene.canvas.draw(pen, arc[:-1])
-    arrows(scene.canvas, pen, arc[-3], arc[-3] + 10 * scene.size * unit(arc[-1] - arc[-3]), 10 * scene.size)
+    draw_arrows(scene.canvas, pen, arc[-3], arc[-3] + 10 * scene.size * unit(arc[-1] - arc[-3]), 10 * scene.size)
     return spot.at + 24 * scene.size * middle, middle
 
 
@@ -96,5 +96,5 @@ def draw_global_axes(scene: Scene) -> None:
     origin = low - 56 + 14j
     for name, axis in zip("xyz", scene.axes, strict=True):
         if abs(axis) > EDGE_ON:
-            arrows(scene.canvas, Pen("axes", 4, GREY), origin, origin + 30 * axis, 6)
+            draw_arrows(scene.canvas, Pen("axes", 4, GREY), origin, origin + 30 * axis, 6)
             scene.canvas.label(name, origin + 30 * axis, axis, GREY, 0)

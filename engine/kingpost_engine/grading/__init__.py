@@ -4,7 +4,7 @@
 `answer_key` and its `worked_solution` are not.
 """
 
-from kingpost_engine.grading.answers import format_errors
+from kingpost_engine.grading.answer_parsing import format_errors
 from kingpost_engine.grading.handouts import answer_key, assignment, worked_solution
 from kingpost_engine.grading.marking import grade, prairielearn_result
 from kingpost_engine.grading.problem_validation import check_problem

@@ -5,8 +5,8 @@ from collections import defaultdict
 import numpy as np
 
 from kingpost_engine.arrays import Bools, Floats
+from kingpost_engine.grading.expected import Expected
 from kingpost_engine.grading.mechanics import Mechanics
-from kingpost_engine.grading.targets import Expected
 from kingpost_engine.grading.variants import Variant
 
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from kingpost_engine.batch import computing
 from kingpost_engine.findings import Findings
-from kingpost_engine.grading.kinds import COUNT, Kind
 from kingpost_engine.grading.mechanics import Mechanics
 from kingpost_engine.grading.parameters import fill, placeholders, texts_of
+from kingpost_engine.grading.quantity_kinds import COUNT, Kind
 from kingpost_engine.grading.tolerances import AnswerCheck, ResultScales, tolerance_of
 from kingpost_engine.grading.variants import Variant, with_steps
 from kingpost_engine.hand_methods.html import worked_fragment
@@ -98,7 +98,7 @@ def _shown_parameters(variant: Variant) -> dict[str, str]:
 
 def _tolerance_in_words(variant: Variant, name: str) -> str:
     tolerance = tolerance_of(variant.problem, name)
-    if all(entry.meaning.kind == COUNT for entry in variant.expected[name].entries):
+    if all(entry.quantity.kind == COUNT for entry in variant.expected[name].entries):
         return "exact"
     terms = [f"to {tolerance.significant_figures} significant figures"] if tolerance.significant_figures else []
     terms += [f"within {100 * tolerance.relative:g}%"] if tolerance.relative else []

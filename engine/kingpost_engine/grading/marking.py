@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from kingpost_engine.arrays import Bools
-from kingpost_engine.grading.answers import read_answers
+from kingpost_engine.grading.answer_parsing import read_answers
 from kingpost_engine.grading.follow_through import FollowThrough
 from kingpost_engine.grading.mechanics import Mechanics
 from kingpost_engine.grading.mistakes import Hint, MistakeFinder

@@ -10,7 +10,7 @@ from kingpost_engine.batch import computing
 from kingpost_engine.elements.frame.family import MemberFamily
 from kingpost_engine.elements.groups import sum_at_dofs
 from kingpost_engine.findings import Findings
-from kingpost_engine.grading.targets import Keys
+from kingpost_engine.grading.expected import Keys
 from kingpost_engine.grading.variants import Variant
 from kingpost_engine.solver.constraints import constrain
 from kingpost_engine.solver.restraints import Restraints
@@ -30,7 +30,7 @@ class MadeOf(NamedTuple):
 
 class Mechanics:
     def __init__(self, variant: Variant) -> None:
-        self._meanings, self._structure = variant.meanings, variant.structure
+        self._quantities, self._structure = variant.quantities, variant.structure
         structure = self._structure
         with computing():
             members = MemberFamily(structure)
@@ -59,7 +59,7 @@ class Mechanics:
             case ["cases", case, "displacements", node, dof]:
                 sign = 1
             case ["steps", "cases", case, "u", i] | ["steps", "cases", case, "constrained", "u", i]:
-                node, dof, sign = self._meanings.freedoms(keys[1:-1])[int(i)]
+                node, dof, sign = self._quantities.freedoms(keys[1:-1])[int(i)]
             case _:
                 return None
         return Displacement(case, self._dof(node, self._structure.freedoms.names.index(dof)), sign)
@@ -75,7 +75,7 @@ class Mechanics:
                 A = self._structure.members.section["A"][0, self._structure.members.ids.index(member)]
                 return self._of_member(case, member, None, 1 / A)
             case ["steps", "cases", case, "members", member, "end_forces", i]:
-                side, dof, _ = self._meanings.freedoms(keys[1:-1])[int(i)]
+                side, dof, _ = self._quantities.freedoms(keys[1:-1])[int(i)]
                 has_line = self._structure.members.has_line[self._structure.members.ids.index(member)]
                 k = freedoms.names.index(dof) if has_line else 0
                 return self._of_member(case, member, (side == "end") * freedoms.count + k)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kingpost_engine.arrays import Bools, Floats
+from kingpost_engine.grading.expected import Expected
 from kingpost_engine.grading.mechanics import Mechanics
-from kingpost_engine.grading.targets import Expected
 from kingpost_engine.grading.tolerances import AnswerCheck
 from kingpost_engine.grading.variants import Variant
 from kingpost_schemas.errors import KingpostError
@@ -59,7 +59,7 @@ class MistakeFinder:
     def _scaled_values(self, name: str, check: AnswerCheck, wrong: Bools) -> Iterator[tuple[Hint, Floats]]:
         """Yield each mistake of sign or unit, with the (entries,) values that it gives if made in the wrong entries."""
         expected = self._variant.expected[name]
-        right, kinds = check.without_round_off(expected.values), [entry.meaning.kind for entry in expected.entries]
+        right, kinds = check.without_round_off(expected.values), [entry.quantity.kind for entry in expected.entries]
         is_rotation = np.array([kind.is_rotation for kind in kinds])
         has_unit = np.array([any(kind.dimension) for kind in kinds]) | is_rotation
         scalings = [(_SIGN, -1.0, np.array([kind.role != "count" for kind in kinds]))]

@@ -5,8 +5,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from kingpost_engine.grading.kinds import Sense
-from kingpost_engine.grading.targets import Entry, is_number
+from kingpost_engine.grading.expected import Entry, is_number
+from kingpost_engine.grading.quantity_kinds import Sense
 from kingpost_engine.grading.units import size_of_unit
 from kingpost_engine.notation.dimensions import NumberError
 from kingpost_engine.notation.numerals import ANSWER, ANSWER_INCHES, split_numeral
@@ -47,7 +47,7 @@ def read_number(written: object, entry: Entry, units: Mapping[str, Any] | None) 
         unit = unit[1:-1]
     if inches := split_numeral(unit, ANSWER_INCHES):
         number, unit = 12 * number + inches.size(), "in"
-    size = size_of_unit(unit, entry.meaning.kind, units) if unit else abs(entry.factor)
+    size = size_of_unit(unit, entry.quantity.kind, units) if unit else abs(entry.factor)
     if not abs(number * size) < 1e100:
         raise NumberError("it is too large")
     return number * size * (direction or math.copysign(1, entry.factor) * (-1 if numeral.sign == "-" else 1))
@@ -80,10 +80,10 @@ def _direction(text: str, entry: Entry) -> tuple[str, int]:
     """Return the text without its direction, and the sign that this gives in the result, or 0 if it has none."""
     for sense, sign, pattern in _DIRECTIONS:
         if found := pattern.search(text):
-            if sense != entry.meaning.sense:
+            if sense != entry.quantity.sense:
                 raise NumberError(f"'{found[0].strip(' ,')}' gives no direction for this quantity; use a sign")
             rest = text[: found.start()]
             if found[0].strip().lower() in ("tension", "compression"):
                 rest = rest.removesuffix(" in")  # as in "5 kN in tension": no force or stress is measured in inches
-            return rest, sign * entry.meaning.sign
+            return rest, sign * entry.quantity.sign
     return text, 0

@@ -56,7 +56,7 @@ def fill(text: str, values: Mapping[str, str]) -> str:
     return _PLACEHOLDER.sub(lambda found: values[found[1]] if found[1] else found[0][0], text)
 
 
-def parameters_behind(part: Any, parameters: Mapping[str, Any]) -> set[str]:
+def parameters_used(part: Any, parameters: Mapping[str, Any]) -> set[str]:
     """Return the names of the parameters that part of a model uses, directly or through these `parameters`."""
     found: set[str] = set()
     waiting = set(_names_in(part))

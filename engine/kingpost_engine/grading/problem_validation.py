@@ -12,7 +12,7 @@ from kingpost_engine.findings import join_names
 from kingpost_engine.grading.parameters import (
     Choices,
     choices_of,
-    parameters_behind,
+    parameters_used,
     placeholders,
     read_choices,
     texts_of,
@@ -103,7 +103,7 @@ def _model_faults(problem: Problem) -> Iterator[Fault]:
 def _variation_faults(problem: Problem) -> Iterator[Fault]:
     parameters, units = problem.model.get("parameters", {}), Model.model_validate(problem.model).units
     fixed = {name: value for name, value in parameters.items() if name not in problem.vary}
-    used = parameters_behind([part for key, part in problem.model.items() if key != "parameters"], fixed)
+    used = parameters_used([part for key, part in problem.model.items() if key != "parameters"], fixed)
     for name in problem.vary:
         try:
             if name not in parameters:
@@ -165,7 +165,7 @@ def _warnings(problem: Problem, count: int, variants: list[Variant]) -> Iterator
     if count < _FEW_VARIANTS:
         yield Fault(pointer="/vary", detail=f"with only {count} to draw from, students will share variants")
     fixed = {name: value for name, value in problem.model.get("parameters", {}).items() if name not in problem.vary}
-    stated = parameters_behind([f"={name}" for name in placeholders(*texts_of(problem).values())], fixed)
+    stated = parameters_used([f"={name}" for name in placeholders(*texts_of(problem).values())], fixed)
     for name in problem.vary:
         if name not in stated:
             detail = f"'{name}' varies, but no text gives its value as {{{name}}}"

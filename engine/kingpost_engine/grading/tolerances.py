@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from kingpost_engine.arrays import Floats
-from kingpost_engine.grading.kinds import COUNT, FORCE, MOMENT, PLAIN, ROTATION, STRESS, TRANSLATION, Kind
+from kingpost_engine.grading.expected import Keys, children_of, is_number, look_up
 from kingpost_engine.grading.mechanics import Mechanics
-from kingpost_engine.grading.targets import Keys, children_of, is_number, look_up
+from kingpost_engine.grading.quantity_kinds import COUNT, FORCE, MOMENT, PLAIN, ROTATION, STRESS, TRANSLATION, Kind
 from kingpost_engine.grading.variants import Variant
 from kingpost_schemas.grading import Problem, Tolerance
 
@@ -80,7 +80,7 @@ class ResultScales:
         if keys not in self._cache:
             largest = self._cache[keys] = defaultdict(float)
             for place, value in numbers_under(look_up(self._variant.result, keys), keys):
-                kind = self._variant.meanings.of(place).kind
+                kind = self._variant.quantities.of(place).kind
                 largest[kind] = max(largest[kind], abs(value))
         return self._cache[keys]
 
@@ -91,7 +91,7 @@ class AnswerCheck:
     def __init__(self, variant: Variant, name: str, scales: ResultScales) -> None:
         entries, shape, _, values = variant.expected[name]
         self._tolerance = tolerance_of(variant.problem, name)
-        self._scale, round_off = np.array([scales.of(entry.keys, entry.meaning.kind) for entry in entries]).T
+        self._scale, round_off = np.array([scales.of(entry.keys, entry.quantity.kind) for entry in entries]).T
         self._zero = np.maximum(_ZERO * self._scale, round_off)
         if len(shape) == 2 and shape[0] == shape[1]:
             # No term Kij of a stiffness or a flexibility exceeds √(Kii·Kjj), however large the axial terms are.
@@ -99,7 +99,7 @@ class AnswerCheck:
             coupling = np.sqrt(np.outer(diagonal, diagonal)).ravel()
             self._scale = np.where(coupling > 0, np.minimum(self._scale, coupling), self._scale)
         self._unit = np.abs([entry.factor for entry in entries])
-        self._is_count = np.array([entry.meaning.kind == COUNT for entry in entries])
+        self._is_count = np.array([entry.quantity.kind == COUNT for entry in entries])
 
     def without_round_off(self, values: Floats) -> Floats:
         """Return (entries,) values with those that are only round-off set to zero."""

@@ -9,7 +9,7 @@ import numpy as np
 from kingpost_engine.arrays import Ints
 from kingpost_engine.batch import VariantsDivergeError, VariantsFailedError, computing
 from kingpost_engine.findings import Findings
-from kingpost_engine.grading.parameters import Choices, parameters_behind
+from kingpost_engine.grading.parameters import Choices, parameters_used
 from kingpost_engine.notation.dimensions import Value
 from kingpost_engine.notation.quantities import read_quantity
 from kingpost_engine.pipeline import read_structure
@@ -29,7 +29,7 @@ def shaping(problem: Problem) -> list[str]:
     """The varied parameters that stability can hang on. Loads, materials and sections are not among them."""
     parts = [problem.model.get(key) for key in ("nodes", "members", "supports", "constraints")]
     fixed = {name: value for name, value in problem.model.get("parameters", {}).items() if name not in problem.vary}
-    behind = parameters_behind(parts, fixed)
+    behind = parameters_used(parts, fixed)
     return [name for name in problem.vary if name in behind]
 
 

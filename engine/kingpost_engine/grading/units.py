@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from kingpost_engine.grading.kinds import Kind
+from kingpost_engine.grading.quantity_kinds import Kind
 from kingpost_engine.notation.dimensions import PLAIN, NumberError
 from kingpost_engine.notation.quantities import read_quantity
 

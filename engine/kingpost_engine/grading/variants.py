@@ -10,9 +10,9 @@ from typing import Any
 from kingpost_engine.arrays import Floats
 from kingpost_engine.batch import one_variant
 from kingpost_engine.findings import Findings
-from kingpost_engine.grading.meanings import Meanings
+from kingpost_engine.grading.expected import Expected, QuestionError, read_expected
 from kingpost_engine.grading.parameters import choices_of
-from kingpost_engine.grading.targets import Expected, QuestionError, read_expected
+from kingpost_engine.grading.result_quantities import ResultQuantities
 from kingpost_engine.model.structure import Structure
 from kingpost_engine.pipeline import read_structure, solve
 from kingpost_engine.validation.document import read_document
@@ -32,12 +32,12 @@ class Variant:
         if any(question.pointer.startswith("/steps/") for question in problem.questions.values()):
             self.model = with_steps(self.model)
         self.result = solve(self.model)
-        self.meanings = Meanings(self.model, self.result, self._axes_of)
+        self.quantities = ResultQuantities(self.model, self.result, self._axes_of)
         self.expected: dict[str, Expected] = {}
         self.faults: list[Fault] = []
         for name, question in problem.questions.items():
             try:
-                self.expected[name] = read_expected(question, self.result, self.meanings)
+                self.expected[name] = read_expected(question, self.result, self.quantities)
             except QuestionError as error:
                 pointer = pointer_to("questions", name, error.key)
                 self.faults.append(Fault(pointer=pointer, detail=f"the {error.key} of question '{name}': {error}"))

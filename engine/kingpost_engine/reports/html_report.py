@@ -7,10 +7,10 @@ import numpy as np
 
 from kingpost_engine.arrays import Floats
 from kingpost_engine.batch import one_variant
-from kingpost_engine.drawing.lettering import printable
 from kingpost_engine.drawing.member_curves import along_members
-from kingpost_engine.drawing.picture_kinds import Picture, catalogue, check_view, render
+from kingpost_engine.drawing.picture_kinds import Picture, check_view, list_pictures, render
 from kingpost_engine.drawing.subject import Subject
+from kingpost_engine.drawing.text import printable
 from kingpost_engine.elements.frame.diagrams import Diagrams
 from kingpost_engine.elements.frame.integration import integrate
 from kingpost_engine.elements.frame.pieces import Spans
@@ -80,7 +80,7 @@ def report(
 class _Report:
     def __init__(self, subject: Subject, view: str | None) -> None:
         self._subject, self._view, self._result = subject, view, subject.result
-        self._cases, self._all = subject.solved_cases[:_MOST_CASES], catalogue(subject)
+        self._cases, self._all = subject.solved_cases[:_MOST_CASES], list_pictures(subject)
         most = int(np.clip(_MEMBERS_DRAWN // max(len(subject.structure.members.ids), 1), 3, _MOST_PICTURES))
         listed = [picture for picture in self._all if picture.get("case") in (None, *self._cases)]
         # The first case and the first of anything else come before further cases and higher modes.
@@ -92,7 +92,7 @@ class _Report:
         model, units = subject.model, subject.model.units
         counts = f"Nodes: {len(model.nodes):,}. Members: {len(model.members):,}. Analysis: {model.analysis.kind}. "
         note = f"Forces are in {units.force}, lengths in {units.length}" if units else "Units are the model's own"
-        weight = f" The members weigh {subject.letter(result['weight'], 'force')}." if "weight" in result else ""
+        weight = f" The members weigh {subject.format(result['weight'], 'force')}." if "weight" in result else ""
         yield tag("p", f"{counts}{note}, and rotations in radians.{weight}")
         if len(self._pictures) < len(self._all) or len(self._cases) < len(subject.solved_cases):
             shown = f"{len(self._pictures)} of {len(self._all):,} pictures and "
@@ -164,7 +164,7 @@ class _Report:
             f"{solved['equilibrium']['residual']:.1e} of the forces. The solver refuses {WORST_RESIDUAL:.0e} or more.",
         )
         yield from self._figures("buckling", case=case)
-        self._subject.kept.clear()
+        self._subject.cache.clear()
 
     def _extremes(self, case: str) -> Record:
         """Return the max and min along each frame member, whether or not the model asked for them."""

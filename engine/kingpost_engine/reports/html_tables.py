@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from itertools import islice
 from typing import Any
 
-from kingpost_engine.markup import Html, figure, tag
+from kingpost_engine.markup import Html, number_text, tag
 from kingpost_schemas.result_tables import BRIEF_ROWS, Column, Table, with_unit
 
 _LONGEST_CELL = 400
@@ -37,7 +37,7 @@ def input_table(title: str, label: str, records: Mapping[Any, Mapping[str, Any]]
 
 
 def _text(cell: object) -> str:
-    return figure(cell) if isinstance(cell, int | float) else str(cell or "")
+    return number_text(cell) if isinstance(cell, int | float) else str(cell or "")
 
 
 def _input_cell(value: Any) -> str:

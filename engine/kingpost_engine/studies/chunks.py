@@ -10,10 +10,10 @@ from kingpost_engine.findings import Findings
 from kingpost_engine.notation.number_reader import NumberReader
 from kingpost_engine.pipeline import analyse, read_structure
 from kingpost_engine.results.json_values import batch_to_json
-from kingpost_engine.studies.blocks import Block
-from kingpost_engine.studies.definition import Definition, restored_need
-from kingpost_engine.studies.outputs import read_limits, trimmed_output, value_of
-from kingpost_engine.studies.variants import Variants, generate
+from kingpost_engine.studies.definition import Definition, dimension_from_json
+from kingpost_engine.studies.outputs import output_value, read_limits, trimmed_output
+from kingpost_engine.studies.result_blocks import Block
+from kingpost_engine.studies.variants import Variants, generate_variants
 from kingpost_engine.validation.document import Document, read_document
 from kingpost_schemas.errors import KingpostError
 from kingpost_schemas.study import InvalidStudyError, StudyOutput
@@ -43,7 +43,7 @@ def variant_model(definition: Definition, chunk: Chunk, variant: int) -> dict[st
 def variants_of(definition: Definition, chunk: Chunk) -> Variants:
     variation = definition["variation"]
     if variation["method"] != "listed":
-        return generate(variation, chunk.start, chunk.stop)
+        return generate_variants(variation, chunk.start, chunk.stop)
     return Variants(variation["sources"], np.frombuffer(chunk.listed, "<f8").reshape(-1, chunk.stop - chunk.start))
 
 
@@ -90,7 +90,7 @@ class _ChunkSolver:
         result = analyse(self._document.model, structure, warnings, batch_to_json)
         values: dict[str, Floats] = {}
         for name, output in self._outputs.items():
-            if (value := value_of(output, result)) is None:
+            if (value := output_value(output, result)) is None:
                 raise InvalidStudyError(f"this variant's result has no single number at {output.pointer}")
             values[name] = value
         self._feasible[rows] = self._within_limits(variants, values)
@@ -104,7 +104,7 @@ class _ChunkSolver:
             return within
         numbers = NumberReader(model.units, model.parameters, faults, variants.as_parameters())
         for name, exponents in self._definition["limit_dimensions"].items():
-            low, high = read_limits(numbers, name, self._outputs[name], restored_need(exponents))
+            low, high = read_limits(numbers, name, self._outputs[name], dimension_from_json(exponents))
             within = within & (low <= values[name]) & (values[name] <= high)
         for failed in faults.variants_by_code().values():
             fail_variants(failed, lambda variant: InvalidStudyError(next(faults.of_variant(variant)).detail))

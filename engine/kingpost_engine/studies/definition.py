@@ -39,11 +39,11 @@ def all_columns(definition: Definition) -> list[str]:
     return ["variant", *column_names(definition), "feasible", "warnings", "error"]
 
 
-def stored_need(dimension: UnitKind) -> list[float]:
+def dimension_to_json(dimension: UnitKind) -> list[float]:
     """Return an output's dimension as it is stored in `limit_dimensions`."""
     return [] if isinstance(dimension, Angle) else list(dimension)
 
 
-def restored_need(exponents: list[float]) -> UnitKind:
+def dimension_from_json(exponents: list[float]) -> UnitKind:
     """Return the dimension that an entry of `limit_dimensions` stands for."""
     return Dimension(*exponents) if exponents else Angle(in_degrees=False)

@@ -8,8 +8,8 @@ import numpy as np
 import orjson
 
 from kingpost_engine.formats.formula_escaping import as_text
-from kingpost_engine.studies.blocks import Block
 from kingpost_engine.studies.definition import Definition, all_columns, column_names
+from kingpost_engine.studies.result_blocks import Block
 
 _MOST_GATHERED = 200
 

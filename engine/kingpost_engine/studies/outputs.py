@@ -57,7 +57,7 @@ def matches(tree: Any, keys: Sequence[str], here: tuple[str, ...] = ()) -> Itera
         yield from matches(below[key], keys[1:], (*here, key))
 
 
-def value_of(output: StudyOutput, result: dict[str, Any]) -> Floats | None:
+def output_value(output: StudyOutput, result: dict[str, Any]) -> Floats | None:
     """Return an output's (V,) values, reduced as it asks, or None if the result has no such single number."""
     numbers = [np.atleast_1d(match.found) for match in matches(result, keys_of(output.pointer)) if match.is_number]
     if not numbers or (len(numbers) > 1 and output.reduce is None):
@@ -82,7 +82,7 @@ def implied_output(asked: Output, outputs: Sequence[StudyOutput]) -> Output:
     return asked.model_copy(update={key: getattr(switched, key) for key in needed if not getattr(asked, key)})
 
 
-def asks_where(outputs: Sequence[StudyOutput]) -> bool:
+def asks_for_x(outputs: Sequence[StudyOutput]) -> bool:
     """Return whether a pointer may reach the position `x` of a summary's value, which a batch does not compute."""
     return any(_mentions([each], 2, "summary", WILDCARD) and _mentions([each], 4, "x", WILDCARD) for each in outputs)
 

@@ -17,13 +17,13 @@ from kingpost_engine.notation.dimensions import Value
 from kingpost_engine.notation.number_reader import NumberReader
 from kingpost_engine.pipeline import analyse, check, read_structure
 from kingpost_engine.results.json_values import single_to_json
-from kingpost_engine.studies.blocks import BYTES_OF_OWN_COLUMNS
+from kingpost_engine.studies.batch_sizes import batch_and_chunk_sizes
 from kingpost_engine.studies.chunks import Chunk, variants_of
-from kingpost_engine.studies.definition import Definition, column_names, stored_need
-from kingpost_engine.studies.outputs import asks_where, implied_output, read_limits, trimmed_output
-from kingpost_engine.studies.pointers import check_outputs, read_goal
-from kingpost_engine.studies.sizing import sizes
-from kingpost_engine.studies.sources import VariationReader
+from kingpost_engine.studies.definition import Definition, column_names, dimension_to_json
+from kingpost_engine.studies.output_checks import check_outputs, read_goal
+from kingpost_engine.studies.outputs import asks_for_x, implied_output, read_limits, trimmed_output
+from kingpost_engine.studies.result_blocks import BYTES_OF_OWN_COLUMNS
+from kingpost_engine.studies.vary_reader import VariationReader
 from kingpost_engine.validation.document import Document, read_document
 from kingpost_engine.validation.model_warnings import warn_of_layout
 from kingpost_engine.validation.schema_errors import validated
@@ -101,8 +101,8 @@ def _plan(model: Model, size: ModelSize, question: StudyQuestion, table: bytes |
 
     reader = VariationReader(model, faults)
     variation = reader.read(question.vary, table)
-    is_batched = solves_in_batches(trimmed) and not (trimmed.output.summary and asks_where(list(outputs.values())))
-    batch_size, chunk_size = sizes(size, trimmed, variation["count"], is_batched)
+    is_batched = solves_in_batches(trimmed) and not (trimmed.output.summary and asks_for_x(list(outputs.values())))
+    batch_size, chunk_size = batch_and_chunk_sizes(size, trimmed, variation["count"], is_batched)
     definition = Definition(
         model=model.model_dump(mode="json", exclude_unset=True),
         variation=variation,
@@ -120,7 +120,7 @@ def _plan(model: Model, size: ModelSize, question: StudyQuestion, table: bytes |
     for name, output in outputs.items():
         if output.at_least is not None or output.at_most is not None:
             read_limits(numbers, name, output, needs[name])
-            definition["limit_dimensions"][name] = stored_need(needs[name])
+            definition["limit_dimensions"][name] = dimension_to_json(needs[name])
     _check_dimensions(model, reader.kinds)
     if faults:
         found = {f.pointer + f.detail: f for f in islice(faults.of_variant(0), MOST_FAULTS)}.values()

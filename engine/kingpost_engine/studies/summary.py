@@ -7,12 +7,12 @@ from math import sqrt
 import numpy as np
 
 from kingpost_engine.arrays import Floats, Ints
-from kingpost_engine.studies.blocks import Block
 from kingpost_engine.studies.definition import Definition, column_names
+from kingpost_engine.studies.result_blocks import Block
 from kingpost_schemas.study import BestVariant, Extreme, Statistics, StudySummary
 
 
-def tally(definition: Definition, block: Block) -> StudySummary:
+def summarise_block(definition: Definition, block: Block) -> StudySummary:
     """Return the summary of one chunk's results: counts, each output's statistics and the best variant."""
     names, first_output = column_names(definition), len(definition["variation"]["sources"])
     solved, feasible = np.flatnonzero(block.errors == 0), np.flatnonzero(block.feasible)
@@ -34,7 +34,7 @@ def tally(definition: Definition, block: Block) -> StudySummary:
     return summary
 
 
-def merge(definition: Definition, summaries: Iterable[StudySummary]) -> StudySummary:
+def merge_summaries(definition: Definition, summaries: Iterable[StudySummary]) -> StudySummary:
     """Combine the summaries of several chunks, or of groups of chunks, which may come in any order."""
     parts = list(summaries)
     solved = [part for part in parts if part["solved"]]

@@ -68,7 +68,7 @@ def axis_length(source: Parameter) -> int:
     return int(source["numbers"][2]) if source["kind"] == "steps" else len(source["numbers"])
 
 
-def generate(variation: Variation, start: int, stop: int) -> Variants:
+def generate_variants(variation: Variation, start: int, stop: int) -> Variants:
     """Compute the values of variants `start` up to `stop` of a grid or a sample."""
     sources, variants = variation["sources"], np.arange(start, stop)
     if variation["method"] == "grid":

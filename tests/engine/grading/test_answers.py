@@ -6,7 +6,7 @@ from functools import cache
 import pytest
 
 from kingpost_engine.grading import format_errors, grade
-from kingpost_engine.grading.answers import read_answers
+from kingpost_engine.grading.answer_parsing import read_answers
 from tests.cases.checking import CASES
 from tests.engine.grading import problems
 

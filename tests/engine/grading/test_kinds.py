@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from kingpost_engine import solve
-from kingpost_engine.grading.meanings import Meanings
+from kingpost_engine.grading.result_quantities import ResultQuantities
 from kingpost_engine.grading.tolerances import numbers_under
 
 FRAME = {"material": "m", "section": "s"}
@@ -54,10 +54,10 @@ MODEL = {
 
 def test_every_number():
     first, second = (solve(MODEL | {"units": {"force": f, "length": l}}) for f, l in (("kN", "m"), ("N", "ft")))
-    meanings, converted = Meanings(MODEL, first, lambda _: np.eye(3)), dict(numbers_under(second, ()))
+    quantities, converted = ResultQuantities(MODEL, first, lambda _: np.eye(3)), dict(numbers_under(second, ()))
     checked = 0
     for keys, value in numbers_under(first, ()):
-        force, length, *_ = meanings.of(keys).kind.dimension
+        force, length, *_ = quantities.of(keys).kind.dimension
         if abs(value) > 1e-9:
             assert converted[keys] == pytest.approx(value * 1000**force / 0.3048**length), keys
             checked += 1

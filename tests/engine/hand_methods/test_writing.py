@@ -7,7 +7,7 @@ import pytest
 
 from kingpost_engine import solve
 from kingpost_engine.hand_methods.html import worked_fragment, worked_page
-from kingpost_engine.markup import figure
+from kingpost_engine.markup import number_text
 from tests.cases.checking import CASES
 from tests.engine.hand_methods.worked import asking
 from tests.engine.random_frames import random_frame
@@ -70,4 +70,4 @@ def test_a_result_without_steps_has_no_fragment():
     ("value", "text"), [(-0.0, "0"), (185600.4, "185600"), (2.8e7, "2.8×10⁷"), (-1.23456e-5, "−1.2346×10⁻⁵")]
 )
 def test_figures(value, text):
-    assert figure(value) == text
+    assert number_text(value) == text

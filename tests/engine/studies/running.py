@@ -4,7 +4,15 @@ import csv
 import io
 import json
 
-from kingpost_engine.studies import WRITERS, Block, merge, plan_study, solve_chunk, tally, variant_model
+from kingpost_engine.studies import (
+    WRITERS,
+    Block,
+    merge_summaries,
+    plan_study,
+    solve_chunk,
+    summarise_block,
+    variant_model,
+)
 
 
 class Study:
@@ -28,7 +36,9 @@ class Study:
 
     @property
     def summary(self):
-        return merge(self.definition, [tally(self.definition, block) for block in reversed(self.blocks)])
+        return merge_summaries(
+            self.definition, [summarise_block(self.definition, block) for block in reversed(self.blocks)]
+        )
 
     def column(self, name):
         return [row[name] for row in self.rows]

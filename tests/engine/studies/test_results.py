@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from pyarrow import parquet
 
-from kingpost_engine.studies import sizing
+from kingpost_engine.studies import batch_sizes
 from tests.engine.studies.running import TIP, Study, cantilever
 
 
 @pytest.fixture(autouse=True)
 def small_chunks(monkeypatch):
-    monkeypatch.setattr(sizing, "_NUMBERS_IN_A_BATCH", 300)
+    monkeypatch.setattr(batch_sizes, "_NUMBERS_IN_A_BATCH", 300)
 
 
 def test_wildcards_and_reducers():

@@ -6,7 +6,7 @@ from typing import cast
 import numpy as np
 
 from kingpost_engine.hand_methods.html.stiffness import force_labels
-from kingpost_engine.markup import Html, figure, formula, line, matrix, table, tag
+from kingpost_engine.markup import Html, formula, line, matrix, number_text, table, tag
 from kingpost_schemas.steps import Causes, ForceMethodCase, ForceMethodWork, Steps, Vector, VirtualWorkCase
 
 _Rows = list[list[str | float]]
@@ -27,7 +27,7 @@ def virtual_work(steps: Steps) -> Iterator[Html]:
                 rows.append(["Sum", "", "", "", sum(w["product"] for w in case["bars"].values())])
                 yield table(["Bar", "n", "N", "L/EA", "n·N·L/EA"], rows)
             yield _work_table(case)
-            yield tag("p", f"So {work['description']} is ", tag("b", figure(case["total"])), ".")
+            yield tag("p", f"So {work['description']} is ", tag("b", number_text(case["total"])), ".")
 
 
 def force_method(steps: Steps) -> Iterator[Html]:
@@ -65,7 +65,7 @@ def moment_area(steps: Steps) -> Iterator[Html]:
         yield tag("h2", f"Moment-area: {name}")
         yield tag(
             "p",
-            f"The deviation of {work['description']}, {figure(abs(work['distance']))} away. The area of the M/EI "
+            f"The deviation of {work['description']}, {number_text(abs(work['distance']))} away. The area of the M/EI "
             "diagram gives the change of slope from the member's start towards its end, and its moment about the "
             "point gives the deviation. Signs follow the local axes of the member at the tangent, so the deviation "
             "is positive upward only if that member runs from left to right.",
@@ -99,7 +99,7 @@ def _work_table(case: VirtualWorkCase) -> Html:
     scale = max(abs(part) for row in places.values() for part in row.values())
     causes = [c for c in case["causes"] if any(abs(row.get(c, 0)) > _NEGLIGIBLE * scale for row in places.values())]
     keys = [*causes, "total"]
-    rows = [[name, *(figure(row[k], scale) if k in row else "" for k in keys)] for name, row in places.items()]
+    rows = [[name, *(number_text(row[k], scale) if k in row else "" for k in keys)] for name, row in places.items()]
     return table(["Work done in", *map(_cause_heading, keys)], rows)
 
 
@@ -126,7 +126,7 @@ def _end_force_table(steps: Steps, columns: Mapping[str, Mapping[str, Vector]]) 
         is_bar = len(member["local_dofs"]) == 2
         labels = {1: "axial"} if is_bar else dict(enumerate(force_labels(member)))
         for i, label in labels.items():
-            figures = [figure(column[name][i], s) for column, s in zip(columns.values(), scales, strict=True)]
+            figures = [number_text(column[name][i], s) for column, s in zip(columns.values(), scales, strict=True)]
             if is_bar or set(figures) != {"0"}:
                 rows.append([name, label, *figures])
     return table(["Member", "Force", *columns], rows)

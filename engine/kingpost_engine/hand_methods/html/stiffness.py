@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from kingpost_engine.markup import Html, figure, formula, line, matrix, number, table, tag
+from kingpost_engine.markup import Html, formula, line, matrix, number, number_text, table, tag
 from kingpost_schemas.steps import MemberMatrices, MemberRecovery, Steps, StiffnessCase
 from kingpost_schemas.values import DOFS, FORCES
 
@@ -64,8 +64,8 @@ def _member_matrices(name: str, member: MemberMatrices) -> Iterator[Html]:
     yield tag("h4", f"Member {name}, from {member['dofs'][0][0]} to {member['dofs'][-1][0]}")
     geometry = ""
     if "L" in member:
-        cosines = ", ".join(figure(cosine, 1) for cosine in member["cosines"])
-        geometry = f"Length {figure(member['L'])}; direction cosines {cosines}. "
+        cosines = ", ".join(number_text(cosine, 1) for cosine in member["cosines"])
+        geometry = f"Length {number_text(member['L'])}; direction cosines {cosines}. "
     yield tag("p", f"{geometry}Code numbers {', '.join(_code_numbers(member))}.")
     yield line(
         formula("k =", matrix(member["k_local"], [" ".join(label) for label in member["local_dofs"]])),

@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 from kingpost_engine.arrays import Floats
-from kingpost_engine.grading.kinds import (
+from kingpost_engine.grading.quantity_kinds import (
     COUNT,
     FORCE,
     MOMENT,
@@ -15,7 +15,7 @@ from kingpost_engine.grading.kinds import (
     STRESS,
     TRANSLATION,
     Kind,
-    Meaning,
+    Quantity,
     Sense,
 )
 from kingpost_engine.notation.dimensions import Dimension
@@ -26,7 +26,7 @@ _TOLERANCE = 1e-9
 """How near a direction cosine must be to 1 or 0 for two axes to count as parallel or square."""
 
 
-class Meanings:
+class ResultQuantities:
     """The quantities in one model's result. `axes_of` returns a member's (3, 3) local axes, as rows in global axes."""
 
     def __init__(self, model: Mapping[str, Any], result: Mapping[str, Any], axes_of: Callable[[str], Floats]) -> None:
@@ -37,7 +37,7 @@ class Meanings:
         if len(next(iter(model["nodes"].values()))) == 3:  # In space, only "up" does not depend on the viewpoint.
             self._senses = {"u" + model.get("up", "y"): "up"}
 
-    def of(self, keys: Sequence[str]) -> Meaning:
+    def of(self, keys: Sequence[str]) -> Quantity:
         """Return the kind and the positive direction of the number at these keys of the result."""
         match keys:
             case ["cases" | "envelopes", _, "displacements", _, dof, *_]:
@@ -45,64 +45,64 @@ class Meanings:
             case ["cases" | "envelopes", _, "reactions" | "constraint_forces", _, force, *_] if force != "local":
                 return self._force(_dof_of(force))
             case ["cases" | "envelopes", _, "reactions", _, "local", force, *_]:
-                return Meaning(_kind_of(force))
+                return Quantity(_kind_of(force))
             case ["cases" | "envelopes", _, "members", member, *rest]:
                 return self._of_member(member, rest)
             case ["steps", *rest]:
                 return self._of_steps(rest)
             case ["modal", "frequencies", *_]:
-                return Meaning(Kind(role="frequency"))
+                return Quantity(Kind(role="frequency"))
             case ["cases", _, "summary", name, "value"]:
-                return Meaning(_kind_of(name))
+                return Quantity(_kind_of(name))
             case ["cases", _, "summary", _, "sign"]:
-                return Meaning(COUNT)
-        return Meaning(_kind_at(keys))
+                return Quantity(COUNT)
+        return Quantity(_kind_at(keys))
 
-    def _movement(self, dof: str, sign: int = 1) -> Meaning:
-        return Meaning(_kind_of(dof), self._senses.get(dof, ""), sign)
+    def _movement(self, dof: str, sign: int = 1) -> Quantity:
+        return Quantity(_kind_of(dof), self._senses.get(dof, ""), sign)
 
-    def _force(self, dof: str, sign: int = 1) -> Meaning:
-        return Meaning(_force_along(dof), self._senses.get(dof, ""), sign)
+    def _force(self, dof: str, sign: int = 1) -> Quantity:
+        return Quantity(_force_along(dof), self._senses.get(dof, ""), sign)
 
-    def _in_local_axes(self, member: str, dof: str, kind: Kind) -> Meaning:
+    def _in_local_axes(self, member: str, dof: str, kind: Kind) -> Quantity:
         """Describe a quantity in a member's axes. Its direction has a word only if it lies along a global axis."""
         if dof == "rz":
-            return Meaning(kind, self._senses.get(dof, ""))
+            return Quantity(kind, self._senses.get(dof, ""))
         if dof.startswith("u"):
             for name, cosine in zip("xyz", self._axes_of(member)["xyz".index(dof[1])], strict=True):
                 if abs(cosine) > 1 - _TOLERANCE:
-                    return Meaning(kind, self._senses.get("u" + name, ""), round(cosine))
-        return Meaning(kind)
+                    return Quantity(kind, self._senses.get("u" + name, ""), round(cosine))
+        return Quantity(kind)
 
-    def _end_force(self, member: str, end: str, dof: str) -> Meaning:
+    def _end_force(self, member: str, end: str, dof: str) -> Quantity:
         if dof == "ux":
-            return Meaning(FORCE, "tension", -1 if end == "start" else 1)
+            return Quantity(FORCE, "tension", -1 if end == "start" else 1)
         return self._in_local_axes(member, dof, _force_along(dof))
 
-    def _of_diagram(self, member: str, name: str) -> Meaning:
+    def _of_diagram(self, member: str, name: str) -> Quantity:
         """Describe a quantity of a member's diagram, such as `N`, `Mz` or `uy`."""
         kind = _kind_of(name)
         if kind == TRANSLATION:
             return self._in_local_axes(member, name, kind)
         # A positive moment sags only where local y points upward.
         if name == "Mz" and abs(rise := self._axes_of(member)[1, self._up]) > _TOLERANCE:
-            return Meaning(kind, "sagging", 1 if rise > 0 else -1)
-        return Meaning(kind, "tension" if name == "N" or kind == STRESS else "")
+            return Quantity(kind, "sagging", 1 if rise > 0 else -1)
+        return Quantity(kind, "tension" if name == "N" or kind == STRESS else "")
 
-    def _of_member(self, member: str, keys: Sequence[str]) -> Meaning:
+    def _of_member(self, member: str, keys: Sequence[str]) -> Quantity:
         match keys:
             case ["axial", *_]:
                 dof = _by_id(self._model["members"], member).get("dof") or ""
-                return Meaning(MOMENT) if dof.startswith("r") else Meaning(FORCE, "tension")
+                return Quantity(MOMENT) if dof.startswith("r") else Quantity(FORCE, "tension")
             case ["start" | "end" as end, force, *_]:
                 return self._end_force(member, end, _dof_of(force))
             case ["rotations", _, dof, *_]:
                 return self._movement(dof)
             case ["extremes", _, _, "x"]:
-                return Meaning(POSITION)
+                return Quantity(POSITION)
             case ["diagram" | "extremes", name, *_] | [name, *_]:
                 return self._of_diagram(member, name)
-        return Meaning(PLAIN)
+        return Quantity(PLAIN)
 
     def freedoms(self, keys: Sequence[str]) -> list[tuple[str, str, int]]:
         """Return the node, freedom and sign of each row of a vector or matrix of the stiffness method.
@@ -128,29 +128,29 @@ class Meanings:
                 free_flags = {True}
         return [(row["node"], row["dof"], row["sign"]) for row in numbered if row["free"] in free_flags]
 
-    def _of_steps(self, keys: Sequence[str]) -> Meaning:
+    def _of_steps(self, keys: Sequence[str]) -> Quantity:
         def row(place: Sequence[str], index: str) -> tuple[str, str, int]:
             return self._cached_freedoms(tuple(place))[int(index)]
 
         match keys:
             case ["indeterminacy" | "freedoms", *_] | ["members", _, "code_numbers", _] | ["constrained", "signs", _]:
-                return Meaning(COUNT)
+                return Quantity(COUNT)
             case ["virtual_work", name, *rest]:
                 return self._of_virtual_work(name, rest)
             case ["force_method", *rest]:
                 return self._of_force_method(rest)
             case ["moment_area", _, "cases", _, "segments", _, "arm"] | ["moment_area", _, "distance"]:
-                return Meaning(POSITION)
+                return Quantity(POSITION)
             case ["members", _, "L"]:
-                return Meaning(POSITION)
+                return Quantity(POSITION)
             case ["moment_area", _, "cases", _, "change_of_slope" | "slope_causes", *_] | ["moment_area", *_, "area"]:
-                return Meaning(ROTATION)
+                return Quantity(ROTATION)
             case ["moment_area", *_]:
-                return Meaning(TRANSLATION)
+                return Quantity(TRANSLATION)
             case ["members", _, "cosines", _]:
-                return Meaning(PLAIN)
+                return Quantity(PLAIN)
             case ["cases", _, "members", _, "u_local", i]:
-                return Meaning(_kind_of(row(keys[:-1], i)[1]))
+                return Quantity(_kind_of(row(keys[:-1], i)[1]))
             case ["cases", _, "members", member, name, i] if not name.endswith("global"):
                 return self._end_force(member, *row(keys[:-1], i)[:2])
             case ["cases", *_, name, i]:
@@ -160,56 +160,56 @@ class Meanings:
                 columns = {"K_fs": "K_ss", "T": "k_global", "Gamma": "K"}.get(name, name)
                 of_row = row(keys[:-2], i)[1]
                 numerator = _kind_of(of_row) if name in ("T", "Gamma") else _force_along(of_row)
-                return Meaning(numerator.per(_kind_of(row([*owner, columns], j)[1])))
-        return Meaning(PLAIN)
+                return Quantity(numerator.per(_kind_of(row([*owner, columns], j)[1])))
+        return Quantity(PLAIN)
 
-    def _of_virtual_work(self, name: str, keys: Sequence[str]) -> Meaning:
+    def _of_virtual_work(self, name: str, keys: Sequence[str]) -> Quantity:
         unit_load = MOMENT if self._steps["virtual_work"][name]["is_rotation"] else FORCE
         match keys:
             case ["end_forces", member, i]:
-                return Meaning(self._end_force_at(member, i).kind.per(unit_load))
+                return Quantity(self._end_force_at(member, i).kind.per(unit_load))
             case ["reactions", _, force]:
-                return Meaning(_kind_of(force).per(unit_load))
+                return Quantity(_kind_of(force).per(unit_load))
             case ["cases", _, "bars", _, "n" | "N" as column]:
-                return Meaning(FORCE if column == "N" else FORCE.per(unit_load), "tension")
+                return Quantity(FORCE if column == "N" else FORCE.per(unit_load), "tension")
             case ["cases", _, "bars", _, "L_over_EA"]:
-                return Meaning(TRANSLATION.per(FORCE))
+                return Quantity(TRANSLATION.per(FORCE))
         asked = _by_id(self._model["output"]["steps"]["virtual_work"], name)
-        return self._movement(asked["dof"], asked.get("sign", 1)) if asked.get("dof") else Meaning(TRANSLATION)
+        return self._movement(asked["dof"], asked.get("sign", 1)) if asked.get("dof") else Quantity(TRANSLATION)
 
-    def _of_force_method(self, keys: Sequence[str]) -> Meaning:
-        def redundant(index: str) -> Meaning:
+    def _of_force_method(self, keys: Sequence[str]) -> Quantity:
+        def redundant(index: str) -> Quantity:
             entry = self._steps["force_method"]["redundants"][int(index)]
             force = entry["force"]
             if force == "axial":
                 return self._of_member(entry["member"], ["axial"])._replace(sign=entry["sign"])
             if "end" in entry:
-                meaning = self._end_force(entry["member"], entry["end"], _dof_of(force))
-                return meaning._replace(sign=meaning.sign * entry["sign"])
+                quantity = self._end_force(entry["member"], entry["end"], _dof_of(force))
+                return quantity._replace(sign=quantity.sign * entry["sign"])
             support = _by_id(self._model["supports"], entry["node"])
             is_inclined = isinstance(support, Mapping) and (support.get("angle") or support.get("axes"))
-            return Meaning(_kind_of(force)) if is_inclined else self._force(_dof_of(force), entry["sign"])
+            return Quantity(_kind_of(force)) if is_inclined else self._force(_dof_of(force), entry["sign"])
 
-        def displacement_at(index: str) -> Meaning:
+        def displacement_at(index: str) -> Quantity:
             kind, sense, sign = redundant(index)
-            return Meaning(ROTATION if kind == MOMENT else TRANSLATION, "" if sense == "tension" else sense, sign)
+            return Quantity(ROTATION if kind == MOMENT else TRANSLATION, "" if sense == "tension" else sense, sign)
 
         match keys:
             case ["flexibility", i, j]:
-                return Meaning(displacement_at(i).kind.per(redundant(j).kind))
+                return Quantity(displacement_at(i).kind.per(redundant(j).kind))
             case ["spring_flexibility", i]:
-                return Meaning(displacement_at(i).kind.per(redundant(i).kind))
+                return Quantity(displacement_at(i).kind.per(redundant(i).kind))
             case ["unit_end_forces", member, i, j]:
-                return Meaning(self._end_force_at(member, i).kind.per(redundant(j).kind))
+                return Quantity(self._end_force_at(member, i).kind.per(redundant(j).kind))
             case ["cases", _, "X", i]:
                 return redundant(i)
             case ["cases", _, "end_forces" | "primary_end_forces", member, i]:
                 return self._end_force_at(member, i)
             case ["cases", *_, i]:
                 return displacement_at(i)
-        return Meaning(COUNT)
+        return Quantity(COUNT)
 
-    def _end_force_at(self, member: str, index: str) -> Meaning:
+    def _end_force_at(self, member: str, index: str) -> Quantity:
         return self._end_force(member, *self._steps["members"][member]["local_dofs"][int(index)])
 
 

@@ -45,7 +45,7 @@ FORCE, MOMENT, STRESS = Kind(dimensions.FORCE), Kind(dimensions.MOMENT), Kind(di
 TRANSLATION, ROTATION = Kind(dimensions.LENGTH, "movement"), Kind(role="movement")
 
 
-class Meaning(NamedTuple):
+class Quantity(NamedTuple):
     """What one number of a result is. It is positive in the direction of `sense`, or against it if `sign` is −1."""
 
     kind: Kind

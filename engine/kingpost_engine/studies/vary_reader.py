@@ -13,7 +13,7 @@ from kingpost_engine.formats.input_tables import read_table
 from kingpost_engine.notation.dimensions import DEGREES, PLAIN, UnitKind, Value
 from kingpost_engine.notation.number_reader import NumberReader
 from kingpost_engine.spelling import Speller
-from kingpost_engine.studies.blocks import OWN_COLUMNS
+from kingpost_engine.studies.result_blocks import OWN_COLUMNS
 from kingpost_engine.studies.variants import Parameter, Variation, VariationKind, axis_length
 from kingpost_schemas.errors import MOST_FAULTS, MalformedDocumentError, keys_of, pointer_to
 from kingpost_schemas.model import Model

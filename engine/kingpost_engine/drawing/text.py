@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import isclose
 
-from kingpost_engine.markup import figure
+from kingpost_engine.markup import number_text
 from kingpost_schemas.model import Units
 from kingpost_schemas.result_description import FORCE, LENGTH, MASS, MOMENT, ROTATION
 
@@ -51,11 +51,11 @@ def rounded(value: float, digits: int = 4) -> str:
 
     So 12,345 is not shown as 12340, whose zero would look exact.
     """
-    return figure(float(value if 1e4 <= abs(value) < 1e7 else f"{value:.{digits}g}") + 0.0)
+    return number_text(float(value if 1e4 <= abs(value) < 1e7 else f"{value:.{digits}g}") + 0.0)
 
 
 @dataclass(frozen=True)
-class Lettering:
+class QuantityFormat:
     """A formatter of values with the model's units. A kind is `force`, `length`, `moment`, `line_load` and so on."""
 
     units: Units | None

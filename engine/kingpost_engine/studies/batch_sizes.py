@@ -17,7 +17,7 @@ _UNKNOWNS_IN_A_CHUNK = 15_000
 _FEWEST_CHUNKS = 4
 
 
-def sizes(size: ModelSize, model: Model, variants: int, is_batched: bool) -> tuple[int, int]:
+def batch_and_chunk_sizes(size: ModelSize, model: Model, variants: int, is_batched: bool) -> tuple[int, int]:
     """Return the batch size and the chunk size for a study of this model with so many variants."""
     longest_chunk = ceil(variants / _FEWEST_CHUNKS)
     if not is_batched:

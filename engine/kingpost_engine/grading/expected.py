@@ -7,8 +7,8 @@ import numpy as np
 
 from kingpost_engine.arrays import Floats
 from kingpost_engine.findings import join_names
-from kingpost_engine.grading.kinds import Meaning
-from kingpost_engine.grading.meanings import Meanings
+from kingpost_engine.grading.quantity_kinds import Quantity
+from kingpost_engine.grading.result_quantities import ResultQuantities
 from kingpost_engine.grading.units import size_of_unit
 from kingpost_engine.notation.dimensions import NumberError
 from kingpost_engine.spelling import Speller
@@ -35,7 +35,7 @@ class Entry(NamedTuple):
     """
 
     keys: Keys
-    meaning: Meaning
+    quantity: Quantity
     unit: str
     factor: float
 
@@ -96,26 +96,26 @@ def _numbers_at(result: Mapping[str, Any], pointer: str) -> tuple[dict[Keys, flo
     return level, tuple(shape)
 
 
-def read_expected(question: Question, result: Mapping[str, Any], meanings: Meanings) -> Expected:
+def read_expected(question: Question, result: Mapping[str, Any], quantities: ResultQuantities) -> Expected:
     """Return the expected answer to a question, or raise `QuestionError` if its pointer or its unit does not fit."""
     numbers, shape = _numbers_at(result, question.pointer)
     entries, refusals = [], []
     for keys in numbers:
-        meaning = meanings.of(keys)
-        unit, size = meaning.kind.unit(result["units"]), 1.0
+        quantity = quantities.of(keys)
+        unit, size = quantity.kind.unit(result["units"]), 1.0
         if question.unit is not None:
             try:
-                unit, size = question.unit, size_of_unit(question.unit, meaning.kind, result["units"])
+                unit, size = question.unit, size_of_unit(question.unit, quantity.kind, result["units"])
             except NumberError as error:
                 refusals.append(str(error))
-        entries.append(Entry(keys, meaning, unit, size * question.sign))
+        entries.append(Entry(keys, quantity, unit, size * question.sign))
     if len(refusals) == len(entries):
         raise QuestionError("unit", refusals[0])
-    labels = _row_labels(result, keys_of(question.pointer), meanings)
+    labels = _row_labels(result, keys_of(question.pointer), quantities)
     return Expected(entries, shape, labels, np.array(list(numbers.values()), dtype=float))
 
 
-def _row_labels(result: Mapping[str, Any], keys: list[str], meanings: Meanings) -> list[str]:
+def _row_labels(result: Mapping[str, Any], keys: list[str], quantities: ResultQuantities) -> list[str]:
     """Return the names of the rows at these keys: an object's keys, the freedoms or the redundants."""
     if not isinstance(found := look_up(result, keys), list):
         return list(children_of(found))
@@ -128,5 +128,5 @@ def _row_labels(result: Mapping[str, Any], keys: list[str], meanings: Meanings) 
             | ["members", _, "k_local" | "k_global" | "T"]
             | ["cases", *_]
         ):
-            return [f"{place} {'−' if sign < 0 else ''}{dof}" for place, dof, sign in meanings.freedoms(keys[1:])]
+            return [f"{place} {'−' if sign < 0 else ''}{dof}" for place, dof, sign in quantities.freedoms(keys[1:])]
     return []
