@@ -1,4 +1,4 @@
-"""The name, dimension and place of each number in a result.
+"""The name, measure and place of each number in a result.
 
 To add a result, add a `TableSpec` to one of the two lists here. The terminal, the web page, the report, spreadsheets,
 studies and grading all read them. A result that has no entry is still shown, under its key and without units.
@@ -10,7 +10,7 @@ from typing import Any
 
 
 @dataclass(frozen=True)
-class Dimension:
+class Measure:
     """What a number measures: its unit, in terms of the model's, and its powers of force, length and time."""
 
     name: str
@@ -26,18 +26,18 @@ class Dimension:
         return self.unit.format_map(units or {})
 
 
-NUMBER = Dimension("number")
-FRACTION = Dimension("fraction")
-LENGTH = Dimension("length", "{length}", length=1)
+NUMBER = Measure("number")
+FRACTION = Measure("fraction")
+LENGTH = Measure("length", "{length}", length=1)
 # Apart from LENGTH, so that a small displacement is not taken for round-off beside a long span.
-DISPLACEMENT = Dimension("displacement", "{length}", length=1)
-ROTATION = Dimension("rotation", "rad")
-FORCE = Dimension("force", "{force}", force=1)
-MOMENT = Dimension("moment", "{force}·{length}", force=1, length=1)
-STRESS = Dimension("stress", "{force}/{length}²", force=1, length=-2)
-MASS = Dimension("mass", "{force}·s²/{length}", force=1, length=-1, time=2)
-FREQUENCY = Dimension("frequency", "Hz", time=-1)
-TIME = Dimension("time", "s", time=1)
+DISPLACEMENT = Measure("displacement", "{length}", length=1)
+ROTATION = Measure("rotation", "rad")
+FORCE = Measure("force", "{force}", force=1)
+MOMENT = Measure("moment", "{force}·{length}", force=1, length=1)
+STRESS = Measure("stress", "{force}/{length}²", force=1, length=-2)
+MASS = Measure("mass", "{force}·s²/{length}", force=1, length=-1, time=2)
+FREQUENCY = Measure("frequency", "Hz", time=-1)
+TIME = Measure("time", "s", time=1)
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,8 @@ class TableSpec:
     """The path to the records. `*` stands for any key or list index, and `start|end` for either of those keys."""
     labels: Sequence[str] = ()
     """The heading of the column for each `*` or `|` in the path."""
-    quantities: Mapping[str, Dimension] = field(default_factory=dict)
-    """The dimension of each key in a record. Where the path leads to a bare value, the one key here names it."""
+    quantities: Mapping[str, Measure] = field(default_factory=dict)
+    """The measure of each key in a record. Where the path leads to a bare value, the one key here names it."""
     row_label: str = ""
     """The heading of a column that numbers the entries of a record's lists, or names its peaks."""
     sheet: str = ""
@@ -59,8 +59,8 @@ class TableSpec:
     """Whether it lists the points of a curve, which the page and the report draw instead."""
     has_units: bool = True
 
-    def dimension_of(self, column: str) -> Dimension:
-        """Return the dimension of a column such as "fx" or "max.x", by the last of its keys that is described."""
+    def measure_of(self, column: str) -> Measure:
+        """Return the measure of a column such as "fx" or "max.x", by the last of its keys that is described."""
         return next((self.quantities[key] for key in reversed(column.split(".")) if key in self.quantities), NUMBER)
 
 
@@ -119,8 +119,8 @@ OVERALL_SPECS = [
 """What lies at the top of the result, and belongs to no one case."""
 
 
-def find_dimension(keys: Sequence[str]) -> Dimension:
-    """Return the dimension of the number at a JSON Pointer's keys.
+def find_measure(keys: Sequence[str]) -> Measure:
+    """Return the measure of the number at a JSON Pointer's keys.
 
     Outside the described places, as in shown work, the last key that names a quantity decides.
     """

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import chain, islice, repeat, zip_longest
 from typing import Any
 
-from kingpost_schemas.result_description import FRACTION, NUMBER, Dimension, TableSpec
+from kingpost_schemas.result_description import FRACTION, NUMBER, Measure, TableSpec
 
 Record = Mapping[str, Any]
 Labels = tuple[str | int, ...]
@@ -17,7 +17,7 @@ Row = tuple[Labels, Record]
 """A row's labels, such as its member and its end, and its values by column."""
 
 BRIEF_ROWS = 200
-# A value this far below the largest of its dimension in its table is round-off, and is shown as 0.
+# A value this far below the largest of its measure in its table is round-off, and is shown as 0.
 _ROUND_OFF = 1e-11
 _PEAK_HEADINGS = {"max.value": "max", "min.value": "min"}
 _PEAK_HEADINGS |= {"max.x": "at x", "min.x": "at x", "max.case": "in case", "min.case": "in case"}
@@ -66,7 +66,7 @@ def build_tables(
     """Yield the tables of a case, an envelope or the overall part. A key that no spec describes gets a table too.
 
     `brief` leaves off pointwise tables, and rows after `BRIEF_ROWS`. `omit` names places to leave off.
-    `round_off` gives, by the name of a dimension, sizes up to which a value is shown as 0 whatever its table holds.
+    `round_off` gives, by the name of a measure, sizes up to which a value is shown as 0 whatever its table holds.
     """
     described = {spec.place.rstrip("/*") for spec in specs}
     specs = [spec for spec in specs if spec.place.partition("/")[0] in part]
@@ -197,31 +197,31 @@ def _lay_out(
     kinds: dict[str, Iterable[Hashable]] = {key: repeat(_kind(spec, key)) for key in cells}
 
     peak_label = spec.row_label or "quantity"
-    if peak_label in cells and (peak_values := cells.keys() & _PEAK_VALUES):  # each row has a dimension of its own
+    if peak_label in cells and (peak_values := cells.keys() & _PEAK_VALUES):  # each row has a measure of its own
         names = cells[peak_label]
         kind_of = {name: _kind(spec, name) for name in set(names) - {None}}
-        heading_of = {name: with_unit(name, spec.dimension_of(name).unit_in(units)) for name in kind_of}
+        heading_of = {name: with_unit(name, spec.measure_of(name).unit_in(units)) for name in kind_of}
         kinds |= {key: list(map(kind_of.get, names)) for key in peak_values}
         cells[peak_label] = list(map(heading_of.get, names))
 
     columns = [_column(name, [label]) for name, label in zip(spec.labels, labels[0], strict=True)]
     for key, values in cells.items():
-        columns.append(_column(_PEAK_HEADINGS.get(key, key.replace(".", " ")), values, spec.dimension_of(key), units))
+        columns.append(_column(_PEAK_HEADINGS.get(key, key.replace(".", " ")), values, spec.measure_of(key), units))
     cleaned = _without_round_off(list(cells.values()), list(kinds.values()), round_off)
     body = [(*row_labels, *values) for row_labels, values in zip(labels[:shown], cleaned, strict=False)]
     return Table(spec.title, columns, body, len(labels))
 
 
-def _column(name: str, values: Iterable[Any], dimension: Dimension = NUMBER, units: Record | None = None) -> Column:
+def _column(name: str, values: Iterable[Any], measure: Measure = NUMBER, units: Record | None = None) -> Column:
     if any(isinstance(value, int | float) for value in values):
-        return Column(name, dimension.name, dimension.unit_in(units))
+        return Column(name, measure.name, measure.unit_in(units))
     return Column(name)
 
 
 def _kind(spec: TableSpec, name: str) -> str:
-    """Return what a number is compared with for round-off: all of its dimension, or else all of its name."""
-    dimension = spec.dimension_of(name)
-    return f"the number {name}" if dimension is NUMBER else dimension.name
+    """Return what a number is compared with for round-off: all of its measure, or else all of its name."""
+    measure = spec.measure_of(name)
+    return f"the number {name}" if measure is NUMBER else measure.name
 
 
 def _without_round_off(

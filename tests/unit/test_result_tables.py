@@ -12,7 +12,7 @@ from kingpost_engine.notation import dimensions
 from kingpost_engine.reports import report
 from kingpost_engine.results.dimensions import dimension_at
 from kingpost_schemas.errors import keys_of
-from kingpost_schemas.result_description import CASE_SPECS, STRESS, Dimension, TableSpec
+from kingpost_schemas.result_description import CASE_SPECS, STRESS, Measure, TableSpec
 from kingpost_schemas.result_tables import BRIEF_ROWS, build_tables
 from kingpost_service.files import renderings
 from kingpost_store import documents
@@ -35,7 +35,7 @@ def result():
 
 @pytest.fixture
 def described():
-    per_width = Dimension("moment per width", "{force}·{length}/{length}", force=1)
+    per_width = Measure("moment per width", "{force}·{length}/{length}", force=1)
     CASE_SPECS.append(TableSpec("Plate forces", "flat_plates/*", ["plate"], {"mx": per_width, "sxx": STRESS}))
     yield
     CASE_SPECS.pop()

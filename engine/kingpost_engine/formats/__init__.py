@@ -1,8 +1,8 @@
 """Reading and writing files: models in each format, tables of input, and results as spreadsheets.
 
 `registry` lists the formats of a model, and each has a module or folder of its own: `json_text`, `yaml_text`,
-`workbook` and `saf`. `model_file` holds what their readers and writers take and return, and `shared` and `xlsx` hold
-the code that they have in common. A format's library is loaded only when a file in that format is read or written.
+`workbook` and `saf`. `model_file` holds what their readers and writers take and return, and `shared` holds the code
+that they have in common. A format's library is loaded only when a file in that format is read or written.
 """
 
 from kingpost_engine.formats.model_file import InexpressibleError, ModelFile, Written

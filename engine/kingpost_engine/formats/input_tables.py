@@ -11,7 +11,7 @@ from itertools import chain, compress, islice, zip_longest
 from kingpost_engine.formats.shared.decoding import decode
 from kingpost_engine.formats.shared.headers import ROWS_SEARCHED, ColumnNames
 from kingpost_engine.formats.shared.table_numbers import AmbiguousNumberError, TableNumbers
-from kingpost_engine.formats.xlsx import MOST_COLUMNS, is_workbook
+from kingpost_engine.formats.shared.xlsx import MOST_COLUMNS, is_workbook
 from kingpost_schemas.errors import MalformedDocumentError
 
 # The comma is last, so that "1,5" under a single name is one number.
@@ -76,7 +76,7 @@ def read_table(data: bytes, expected: Collection[str]) -> Table:
     """Read CSV, TSV or xlsx. Raises `MalformedDocumentError` for what is unreadable or ambiguous."""
     names = ColumnNames(expected)
     if is_workbook(data):
-        from kingpost_engine.formats.xlsx.tables import read_columns
+        from kingpost_engine.formats.shared.xlsx.tables import read_columns
 
         return Table(*read_columns(data, names), expected, expects_point=True)
     text = decode(data)

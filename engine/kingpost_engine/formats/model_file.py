@@ -16,7 +16,7 @@ from kingpost_schemas.model import Model
 from kingpost_schemas.result import Result, ResultWarning
 
 if TYPE_CHECKING:
-    from kingpost_engine.formats.xlsx.sheets import Sheet
+    from kingpost_engine.formats.shared.xlsx.sheets import Sheet
 
 _LARGEST_WHOLE = 1e15
 
@@ -49,7 +49,7 @@ class InputFile:
     @cached_property
     def sheets(self) -> list["Sheet"]:
         """Return the sheets of a file that is a workbook, read once for all the formats that look at them."""
-        from kingpost_engine.formats.xlsx.sheets import read_sheets
+        from kingpost_engine.formats.shared.xlsx.sheets import read_sheets
 
         return read_sheets(self.data)
 

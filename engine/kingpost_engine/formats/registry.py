@@ -9,8 +9,8 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from kingpost_engine.findings import join_names
-from kingpost_engine.formats import xlsx
 from kingpost_engine.formats.model_file import InputFile, ModelFile, ModelToWrite, Written
+from kingpost_engine.formats.shared import xlsx
 
 
 class ModelFormat(NamedTuple):

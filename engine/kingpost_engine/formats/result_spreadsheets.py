@@ -8,7 +8,7 @@ from math import inf
 from typing import Any
 
 from kingpost_engine.formats.formula_escaping import as_text
-from kingpost_engine.formats.xlsx import MOST_ROWS
+from kingpost_engine.formats.shared.xlsx import MOST_ROWS
 from kingpost_schemas.errors import pointer_to
 from kingpost_schemas.result_description import CASE_SPECS
 from kingpost_schemas.result_tables import Record, find_rows
@@ -48,7 +48,7 @@ def write_results_csv(result: Record, table: str | None = None) -> bytes:
 
 def write_results_xlsx(result: Record) -> bytes:
     """Return a workbook with a sheet for each table that has rows. One too long for Excel takes further sheets."""
-    from kingpost_engine.formats.xlsx.writing import Page, write_pages
+    from kingpost_engine.formats.shared.xlsx.writing import Page, write_pages
 
     pages = []
     for name in RESULT_TABLES:

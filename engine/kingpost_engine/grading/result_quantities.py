@@ -20,7 +20,7 @@ from kingpost_engine.grading.quantity_kinds import (
 )
 from kingpost_engine.notation.dimensions import Dimension
 from kingpost_engine.results.dimensions import dimension_at
-from kingpost_schemas.result_description import DISPLACEMENT, find_dimension
+from kingpost_schemas.result_description import DISPLACEMENT, find_measure
 
 _TOLERANCE = 1e-9
 """How near a direction cosine must be to 1 or 0 for two axes to count as parallel or square."""
@@ -230,7 +230,7 @@ def _force_along(dof: str) -> Kind:
 @cache
 def _kind_of(name: str) -> Kind:
     """Return the kind of the quantity that a result has under this key, such as "uy" or "Mz"."""
-    return TRANSLATION if find_dimension([name]) is DISPLACEMENT else _kind_at([name])
+    return TRANSLATION if find_measure([name]) is DISPLACEMENT else _kind_at([name])
 
 
 def _kind_at(keys: Sequence[str]) -> Kind:

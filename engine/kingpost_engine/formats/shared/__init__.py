@@ -1,1 +1,1 @@
-"""What several formats need: text encodings, table headers, numbers in tables, and the types in the model schema."""
+"""What several formats need: Excel files, text encodings, table headers and numbers, and the model schema's types."""

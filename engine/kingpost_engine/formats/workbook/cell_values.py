@@ -9,9 +9,9 @@ from kingpost_engine.formats.json_text import read_json
 from kingpost_engine.formats.shared.headers import fold
 from kingpost_engine.formats.shared.schema_types import SchemaNode
 from kingpost_engine.formats.shared.table_numbers import AmbiguousNumberError, TableNumbers
-from kingpost_engine.formats.xlsx.sheets import Cell, Unusable
-from kingpost_engine.formats.xlsx.tables import text_of
-from kingpost_engine.formats.xlsx.writing import Value
+from kingpost_engine.formats.shared.xlsx.sheets import Cell, Unusable
+from kingpost_engine.formats.shared.xlsx.tables import text_of
+from kingpost_engine.formats.shared.xlsx.writing import Value
 from kingpost_schemas.errors import MalformedDocumentError
 
 ID = SchemaNode([{"type": "string"}])

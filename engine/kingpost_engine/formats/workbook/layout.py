@@ -6,7 +6,7 @@ from functools import cache, cached_property
 
 from kingpost_engine.formats.shared.headers import fold
 from kingpost_engine.formats.shared.schema_types import SchemaNode, model_schema
-from kingpost_engine.formats.xlsx import MOST_COLUMNS
+from kingpost_engine.formats.shared.xlsx import MOST_COLUMNS
 
 Path = tuple[str | int, ...]
 """The keys and indexes that lead to a value."""

@@ -8,11 +8,11 @@ from kingpost_engine.findings import join_names
 from kingpost_engine.formats.model_file import InputFile, ModelFile
 from kingpost_engine.formats.shared.headers import ColumnNames, fold
 from kingpost_engine.formats.shared.schema_types import SchemaNode, model_schema
+from kingpost_engine.formats.shared.xlsx.sheets import Cell, Sheet
+from kingpost_engine.formats.shared.xlsx.tables import SheetTable, place_of, text_of
 from kingpost_engine.formats.workbook import NOTE, SETTINGS, SETTINGS_HEADER
 from kingpost_engine.formats.workbook.cell_values import ID, CellError, read_value
 from kingpost_engine.formats.workbook.layout import Layout, Path, dotted_name, layouts, path_named, setting_paths
-from kingpost_engine.formats.xlsx.sheets import Cell, Sheet
-from kingpost_engine.formats.xlsx.tables import SheetTable, place_of, text_of
 from kingpost_engine.spelling import Speller
 from kingpost_schemas.errors import MOST_FAULTS, Fault, MalformedDocumentError, pointer_to
 

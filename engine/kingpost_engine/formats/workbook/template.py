@@ -5,10 +5,10 @@ from typing import Any
 
 from kingpost_engine.findings import join_names
 from kingpost_engine.formats.shared.schema_types import SchemaNode, model_schema
+from kingpost_engine.formats.shared.xlsx.writing import Page, write_pages
 from kingpost_engine.formats.workbook import NOTE, SETTINGS
 from kingpost_engine.formats.workbook.layout import Path, dotted_name, layouts, setting_paths
 from kingpost_engine.formats.workbook.writer import pages_of
-from kingpost_engine.formats.xlsx.writing import Page, write_pages
 
 _PORTAL_FRAME: dict[str, Any] = {
     "title": "Portal frame",

@@ -6,10 +6,10 @@ from typing import Any
 
 from kingpost_engine.formats.model_file import ModelToWrite, Written
 from kingpost_engine.formats.shared.schema_types import SchemaNode, model_schema
+from kingpost_engine.formats.shared.xlsx.writing import Page, Value, write_pages
 from kingpost_engine.formats.workbook import SETTINGS, SETTINGS_HEADER
 from kingpost_engine.formats.workbook.cell_values import ID, write_value
 from kingpost_engine.formats.workbook.layout import Layout, Path, dotted_name, layouts, path_named, setting_paths
-from kingpost_engine.formats.xlsx.writing import Page, Value, write_pages
 
 
 def write_workbook(model: ModelToWrite) -> Written:

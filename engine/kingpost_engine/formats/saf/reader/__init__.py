@@ -13,8 +13,8 @@ from kingpost_engine.formats.saf.reader.loads import LoadReader
 from kingpost_engine.formats.saf.reader.rows import SafInput, fold, misspelt
 from kingpost_engine.formats.saf.reader.structure import StructureReader
 from kingpost_engine.formats.shared.headers import ColumnNames
-from kingpost_engine.formats.xlsx.sheets import Sheet
-from kingpost_engine.formats.xlsx.tables import head_of, text_of
+from kingpost_engine.formats.shared.xlsx.sheets import Sheet
+from kingpost_engine.formats.shared.xlsx.tables import head_of, text_of
 from kingpost_schemas.errors import InvalidModelError
 
 _VERTICALS = [f"{sign}{axis} vertical" for sign in ("", "minus ") for axis in "XYZ"]

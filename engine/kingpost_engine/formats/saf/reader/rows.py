@@ -11,8 +11,8 @@ from kingpost_engine.findings import join_names
 from kingpost_engine.formats.saf import specification as saf
 from kingpost_engine.formats.shared.headers import ColumnNames
 from kingpost_engine.formats.shared.table_numbers import AmbiguousNumberError
-from kingpost_engine.formats.xlsx.sheets import Cell, Sheet, Unusable
-from kingpost_engine.formats.xlsx.tables import SheetTable, place_of, text_of
+from kingpost_engine.formats.shared.xlsx.sheets import Cell, Sheet, Unusable
+from kingpost_engine.formats.shared.xlsx.tables import SheetTable, place_of, text_of
 from kingpost_schemas.errors import Fault, pointer_to
 from kingpost_schemas.result import ResultWarning
 

@@ -7,7 +7,7 @@ from kingpost_engine.formats.saf import specification as saf
 from kingpost_engine.formats.saf.writer.loads import write_loads
 from kingpost_engine.formats.saf.writer.rows import SafOutput
 from kingpost_engine.formats.saf.writer.structure import write_structure
-from kingpost_engine.formats.xlsx.writing import Page, write_pages
+from kingpost_engine.formats.shared.xlsx.writing import Page, write_pages
 from kingpost_engine.pipeline import read_structure
 
 _WRITTEN = (

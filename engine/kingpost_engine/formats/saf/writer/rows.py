@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from kingpost_engine.findings import Findings
 from kingpost_engine.formats.saf import specification as saf
-from kingpost_engine.formats.xlsx.writing import Value
+from kingpost_engine.formats.shared.xlsx.writing import Value
 from kingpost_engine.model.structure import Structure
 from kingpost_engine.notation.dimensions import Dimension, UnitKind
 from kingpost_engine.notation.number_reader import NumberReader

@@ -8,7 +8,7 @@ from openpyxl.utils import get_column_letter
 from kingpost_engine.findings import join_names
 from kingpost_engine.formats.shared.headers import ROWS_SEARCHED, ColumnNames
 from kingpost_engine.formats.shared.table_numbers import StoredNumber, TableNumbers
-from kingpost_engine.formats.xlsx.sheets import Cell, Sheet, Unusable, read_sheets
+from kingpost_engine.formats.shared.xlsx.sheets import Cell, Sheet, Unusable, read_sheets
 from kingpost_schemas.errors import MalformedDocumentError
 
 

@@ -13,7 +13,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from kingpost_engine.formats.model_file import InexpressibleError
-from kingpost_engine.formats.xlsx import MOST_COLUMNS, MOST_ROWS
+from kingpost_engine.formats.shared.xlsx import MOST_COLUMNS, MOST_ROWS
 
 Value = str | float | bool | None
 

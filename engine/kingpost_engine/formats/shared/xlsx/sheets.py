@@ -14,8 +14,8 @@ from xml.parsers import expat
 from openpyxl import load_workbook
 from openpyxl.utils import range_boundaries
 
-from kingpost_engine.formats.xlsx import MOST_COLUMNS, MOST_ROWS, OLD_OR_ENCRYPTED
-from kingpost_engine.formats.xlsx.archive import check_archive
+from kingpost_engine.formats.shared.xlsx import MOST_COLUMNS, MOST_ROWS, OLD_OR_ENCRYPTED
+from kingpost_engine.formats.shared.xlsx.archive import check_archive
 from kingpost_schemas.errors import MalformedDocumentError
 
 MOST_CELLS = 10_000_000
