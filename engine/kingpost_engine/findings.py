@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from kingpost_engine.arrays import Bools, of_variant
+from kingpost_schemas.errors import pointer_to
 
 Describe = Callable[[int, int], tuple[str, str]]
 """Gives the pointer and the sentence for a variant and an item."""
@@ -15,12 +16,16 @@ _ALWAYS = np.ones((1, 1), dtype=bool)
 
 
 class Finding(NamedTuple):
+    """One fault or warning, with a JSON Pointer to its place in the model. Only warnings have a code."""
+
     code: str
     pointer: str
     detail: str
 
 
 class Findings:
+    """A collection of faults or of warnings, each of which may hold in only some variants. It is true if it has any."""
+
     def __init__(self) -> None:
         self._groups: list[tuple[str, Bools, Describe]] = []
 
@@ -28,24 +33,38 @@ class Findings:
         return bool(self._groups)
 
     def add(self, pointer: str, detail: str, code: str = "") -> None:
-        """Notes something that holds in every variant."""
+        """Note something that holds in every variant."""
         self._groups.append((code, _ALWAYS, lambda _variant, _item: (pointer, detail)))
 
     def add_where(self, found: Bools, describe: Describe, code: str = "") -> None:
-        """Notes each true entry of `found`, which is (V, items) or (items,)."""
+        """Note each true entry of `found`, which is (V, items) or (items,)."""
         if found.any():
             self._groups.append((code, np.atleast_2d(found), describe))
 
+    def add_for_entries(self, found: Bools, place: str, ids: Sequence[Any], detail: str, code: str = "") -> None:
+        """Note each true entry of `found`, where `place` and `detail` have {} in place of the entry's id.
+
+        For example, `place` may be "members/{}/offsets". Neither may hold the user's own text.
+        """
+
+        def describe(_variant: int, i: int) -> tuple[str, str]:
+            return pointer_to(*(key.format(ids[i]) for key in place.split("/"))), detail.format(ids[i])
+
+        self.add_where(found, describe, code)
+
     def extend(self, other: "Findings") -> None:
+        """Take in all the findings of another collection."""
         self._groups += other._groups
 
     def variants_by_code(self) -> dict[str, Bools]:
+        """Mark, for each code, the variants (V,) that have a finding with it."""
         affected: dict[str, Bools] = {}
         for code, found, _ in self._groups:
             affected[code] = np.asarray(found.any(axis=1) | affected.get(code, False))
         return affected
 
     def of_variant(self, variant: int, most_of_a_kind: int | None = None) -> Iterator[Finding]:
+        """Put one variant's findings into words, listing at most so many from each check."""
         for code, found, describe in self._groups:
             items = np.flatnonzero(of_variant(found, variant)).tolist()
             shown = items[:most_of_a_kind]
@@ -62,7 +81,7 @@ def plural(noun: str, count: int) -> str:
 
 
 def join_names(names: Sequence[str], most: int = 8, conjunction: str = "and") -> str:
-    """Names in a sentence: "a, b and c"."""
+    """Join names as in a sentence, "a, b and c", counting any past the first `most`."""
     shown = list(islice(names, most))
     if len(names) > most:
         shown.append(f"{len(names) - most} more")

@@ -7,13 +7,13 @@ _LONGEST_NAME = 100
 
 
 class Speller:
-    """Has a budget of comparisons, so that a large model full of wrong names is still refused quickly."""
+    """Finds the nearest known name, within a budget, so that a model full of wrong names is still refused quickly."""
 
     def __init__(self) -> None:
         self._comparisons_left = 200_000
 
     def hint(self, name: str, known: Collection[str]) -> str:
-        """A clause to append to a sentence, or nothing if no known name is close."""
+        """Return "; did you mean 'x'?" to append to a sentence, or nothing if no known name is close."""
         if len(known) > self._comparisons_left or len(name) > _LONGEST_NAME:
             return ""
         self._comparisons_left -= len(known)

@@ -47,7 +47,7 @@ class Eigenproblem(Generic[Matrix]):
         return sum(on_nodes[1:], on_nodes[0]), list(inside)
 
     def times_M(self, x: Floats) -> Floats:
-        """Return M·x."""
+        """Multiply vectors (size, c) by M."""
         unknowns, interior = self.split(x)
         on_nodes, inside = self.forces(self._constraints.expand(unknowns), interior)
         return self.joined(self._constraints.reduce(on_nodes), inside)
@@ -65,7 +65,7 @@ class Eigenproblem(Generic[Matrix]):
         return loads
 
     def solve_K(self, f: Floats) -> Floats:
-        """Return K⁻¹·f."""
+        """Solve K·x = f for forces f (size, c)."""
         reduced, inside = self.split(f)
         u = self.checked.system.response(self.nodal_loads(reduced), self.checked.passes)
         return self.joined(u[:, self._constraints.unknowns], inside)

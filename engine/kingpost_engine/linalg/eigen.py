@@ -21,6 +21,8 @@ _MOST_STEPS = 500
 
 
 class Pencil(NamedTuple):
+    """An eigenproblem B·x = μ·S·x, given as functions that multiply or solve for vectors (size, k)."""
+
     B: Operator
     S: Operator
     solve_S: Operator
@@ -28,7 +30,7 @@ class Pencil(NamedTuple):
 
 
 def largest_eigenpairs(pencil: Pencil, count: int, residual: float = _RESIDUAL) -> tuple[Floats, Floats]:
-    """At most `count` positive ones, descending, with vectors (size, count) for which xᵀ·S·x = 1."""
+    """Find at most `count` positive eigenvalues, descending, with vectors (size, count) for which xᵀ·S·x = 1."""
     block = min(count + 1, pencil.size)
     if not block:
         return np.zeros(0), np.zeros((0, 0))
@@ -71,14 +73,14 @@ def _converged(values: Floats, in_last_block: Floats, gram: Floats, count: int, 
 
 
 def _orthogonalised(pencil: Pencil, basis: Floats, block: Floats) -> tuple[Floats, Floats]:
-    """The block less its part in the basis, and the inner products of what is left."""
+    """Return the block less its part in the basis, and the inner products of what is left."""
     if len(basis):
         block = block - basis.T @ (basis @ pencil.S(block))
     return block, block.T @ pencil.S(block)
 
 
 def _orthonormal(pencil: Pencil, basis: Floats, block: Floats, gram: Floats) -> Floats:
-    """Twice over, since the first pass magnifies round-off. Directions that the second finds empty are dropped."""
+    """Make a block orthonormal in two passes, since the first magnifies round-off, dropping empty directions."""
     sizes = np.sqrt(np.abs(np.diag(gram))) + np.finfo(float).tiny ** 0.25
     strengths, directions = np.linalg.eigh(gram / sizes / sizes[:, None])
     block = block @ (directions / sizes[:, None] / np.sqrt(np.maximum(strengths, 1e-15)))

@@ -32,6 +32,8 @@ class TooDenseError(Exception):
 
 
 class Elimination(NamedTuple):
+    """The independent equations, and how they make their pivots depend on the other unknowns."""
+
     independent: Ints  # equations
     pivots: Ints  # the unknown that each of them was solved for
     strength: Floats  # (V, independent), what was left of each after the earlier ones
@@ -39,7 +41,7 @@ class Elimination(NamedTuple):
 
 
 def eliminate(equations: Sparse) -> Elimination:
-    """The equations' entries are in order of rows, and each row is scaled to unit size."""
+    """Solve each independent equation for one unknown. Entries must be in order of rows, with rows of unit size."""
     variants = len(equations.values)
     coefficients: list[Any] = equations.values[0].tolist() if variants == 1 else list(equations.values.T.copy())
     size: Callable[[Any], float] = abs if variants == 1 else _largest
@@ -89,7 +91,7 @@ def _largest(coefficient: Floats) -> float:
 
 
 def _choose_pivot(terms: _Terms, users: dict[int, set[int]]) -> tuple[int, Any] | None:
-    """Of the large terms, the one that fewest solutions use, and then the last; and the size of the largest."""
+    """Choose, of the large terms, the one that fewest solutions use. Also return the size of the largest."""
     largest = max(map(abs, terms.values()), default=0.0)
     if largest <= REDUNDANT:
         return None
@@ -111,7 +113,7 @@ def _choose_shared_pivot(terms: _Terms, users: dict[int, set[int]]) -> tuple[int
 def _substitute(
     terms: _Terms, user: int, pivot: int, solution: _Terms, users: dict[int, set[int]], size: Callable[[Any], float]
 ) -> int:
-    """Replaces the pivot in an earlier solution, and says by how many entries that grew."""
+    """Replace the pivot in an earlier solution, and return by how many entries that grew."""
     before, weight = len(terms), terms.pop(pivot)
     for unknown, factor in solution.items():
         terms[unknown] = total = terms.get(unknown, 0.0) + weight * factor

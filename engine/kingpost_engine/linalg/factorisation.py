@@ -24,17 +24,18 @@ _Solve = Callable[[Floats], Floats]
 
 
 class Factor(NamedTuple):
-    """`indefinite` marks the variants that are not positive definite; their solutions mean nothing."""
+    """A factored batch. `indefinite` (V,) marks the matrices that are not positive definite, and so are unsolved."""
 
     solve_stacked: _Solve
     indefinite: Bools
 
     def solve(self, rhs: Floats) -> Floats:
+        """Solve for right-hand sides (V, n, C)."""
         return solve_by_blocks(self.solve_stacked, len(self.indefinite), rhs)
 
 
 def cholesky(matrix: Sparse) -> Factor:
-    """A batch is one long band to LAPACK. A large, wide matrix goes to a supernodal solver."""
+    """Factor symmetric matrices: a batch as one long band for LAPACK, and a large, wide one by a supernodal solver."""
     n, variants = matrix.shape[0], len(matrix.values)
     if n == 0:
         return Factor(lambda rhs: rhs, np.zeros(variants, dtype=bool))
@@ -54,13 +55,14 @@ def cholesky(matrix: Sparse) -> Factor:
 
 
 class Lu:
-    """Of square matrices that are known not to be singular."""
+    """The LU factorisation of square matrices that are known not to be singular."""
 
     def __init__(self, matrix: Sparse) -> None:
         self._variants = len(matrix.values)
         self._lu: Any = splu(matrix.block_diagonal().tocsc()) if matrix.shape[0] else None
 
     def solve(self, rhs: Floats, trans: Literal["N", "T"] = "N") -> Floats:
+        """Solve for right-hand sides (V, n, C), or with "T" solve the transposed system."""
         if (lu := self._lu) is None:
             return rhs
         return solve_by_blocks(lambda stacked: lu.solve(stacked, trans), self._variants, rhs)

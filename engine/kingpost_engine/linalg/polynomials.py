@@ -13,6 +13,8 @@ _MOST_STEPS = 60
 
 
 class Basis(NamedTuple):
+    """The n points t, and the matrices (n, n) from values there to Chebyshev coefficients, integrals and slopes."""
+
     t: Floats
     to_series: Floats
     to_integral: Floats
@@ -21,6 +23,7 @@ class Basis(NamedTuple):
 
 @cache
 def basis(n: int) -> Basis:
+    """Return the basis for polynomials held at n points."""
     z = chebyshev.chebpts2(n)
     to_series = np.linalg.inv(chebyshev.chebvander(z, n - 1))
     to_integral = chebyshev.chebvander(z, n) @ chebyshev.chebint(to_series, lbnd=-1, scl=0.5)
@@ -34,16 +37,17 @@ def _times(values: Floats, matrix: Floats) -> Floats:
 
 
 def integral(values: Floats) -> Floats:
-    """From 0 to each point."""
+    """Integrate polynomials (..., n) from 0 to each of their points."""
     return _times(values, basis(values.shape[-1]).to_integral)
 
 
 def slope(values: Floats) -> Floats:
+    """Differentiate polynomials (..., n) with respect to t."""
     return _times(values, basis(values.shape[-1]).to_slope)
 
 
 def resampled(values: Floats, n: int) -> Floats:
-    """The same polynomials at more points, so that their products are still exact."""
+    """Return the same polynomials at n points or more, so that their products are still exact."""
     have = values.shape[-1]
     if have >= n:
         return values
@@ -51,19 +55,19 @@ def resampled(values: Floats, n: int) -> Floats:
 
 
 def evaluate(values: Floats, t: Floats) -> Floats:
-    """(..., k) from (..., n) and (..., k). The two ends give their stored values to the last bit."""
+    """Evaluate polynomials (..., n) at places t (..., k). The two ends give their stored values to the last bit."""
     series = _times(values, basis(values.shape[-1]).to_series)
     inside = _sum_series(np.moveaxis(series, -1, 0)[..., None], 2 * t - 1)
     return np.where(t == 0, values[..., :1], np.where(t == 1, values[..., -1:], inside))
 
 
 def turning_points(values: Floats) -> Floats:
-    """(..., k) places that include every maximum and minimum of each polynomial, the ends among them."""
+    """Return places (..., k) that include both ends and every maximum and minimum of each polynomial (..., n)."""
     return _between_roots(values, derivative=1)
 
 
 def roots(values: Floats) -> Floats:
-    """(..., k) places that include the ends and every change of sign of each polynomial."""
+    """Return places (..., k) that include both ends and every change of sign of each polynomial (..., n)."""
     return _between_roots(values, derivative=0)
 
 
@@ -84,7 +88,7 @@ def _between_roots(values: Floats, derivative: int) -> Floats:
 
 
 def _roots_between(series: Floats, derivative: Floats, bounds: Floats) -> Floats:
-    """The roots in order between −1 and 1, with the rest of each row filled with 1."""
+    """Find the roots in order between −1 and 1, filling the rest of each row with 1."""
     at_bounds = _sum_series(series[..., None], bounds)
     positive = at_bounds > 0
     crosses = positive[:, :-1] != positive[:, 1:]

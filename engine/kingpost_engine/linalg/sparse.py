@@ -10,7 +10,10 @@ from kingpost_engine.arrays import Floats, Ints, scatter, widen
 
 
 class Sparse(NamedTuple):
-    """Entries at the same place add up. A symmetric matrix keeps each pair of mirrored entries once, on either side."""
+    """Matrices with one pattern of entries. Entries at the same place add up.
+
+    A symmetric matrix keeps each pair of mirrored entries once, on either side.
+    """
 
     rows: Ints
     columns: Ints
@@ -19,13 +22,15 @@ class Sparse(NamedTuple):
 
     @property
     def T(self) -> "Sparse":
+        """Return the transpose of each matrix."""
         return Sparse(self.columns, self.rows, self.values, (self.shape[1], self.shape[0]))
 
     def times(self, x: Floats) -> Floats:
-        """(V, rows, C) from (V, columns, C)."""
+        """Multiply vectors (V, columns, C) by the matrices, giving (V, rows, C)."""
         return scatter(self.rows, self.values[..., None] * x[:, self.columns], self.shape[0])
 
     def part(self, rows: Ints, columns: Ints) -> "Sparse":
+        """Return the submatrix of these rows and columns, in that order."""
         new_rows = renumbering(rows, self.shape[0]).take(self.rows)
         new_columns = renumbering(columns, self.shape[1]).take(self.columns)
         kept = np.flatnonzero((new_rows | new_columns) >= 0)
@@ -33,7 +38,7 @@ class Sparse(NamedTuple):
         return Sparse(new_rows.take(kept), new_columns.take(kept), self.values.take(kept, axis=1), shape)
 
     def block_diagonal(self, variants: int = 1) -> csr_array:
-        """All variants as one matrix, which lets SciPy work through a batch in one call."""
+        """Return all variants as one matrix, which lets SciPy work through a batch in one call."""
         values = widen(self.values, variants)
         block = np.arange(len(values))[:, None]
         rows, columns = block * self.shape[0] + self.rows, block * self.shape[1] + self.columns
@@ -41,7 +46,7 @@ class Sparse(NamedTuple):
         return coo_array((values.ravel(), (rows.ravel(), columns.ravel())), shape=shape).tocsr()
 
     def congruent(self, by: "Sparse") -> "Sparse":
-        """byᵀ · self · by, for a symmetric matrix."""
+        """Return byᵀ · self · by, for a symmetric matrix."""
         variants, n = max(len(self.values), len(by.values)), by.shape[1]
         half = self._replace(values=self.values * np.where(self.rows == self.columns, 0.5, 1.0))
         right = by.block_diagonal(variants)
@@ -56,14 +61,14 @@ class Sparse(NamedTuple):
 
 
 def renumbering(kept: Ints, size: int) -> Ints:
-    """The new number of each of `size` things, or −1 if it is not kept."""
+    """Return the new number (size,) of each item when only the `kept` remain, with −1 for the others."""
     numbers = np.full(size, -1)
     numbers[kept] = np.arange(len(kept))
     return numbers
 
 
 def solve_by_blocks(solve: Callable[[Floats], Floats], variants: int, rhs: Floats) -> Floats:
-    """Applies the solver of a block-diagonal matrix of so many variants to (V, n, C)."""
+    """Apply the solver of a block-diagonal matrix of so many variants to right-hand sides (V, n, C)."""
     V, n, C = rhs.shape
     if not rhs.size:
         return widen(rhs, variants)

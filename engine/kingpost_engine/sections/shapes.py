@@ -17,17 +17,20 @@ _SUM_OF_ODD_INVERSE_FIFTH_POWERS = 1.0045237627951396
 
 
 class Wall(NamedTuple):
-    """A dimension that must leave room: `times` it stays below the dimension `within`."""
+    """A thickness that must leave room: `times` it stays below the dimension `within`."""
 
     name: str
     times: int
     within: str
 
     def too_thick(self, dimensions: dict[str, Floats]) -> Bools:
+        """Mark (V, sections) where the wall leaves no room, given each dimension as (V, sections)."""
         return self.times * dimensions[self.name] >= dimensions[self.within]
 
 
 class Shape(NamedTuple):
+    """A kind of cross-section: the names of its dimensions, and the function from those to its properties."""
+
     dimensions: tuple[str, ...]
     properties: Callable[..., Properties]
     walls: tuple[Wall, ...] = ()

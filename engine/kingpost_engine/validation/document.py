@@ -1,4 +1,4 @@
-"""Checks a document's shape, and sets the misshapen parts aside so that the rest can be checked for meaning."""
+"""Checks a model against its schema, and sets the invalid parts aside so that the rest can still be checked."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from kingpost_engine.notation.number_reader import ALREADY_REPORTED
 from kingpost_engine.validation.places import NOUNS, Path
-from kingpost_engine.validation.schema_errors import ShapeError, explain
+from kingpost_engine.validation.schema_errors import SchemaError, explain
 from kingpost_schemas.errors import Fault, InvalidModelError, keys_of, pointer_to
 from kingpost_schemas.model import Model
 
@@ -18,7 +18,7 @@ _REMOVED = object()
 
 @dataclass(frozen=True)
 class Document:
-    """A model, less the parts in `set_aside`, whose `faults` are known."""
+    """A model without the parts in `set_aside`, whose `faults` are known."""
 
     model: Model
     faults: Sequence[Fault] = ()
@@ -27,7 +27,7 @@ class Document:
     """For each list that lost items: where its remaining ones stood."""
 
     def original_pointer(self, pointer: str) -> str:
-        """Turns a pointer into `model` into one into the document as it was given."""
+        """Turn a pointer into `model` into one into the document as it was given."""
         for prefix, places in self.kept_places.items():
             if pointer.startswith(prefix + "/"):
                 index, *rest = keys_of(pointer.removeprefix(prefix))
@@ -36,15 +36,19 @@ class Document:
 
 
 def read_document(raw: object, faults: Sequence[Fault] = ()) -> Document:
+    """Validate a dict or a `Model`. `faults` are those that were found in its text.
+
+    Faults are kept in the document, to be raised with all others, unless nothing usable is left.
+    """
     try:
         model = Model.model_validate(raw)
     except ValidationError as error:
-        return _salvage(raw, explain(Model, error, faults, "the model"), faults)
+        return _without_invalid_parts(raw, explain(Model, error, faults, "the model"), faults)
     return Document(model, [*faults, *_merged_ids(raw, model)])
 
 
 def _merged_ids(raw: object, model: Model) -> list[Fault]:
-    """A Python dict can hold both 1 and "1"."""
+    """Find the ids that are given both as 1 and as "1", which a Python dict allows."""
     if not isinstance(raw, Mapping):
         return []
     pairs: list[tuple[Path, Any, Any]] = [
@@ -60,9 +64,9 @@ def _merged_ids(raw: object, model: Model) -> list[Fault]:
     ]
 
 
-def _salvage(raw: object, errors: list[ShapeError], earlier: Sequence[Fault]) -> Document:
+def _without_invalid_parts(raw: object, errors: list[SchemaError], earlier: Sequence[Fault]) -> Document:
     faults = [*earlier, *(error.fault for error in errors if error.fault)]
-    edits = dict(_mend(error.kind, error.path) for error in errors)
+    edits = dict(_smallest_edit(error.kind, error.path) for error in errors)
     kept_places: dict[str, list[int]] = {}
     try:
         model = Model.model_validate(_edited(raw, edits, (), kept_places))
@@ -72,8 +76,8 @@ def _salvage(raw: object, errors: list[ShapeError], earlier: Sequence[Fault]) ->
     return Document(model, faults, set_aside, kept_places)
 
 
-def _mend(kind: str, path: Path) -> tuple[Path, object]:
-    """The smallest change that takes an error away without causing others."""
+def _smallest_edit(kind: str, path: Path) -> tuple[Path, object]:
+    """Return the place and the new value that take an error away without causing others."""
     if kind == "number":
         return path, ALREADY_REPORTED
     if path[:1] == ("units",) and kind != "extra_forbidden":
@@ -93,7 +97,7 @@ def _mend(kind: str, path: Path) -> tuple[Path, object]:
 
 
 def _edited(value: Any, edits: dict[Path, object], here: Path, kept_places: dict[str, list[int]]) -> Any:
-    """A copy with the edits made. Only the containers on the way to an edit are copied."""
+    """Return a copy with the edits made. Only the containers on the way to an edit are copied."""
     if () in edits:
         return edits[()]
     below: dict[str | int, dict[Path, object]] = defaultdict(dict)

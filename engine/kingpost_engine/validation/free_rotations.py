@@ -1,7 +1,6 @@
 """Finds the rotations of nodes that nothing resists, as at a truss joint or a full hinge."""
 
 from collections.abc import Collection
-from functools import partial
 
 import numpy as np
 
@@ -11,8 +10,11 @@ from kingpost_engine.model.elements import Elements
 from kingpost_engine.model.freedoms import Freedoms
 from kingpost_engine.model.structure import Equations, FreeRotations, Supports
 from kingpost_engine.validation.reader import ModelReader
-from kingpost_schemas.errors import pointer_to
 
+_BARELY_HELD = (
+    "node '{}' is held from turning only because the members hinged to it are slightly out of line; "
+    "if they are meant to be in line, give their coordinates exactly"
+)
 _BARELY = 2e-3
 _NEGLIGIBLE = 1e-7
 """A component of a unit axis. Its square, which is what the eigenvalues hold, is just above round-off."""
@@ -45,9 +47,9 @@ def find_free_rotations(
     strengths, directions = np.linalg.eigh(scatter(place, axes[..., :, None] * axes[..., None, :], len(nodes)))
     is_free = shared_topology(strengths <= _NEGLIGIBLE**2 * strengths[..., -1:])
     barely = (strengths < _BARELY**2 * strengths[..., -1:]) & ~is_free
-    reader.warnings.add_where(
-        np.asarray(barely.any(axis=-1)), partial(_describe_barely_held, reader, nodes), "nearly_free"
-    )
+    if barely.any():
+        names = np.array(list(reader.model.nodes), dtype=object)[nodes].tolist()
+        reader.warnings.add_for_entries(np.asarray(barely.any(axis=-1)), "nodes/{}", names, _BARELY_HELD, "nearly_free")
     free_axes = transposed(directions) * is_free[..., None]
     undefined[nodes, first:] = shared_topology(np.abs(free_axes).max(axis=-2) > _NEGLIGIBLE)
 
@@ -58,14 +60,6 @@ def find_free_rotations(
     skew_axes = np.zeros((len(free_axes), len(which), d))
     skew_axes[..., first:] = free_axes[:, which, axis] * undefined[nodes[which], first:]
     return FreeRotations(undefined, np.flatnonzero(held), nodes[which], skew_axes)
-
-
-def _describe_barely_held(reader: ModelReader, nodes: Ints, _variant: int, i: int) -> tuple[str, str]:
-    name = list(reader.model.nodes)[nodes[i]]
-    return pointer_to("nodes", name), (
-        f"node '{name}' is held from turning only because the members hinged to it are slightly out of line; "
-        "if they are meant to be in line, give their coordinates exactly"
-    )
 
 
 def _resisted_axes(

@@ -1,4 +1,4 @@
-"""Where each member lies and which way it faces."""
+"""Works out where each member lies and which way it faces."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,6 @@ from kingpost_engine.model.structure import Nodes
 from kingpost_engine.notation.dimensions import DEGREES, LENGTH, cos_sin
 from kingpost_engine.validation.places import Path
 from kingpost_engine.validation.reader import ModelReader, pick
-from kingpost_schemas.errors import pointer_to
 from kingpost_schemas.model import Member
 
 ENDS = ("start", "end")
@@ -22,6 +21,8 @@ _ROUND_OFF = 1e-12
 
 
 class Geometry(NamedTuple):
+    """The fields of `Members` that follow from the nodes, offsets and orientation."""
+
     start: Floats
     L: Floats
     axes: Floats
@@ -30,64 +31,61 @@ class Geometry(NamedTuple):
 
 
 def read_geometry(reader: ModelReader, nodes: Nodes, ends: Ints, has_line: Bools) -> Geometry:
+    """Find each member's length and axes from its `ends` (m, 2). One with no line (m,) gets a unit length along x."""
     ids, parts = list(reader.model.members), list(reader.model.members.values())
     tips = pick(nodes.coordinates, ends)
-    arms, has_offsets = _read_arms(reader, ids, parts)
+    arms, has_offsets = _read_offsets(reader, ids, parts)
     chord = tips[:, :, 1] - tips[:, :, 0]
     if arms is not None:
         tips, between_nodes = tips + arms, chord
         chord = tips[:, :, 1] - tips[:, :, 0]
-        reader.faults.add_where(
-            (chord * between_nodes).sum(axis=-1) < -_ROUND_OFF * norm(between_nodes) ** 2,
-            lambda _, i: (
-                pointer_to("members", ids[i], "offsets"),
-                f"the offsets of member '{ids[i]}' pass each other",
-            ),
-        )
+        crossed = (chord * between_nodes).sum(axis=-1) < -_ROUND_OFF * norm(between_nodes) ** 2
+        reader.faults.add_for_entries(crossed, "members/{}/offsets", ids, "the offsets of member '{}' pass each other")
     if not has_line.all():
         chord[:, ~has_line] = (1.0, 0.0, 0.0)
     L = norm(chord)
     too_short = (_ROUND_OFF * norm(tips[:, :, 0]) >= L) & has_line
 
-    def describe(_variant: int, i: int) -> tuple[str, str]:
-        mend = "give it a dof" if parts[i].kind == "spring" else "check their coordinates"
-        between = (
-            "between the tips of its offsets"
-            if has_offsets[i]
-            else "between nodes '{}' and '{}'".format(*parts[i].nodes)
-        )
-        return pointer_to("members", ids[i], "nodes"), f"member '{ids[i]}' has zero length {between}; {mend}"
+    def describe(i: int) -> tuple[Path, str]:
+        advice = "give it a dof" if parts[i].kind == "spring" else "check their coordinates"
+        between = "the tips of its offsets" if has_offsets[i] else "nodes '{}' and '{}'".format(*parts[i].nodes)
+        return ("members", ids[i], "nodes"), f"member '{ids[i]}' has zero length between {between}; {advice}"
 
-    reader.faults.add_where(too_short, describe)
+    reader.fault_where(too_short, describe)
     L[too_short] = np.nan
     x = chord / L[..., None]
-    axes = (
-        _axes_in_space(reader, ids, parts, x) if reader.freedoms.dimension == 3 else axes_in_plane(x[..., 0], x[..., 1])
-    )
+    in_space = reader.freedoms.dimension == 3
+    axes = _axes_in_space(reader, ids, parts, x) if in_space else axes_in_plane(x[..., 0], x[..., 1])
     T = reader.freedoms.transformation(axes[:, :, None], arms)
     return Geometry(tips[:, :, 0], L, axes, np.broadcast_to(T, (*T.shape[:2], 2, *T.shape[3:])), has_offsets)
 
 
 def norm(vectors: Floats) -> Floats:
+    """Return the lengths (...) of vectors (..., 3)."""
     lengths: Floats = np.sqrt(np.einsum("...i,...i", vectors, vectors))
     return lengths
 
 
 def axes_in_plane(cos: Floats, sin: Floats) -> Floats:
+    """Return the axes (..., 3, 3), as rows, that are turned about z by an angle with this cosine and sine (...)."""
     axes = np.zeros((*cos.shape, 3, 3))
     axes[..., 0, 0], axes[..., 0, 1], axes[..., 1, 0], axes[..., 1, 1], axes[..., 2, 2] = cos, sin, -sin, cos, 1
     return axes
 
 
 def axes_from(x: Floats, towards_y: Floats) -> tuple[Floats, Bools]:
-    """Axes from a unit x and a direction whose part square to x is y, and where that direction has no such part."""
+    """Build axes (..., 3, 3) from a unit x and a direction whose part square to x is y, each (..., 3).
+
+    Also marks (...) where that direction has no such part.
+    """
     z = cross(x, towards_y)
     size = norm(z)
     z /= size[..., None]
     return np.stack([np.broadcast_to(x, z.shape), cross(z, x), z], -2), size <= PARALLEL * norm(towards_y)
 
 
-def _read_arms(reader: ModelReader, ids: list[str], parts: list[Member]) -> tuple[Floats | None, Bools]:
+def _read_offsets(reader: ModelReader, ids: list[str], parts: list[Member]) -> tuple[Floats | None, Bools]:
+    """Return the offsets (V, m, 2, 3), or None if there are none, and mark (m,) the members that have any."""
     given = [
         (i, end, arm)
         for i, part in enumerate(parts)
@@ -119,29 +117,20 @@ def _axes_in_space(reader: ModelReader, ids: list[str], parts: list[Member], x: 
     nearly_plumb = (lean < _NEARLY_PLUMB) & ~plumb & (x[..., 3 - reader.up] != 0)
 
     if aimed := [i for i, part in enumerate(parts) if part.y_axis]:
+        written, names = [parts[i].y_axis or [] for i in aimed], [ids[i] for i in aimed]
         directions = reader.vectors(
-            [parts[i].y_axis or [] for i in aimed],
-            LENGTH,
-            lambda k: (("members", ids[aimed[k]], "y_axis"), f"y_axis of member '{ids[aimed[k]]}'"),
+            written, LENGTH, lambda k: (("members", names[k], "y_axis"), f"y_axis of member '{names[k]}'")
         )
         towards_y = writable(towards_y, directions)
         towards_y[:, aimed] = directions
         nearly_plumb[:, aimed] = False
     axes, undefined = axes_from(x, towards_y)
-    reader.faults.add_where(
-        undefined,
-        lambda _, i: (pointer_to("members", ids[i], "y_axis"), f"y_axis of member '{ids[i]}' must point across it"),
-    )
+    reader.faults.add_for_entries(undefined, "members/{}/y_axis", ids, "y_axis of member '{}' must point across it")
     if nearly_plumb.any():
-        reader.warnings.add_where(
-            nearly_plumb & np.array([part.kind == "frame" for part in parts]),
-            lambda _, i: (
-                pointer_to("members", ids[i]),
-                f"member '{ids[i]}' is almost but not quite vertical, so its local axes follow its lean; "
-                "give it a y_axis or make it plumb",
-            ),
-            "nearly_vertical",
-        )
+        detail = "member '{}' is almost but not quite vertical, so its local axes follow its lean; "
+        detail += "give it a y_axis or make it plumb"
+        is_frame = np.array([part.kind == "frame" for part in parts])
+        reader.warnings.add_for_entries(nearly_plumb & is_frame, "members/{}", ids, detail, "nearly_vertical")
 
     if rolled := [i for i, part in enumerate(parts) if part.roll is not None]:
         roll = reader.column(

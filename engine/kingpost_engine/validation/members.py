@@ -103,11 +103,9 @@ def _check_keys(reader: ModelReader) -> None:
 
 
 def _read_ends(reader: ModelReader, ids: list[str], parts: list[Member]) -> Ints:
-    names = [name for part in parts for name in part.nodes]
-    ends = reader.find("nodes", names, lambda i: (("members", ids[i // 2], "nodes", i % 2), f"member '{ids[i // 2]}'"))
-    ends = ends.reshape(-1, 2)
+    ends = reader.nodes_of("members", 2)
     for i in np.flatnonzero((ends[:, 0] == ends[:, 1]) & (ends[:, 0] >= 0)):
-        reader.fault(("members", ids[i], "nodes"), f"member '{ids[i]}' joins node '{names[2 * i]}' to itself")
+        reader.fault(("members", ids[i], "nodes"), f"member '{ids[i]}' joins node '{parts[i].nodes[0]}' to itself")
         ends[i] = -1
     return ends
 

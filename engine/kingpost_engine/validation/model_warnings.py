@@ -92,15 +92,10 @@ def _springs_across_gaps(structure: Structure, warnings: Findings) -> None:
     gap = _gaps(structure, members.nodes[springs])[:, :n]
     direction = np.abs(members.T[0, springs, 0, 0, :n])
     across = np.abs(gap * (1 - direction)).max(axis=1) * direction.sum(axis=1)
-    warnings.add_where(
-        across > _CLOSE * structure.typical_length[0],
-        lambda _, i: (
-            pointer_to("members", members.ids[springs[i]]),
-            f"the nodes of spring '{members.ids[springs[i]]}' are not in line with its dof, so its two forces make a "
-            "couple that no reaction shows",
-        ),
-        "spring_across_gap",
-    )
+    detail = "the nodes of spring '{}' are not in line with its dof, "
+    detail += "so its two forces make a couple that no reaction shows"
+    found, names = across > _CLOSE * structure.typical_length[0], [members.ids[i] for i in springs]
+    warnings.add_for_entries(found, "members/{}", names, detail, "spring_across_gap")
 
 
 def _gaps(structure: Structure, pairs: Ints) -> Floats:

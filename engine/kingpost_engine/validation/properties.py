@@ -174,11 +174,8 @@ def _read_table(
 
 
 def _refuse(reader: ModelReader, table: PropertyTable, key: str, wrong: Bools, rule: str) -> None:
-    def describe(i: int) -> tuple[Path, str]:
-        place, subject = table.locate(key, i)
-        return place, f"{key} of {subject} {rule}"
-
-    reader.fault_where(wrong, describe)
+    detail = f"{key} of {NOUNS[table.collection]} '{{}}' {rule}"
+    reader.faults.add_for_entries(wrong, f"{table.collection}/{{}}/{key}", table.ids, detail)
 
 
 def _check_section_keys(reader: ModelReader, name: str, section: Section) -> None:

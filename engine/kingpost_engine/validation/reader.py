@@ -78,6 +78,16 @@ class ModelReader:
                     self.undefined_name(*locate(i), collection, name, known)
         return indices(found)
 
+    def nodes_of(self, family: str, count: int) -> Ints:
+        """Return the positions (m, count) of the `nodes` that each of a family's elements names."""
+        elements = getattr(self.model, family)
+        ids, names = list(elements), [name for element in elements.values() for name in element.nodes]
+
+        def locate(i: int) -> tuple[Path, str]:
+            return (family, ids[i // count], "nodes", i % count), f"{NOUNS[family]} '{ids[i // count]}'"
+
+        return self.find("nodes", names, locate).reshape(-1, count)
+
     def undefined_name(
         self, place: Path, subject: str, collection: str, name: str, known: Collection[str], noun: str = ""
     ) -> None:

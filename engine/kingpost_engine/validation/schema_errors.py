@@ -1,4 +1,4 @@
-"""Pydantic's errors, said in an engineer's terms."""
+"""Words Pydantic's errors in an engineer's terms."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeVar
@@ -22,7 +22,9 @@ _EXPECTED = {
 }
 
 
-class ShapeError(NamedTuple):
+class SchemaError(NamedTuple):
+    """One of Pydantic's errors: its type, its place in the document, and what to tell the user."""
+
     kind: str
     path: Path
     fault: Fault | None
@@ -30,7 +32,7 @@ class ShapeError(NamedTuple):
 
 
 def validated(shape: type[Shape], raw: object, known: Sequence[Fault], noun: str) -> tuple[Shape | None, list[Fault]]:
-    """The document, or else all of its faults. `noun` is what to call the whole of it."""
+    """Validate a document, and return either it or all of its faults. `noun` is what to call the whole of it."""
     try:
         document = shape.model_validate(raw)
     except ValidationError as error:
@@ -38,17 +40,20 @@ def validated(shape: type[Shape], raw: object, known: Sequence[Fault], noun: str
     return None if known else document, list(known)
 
 
-def explain(shape: type[BaseModel], failure: ValidationError, known: Sequence[Fault], noun: str) -> list[ShapeError]:
+def explain(shape: type[BaseModel], failure: ValidationError, known: Sequence[Fault], noun: str) -> list[SchemaError]:
+    """Word each of Pydantic's errors, except those that repeat a `known` fault."""
     speller, named, found = Speller(), {fault["pointer"] for fault in known}, []
     for error in failure.errors(include_url=False)[:MOST_FAULTS]:
         path, keys = _follow(shape, error["loc"])
         is_known = error["type"] == "number" and pointer_to(*path) in named
-        found.append(ShapeError(error["type"], path, None if is_known else _describe(error, path, keys, speller, noun)))
+        found.append(
+            SchemaError(error["type"], path, None if is_known else _describe(error, path, keys, speller, noun))
+        )
     return found
 
 
 def _follow(shape: type[BaseModel], location: Path) -> tuple[Path, list[str]]:
-    """An error's place without the tags that Pydantic adds for unions, and the keys of the last object on the way."""
+    """Return an error's place without the tags that Pydantic adds for unions, and the keys of the last object."""
     schema: Any = shape.__pydantic_core_schema__
     definitions = {definition["ref"]: definition for definition in schema.get("definitions", ())}
     path: list[str | int] = []

@@ -1,4 +1,4 @@
-"""Supports."""
+"""Reads the supports: which freedoms they fix or spring, in which axes, and whether they can let go."""
 
 import numpy as np
 
@@ -8,12 +8,12 @@ from kingpost_engine.notation.dimensions import DEGREES, LENGTH, cos_sin
 from kingpost_engine.validation.member_geometry import axes_from, axes_in_plane, norm
 from kingpost_engine.validation.places import Path
 from kingpost_engine.validation.reader import ModelReader
-from kingpost_schemas.errors import pointer_to
 from kingpost_schemas.model import Support
 from kingpost_schemas.values import Dof
 
 
 def read_supports(reader: ModelReader) -> Supports:
+    """Check the model's supports and return them as arrays."""
     ids, freedoms = list(reader.model.supports), reader.freedoms
     nodes = reader.find("nodes", ids, lambda i: (("supports", ids[i]), "a support"))
     fixed, sprung = np.zeros((2, len(ids), freedoms.count), dtype=bool)
@@ -105,11 +105,6 @@ def _axes_in_space(reader: ModelReader, names: list[str], supports: list[Support
 
     x = directions("x")
     axes, parallel = axes_from(x / norm(x)[..., None], directions("y"))
-    reader.faults.add_where(
-        parallel | (norm(x) == 0),
-        lambda _, k: (
-            pointer_to("supports", names[k], "axes"),
-            f"axes x and y of the support at node '{names[k]}' must be two different directions",
-        ),
-    )
+    detail = "axes x and y of the support at node '{}' must be two different directions"
+    reader.faults.add_for_entries(parallel | (norm(x) == 0), "supports/{}/axes", names, detail)
     return axes
