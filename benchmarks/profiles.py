@@ -1,4 +1,4 @@
-"""Where the time of `kingpost.solve` goes, on the models whose targets it misses."""
+"""Where the time of `kingpost.solve` goes, step by step, on small, large and second-order models."""
 
 import cProfile
 import pstats

@@ -17,7 +17,7 @@ from benchmarks.measuring import duration
 from benchmarks.models import plane_frame_study, ten_bar_study
 from benchmarks.peers.bare_celery import no_op_worker
 from benchmarks.serving import Client, embedded_stack
-from kingpost_store.records import Work
+from kingpost_store import sql_tables
 from tests.harness.models import cantilever, is_cantilever_result
 
 CLIENTS, BULK, WAITS, CHECKED = 8, 250, 100, 50
@@ -97,7 +97,7 @@ def waits_beside_a_study(stack):
 
 def copy_jobs(stack, total):
     """Brings the stored jobs up to `total` with copies of one that has ended, result and all."""
-    columns = ", ".join(Work._fields[1:])
+    columns = ", ".join(column.name for column in sql_tables.work.c if column.name != "id")
     with closing(sqlite3.connect(stack.folder / "kingpost.db", timeout=60)) as database, database:
         [(have, original)] = database.execute("SELECT count(*), min(id) FROM work WHERE kind = 'job'")
         copies = [(f"job_{n:030x}", original) for n in range(have, total)]
@@ -130,7 +130,7 @@ def main():
     count = parser.parse_args().jobs
     with embedded_stack() as stack:
         print(f"bare Celery: {(bare := bare_rate(stack, count)):,.0f} no-op tasks a second")
-        rate(stack, in_bulk, BULK)  # starts the API's helper
+        rate(stack, in_bulk, BULK)  # starts the API's process pool
         for name, submit in (("each its own POST", one_by_one), (f"in bulk, {BULK} a request", in_bulk)):
             ours, spent = rate(stack, submit, count)
             print(f"{name}: {ours:,.0f} jobs a second, {ours / bare:.0%} of that\n  ms of CPU a job: {spent}")

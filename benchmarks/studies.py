@@ -69,7 +69,7 @@ def main():
     scale = parser.parse_args().scale
     with embedded_stack() as stack:
         _, seconds, _ = run_study(stack, ten_bar_study(10))
-        print(f"the first study, of 10 variants, which starts the API's helper: {duration(seconds)}")
+        print(f"the first study, of 10 variants, which starts the API's process pool: {duration(seconds)}")
         for name, build, solve, variants in STUDIES:
             request = build(int(variants * scale))
             rate, cpu_rate, rows = measure(stack, name, request)

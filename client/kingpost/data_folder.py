@@ -12,7 +12,7 @@ from kingpost_store.settings import SetupError
 
 
 def prepare_folder(folder: Path) -> None:
-    """Private to this user, since it holds models and webhook secrets."""
+    """Create the data folder, private to this user since it holds models and webhook secrets."""
     try:
         folder.mkdir(0o700, parents=True, exist_ok=True)
         (folder / "lock").touch()
@@ -21,17 +21,18 @@ def prepare_folder(folder: Path) -> None:
 
 
 def sqlite_url(folder: Path) -> str:
+    """Return the URL of the SQLite database in a data folder."""
     return URL.create("sqlite", database=str(folder.resolve() / "kingpost.db")).render_as_string()
 
 
 def open_database(url: str, *, migrate: bool) -> Database:
-    """A database that answers and is up to date."""
+    """Return a database that is up to date, migrating it first if `migrate`. Raise SetupError if it cannot be used."""
     database = Database(url)
     try:
         if not database.read(schema_is_current) and migrate:
             import kingpost_migrations  # Alembic is slow to load, and seldom needed
 
-            with closing(Database(url, patient=True)) as unhurried:
+            with closing(Database(url, no_timeout=True)) as unhurried:
                 unhurried.write(kingpost_migrations.upgrade)
         require_schema(database)
     except UnavailableError as error:

@@ -2,7 +2,6 @@
 
 import fcntl
 import http.client
-import logging
 import os
 import secrets
 import socket
@@ -16,28 +15,28 @@ from urllib.parse import urlsplit
 from kingpost.data_folder import open_database, prepare_folder, sqlite_url
 from kingpost_service.runtime import sockets
 from kingpost_store import keys
-from kingpost_store.doorbell import Doorbell
-from kingpost_store.logs import JsonFormatter
-from kingpost_store.settings import PREFIX, Settings, SetupError, variable
-from kingpost_worker.supervision import RESTARTING, StopSignals, Supervised, python_module
+from kingpost_store.broker import Broker
+from kingpost_store.logs import configure_logging
+from kingpost_store.settings import PREFIX, Settings, SetupError, variable_name
+from kingpost_worker.supervision import CHILDREN_KEEP_DYING, StopSignals, Supervised, python_module
 
 _TICK_SECONDS = 0.05
 _START_SECONDS = 120
-_MOST_DEATHS_AT_START = 6
 
 
 class EmbeddedStack:
-    """Entering starts the parts, and leaving drains and stops them. A database or Redis named in `environment` is
-    used in place of the embedded one."""
+    """Starts the processes on entering, and drains and stops them on leaving.
+
+    A database or Redis named in `environment` is used in place of the embedded one.
+    """
 
     def __init__(self, folder: Path, host: str, port: int, environment: Mapping[str, str]) -> None:
         self._folder, self._host, self._port = folder.resolve(), host, port
         self._settings = Settings.from_environment(environment)
         self._environment = {name: value for name, value in os.environ.items() if not name.startswith(PREFIX)}
-        self._environment |= {
-            name: environment[name] for name in map(variable, Settings.model_fields) if name in environment
-        }
-        self._parts: list[Supervised] = []
+        names = map(variable_name, Settings.model_fields)
+        self._environment |= {name: environment[name] for name in names if name in environment}
+        self._children: list[Supervised] = []
         self.log_path = self._folder / "kingpost.log"
         self.signals = StopSignals()
 
@@ -52,7 +51,7 @@ class EmbeddedStack:
             listener = cleanup.enter_context(sockets.bind(self._host, self._port))
             self.url = sockets.url_of(listener)
             self._log = cleanup.enter_context(self.log_path.open("a"))
-            self._send_own_logs_to(self._log)
+            configure_logging("warning", self._log)
             cleanup.callback(self._stop)
             self._start(database_url, listener)
             self._wait_until_ready()
@@ -63,13 +62,14 @@ class EmbeddedStack:
         self._cleanup.close()
 
     def supervise(self) -> None:
-        """Restarts whatever dies, until a signal arrives."""
+        """Restart any process that dies, until a signal arrives."""
         while not self.signals.count:
-            for part in self._parts:
-                part.keep_alive()
+            for child in self._children:
+                child.keep_alive()
             time.sleep(_TICK_SECONDS)
 
     def request(self, method: str, path: str, body: bytes | None = None, timeout: float = 5) -> tuple[int, bytes]:
+        """Send a request to the API, and return the response's status and body."""
         with closing(http.client.HTTPConnection(urlsplit(self.url).netloc, timeout=timeout)) as connection:
             connection.request(method, path, body)
             response = connection.getresponse()
@@ -82,17 +82,12 @@ class EmbeddedStack:
             message = f"Another Kingpost is using {self._folder}; stop it, or choose another folder with --data-dir."
             raise SetupError(message) from None
 
-    def _send_own_logs_to(self, log: IO[str]) -> None:
-        handler = logging.StreamHandler(log)
-        handler.setFormatter(JsonFormatter())
-        logging.basicConfig(handlers=[handler], force=True)
-
     def _start(self, database_url: str, listener: socket.socket) -> None:
         if self._settings.redis_url:
-            Doorbell(self._settings.redis_url)  # refuses a malformed URL here, rather than in a log
+            Broker(self._settings.redis_url)  # refuses a malformed URL here, rather than in a log
         redis_url = self._settings.redis_url or self._start_valkey()
-        self._environment |= {variable("database_url"): database_url, variable("redis_url"): redis_url}
-        self._add("worker", python_module("kingpost", "worker"))
+        self._environment |= {variable_name("database_url"): database_url, variable_name("redis_url"): redis_url}
+        self._add("worker", python_module("kingpost", "worker", "--max-failed-starts=3"))
         # The API inherits the socket, so connections wait for it rather than fail while it restarts.
         self._add("api", python_module("kingpost", "api", f"--fd={listener.fileno()}"), pass_fds=[listener.fileno()])
 
@@ -111,38 +106,35 @@ class EmbeddedStack:
     def _add(self, name: str, command: list[str], **options: Any) -> None:
         # Each has its own session, so that Ctrl-C reaches only this process, which stops them in order.
         options |= {"env": self._environment, "stdout": self._log, "stderr": self._log, "start_new_session": True}
-        self._parts.append(Supervised(name, command, **options))
+        self._children.append(Supervised(name, command, **options))
 
     def _wait_until_ready(self) -> None:
-        deadline, answer = time.monotonic() + _START_SECONDS, b"no answer"
-        earlier = self.log_path.stat().st_size
+        deadline, body = time.monotonic() + _START_SECONDS, b"no answer"
         while time.monotonic() < deadline:
             if self.signals.count:
                 raise KeyboardInterrupt
-            for part in self._parts:
-                if not part.running:
-                    last_words = self.log_path.read_bytes()[-2000:].decode(errors="replace").strip().rpartition("\n")[2]
-                    raise SetupError(f"The {part.name} did not start. Its last words: {last_words}")
-            with self.log_path.open("rb") as log:
-                log.seek(earlier)
-                if log.read().count(RESTARTING.encode()) >= _MOST_DEATHS_AT_START:
+            for child in self._children:
+                if child.exit_status == CHILDREN_KEEP_DYING:
                     raise SetupError(f"The worker's solvers keep dying as they start; {self.log_path} says why.")
+                if not child.running:
+                    last_line = self.log_path.read_bytes()[-2000:].decode(errors="replace").strip().rpartition("\n")[2]
+                    raise SetupError(f"The {child.name} did not start. Its last words: {last_line}")
             with suppress(OSError, http.client.HTTPException):
-                status, answer = self.request("GET", "/readyz")
+                status, body = self.request("GET", "/readyz")
                 if status == 200:
                     return
             time.sleep(2 * _TICK_SECONDS)
-        raise SetupError(f"The service was not ready after {_START_SECONDS} s; see {self.log_path}. {answer.decode()}")
+        raise SetupError(f"The service was not ready after {_START_SECONDS} s; see {self.log_path}. {body.decode()}")
 
     def _stop(self) -> None:
-        """The API and the worker drain while Valkey still runs. Each further signal is passed on, to hurry them."""
-        draining = [part for part in self._parts if part.name != "valkey"]
+        """Drain the API and the worker while Valkey still runs. Each further signal is passed on, to hurry them."""
+        draining = [child for child in self._children if child.name != "valkey"]
         deadline, passed_on = time.monotonic() + self._settings.drain_seconds + 5, -1
-        while any(part.running for part in draining) and time.monotonic() < deadline:
+        while any(child.running for child in draining) and time.monotonic() < deadline:
             if self.signals.count > passed_on:
                 passed_on = self.signals.count
-                for part in draining:
-                    part.terminate()
+                for child in draining:
+                    child.terminate()
             time.sleep(_TICK_SECONDS)
-        for part in reversed(self._parts):
-            part.kill()
+        for child in reversed(self._children):
+            child.kill()

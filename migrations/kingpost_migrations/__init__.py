@@ -13,13 +13,14 @@ _ADVISORY_LOCK = int.from_bytes(b"kingpost")
 
 
 def alembic_config(connection: Connection) -> Config:
+    """Return the configuration that runs Alembic's commands on this connection."""
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(Path(__file__).parent).replace("%", "%%"))
     return config
 
 
 def upgrade(connection: Connection) -> None:
-    """Brings the tables up to date, all or nothing. Of two that run at once, the second waits."""
+    """Bring the tables up to date, all or nothing. Of two upgrades that run at once, the second waits."""
     if connection.dialect.name == "sqlite":
         connection.exec_driver_sql("BEGIN IMMEDIATE")
     else:

@@ -9,34 +9,44 @@ from typing_extensions import TypedDict
 from kingpost_schemas import grading
 from kingpost_schemas.grading import Assignment, ExpectedAnswer, Grade, ProblemCheck
 from kingpost_schemas.http_errors import RefusalError
-from kingpost_schemas.jobs import Progress, Submission
+from kingpost_schemas.jobs import Submission, WorkStatus
 from kingpost_schemas.values import Part
 
 STUDENT_PATTERN = r"^[^\x00-\x1f\x7f]*[^\x00-\x20\x7f][^\x00-\x1f\x7f]*$"
-LONGEST_STUDENT_ID = 200
-MOST_STUDENTS = 5000
+MAX_STUDENT_ID_LENGTH = 200
+MAX_STUDENTS = 5000
 
-StudentId = Annotated[str, Field(max_length=LONGEST_STUDENT_ID, pattern=STUDENT_PATTERN)]
-Closure = Literal["past_due", "no_attempts_left"]
+StudentId = Annotated[str, Field(max_length=MAX_STUDENT_ID_LENGTH, pattern=STUDENT_PATTERN)]
+ClosedReason = Literal["past_due", "no_attempts_left"]
 
 
 class ClosedError(RefusalError):
+    """The problem is past due, or the student has no attempts left."""
+
     code, status = "closed", 409
 
 
 class ProblemChangedError(RefusalError):
+    """The answers may be for another version of the problem."""
+
     code, status = "problem_changed", 409
 
 
 class StillGradingError(RefusalError):
+    """The student must wait for an earlier submission's grade."""
+
     code, status = "still_grading", 409
 
 
 class NotRevealedError(RefusalError):
+    """The problem's `reveal` setting does not yet show this student the solution."""
+
     code, status = "not_revealed", 409
 
 
 class HasSubmissionsError(RefusalError):
+    """Deleting the problem would delete its grades too."""
+
     code, status = "has_submissions", 409
 
 
@@ -61,7 +71,7 @@ class StoredProblem(ProblemHeading):
 
 
 class ProblemPage(TypedDict):
-    """Problems, newest first."""
+    """One page of problems, newest first."""
 
     items: list[ProblemHeading]
     next_cursor: str | None
@@ -74,7 +84,7 @@ class StudentAssignment(Assignment):
     version: int
     student: str
     attempts_used: int
-    closed: Closure | None
+    closed: ClosedReason | None
     solution_revealed: bool
 
 
@@ -95,7 +105,7 @@ class Answers(Submission):
     answers: dict[str, Any] = Field(max_length=100)
 
 
-class GradedSubmission(Progress):
+class GradedSubmission(WorkStatus):
     """A submission. `result` is present once it is graded, if the request gave `wait`."""
 
     problem: str
@@ -105,7 +115,7 @@ class GradedSubmission(Progress):
 
 
 class SubmissionPage(TypedDict):
-    """Submissions, newest first."""
+    """One page of submissions, newest first."""
 
     items: list[GradedSubmission]
     next_cursor: str | None
@@ -121,7 +131,7 @@ class ClassSubmissions(TypedDict):
 class Roster(Part):
     """Students to make keys for."""
 
-    students: list[StudentId] = Field(min_length=1, max_length=MOST_STUDENTS)
+    students: list[StudentId] = Field(min_length=1, max_length=MAX_STUDENTS)
 
 
 class StudentKey(TypedDict):

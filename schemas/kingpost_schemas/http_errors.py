@@ -15,7 +15,7 @@ class Limit(TypedDict):
 
 
 class Failure(TypedDict):
-    """What went wrong: a stable code, a sentence with the cause and the mend, and every fault found."""
+    """What went wrong: a stable code, a sentence with the cause and the remedy, and every fault found."""
 
     code: str
     detail: str
@@ -40,38 +40,56 @@ class RefusalError(KingpostError):
 
 
 class UnauthorizedError(RefusalError):
+    """The API key is missing, unknown or revoked."""
+
     code, status = "unauthorized", 401
 
 
 class ForbiddenError(RefusalError):
+    """The caller is known, but may not do this."""
+
     code, status = "forbidden", 403
 
 
 class NotFoundError(RefusalError):
+    """There is no such thing, or it is another tenant's."""
+
     code, status = "not_found", 404
 
 
 class NotFinishedError(RefusalError):
+    """The work is still queued or running."""
+
     code, status = "not_finished", 409
 
 
 class AlreadyFinishedError(RefusalError):
+    """The work has ended, so it cannot be cancelled."""
+
     code, status = "already_finished", 409
 
 
 class NoResultError(RefusalError):
+    """The work failed or was cancelled, so it has no result."""
+
     code, status = "no_result", 409
 
 
 class UnsupportedEncodingError(RefusalError):
+    """The body is compressed with something other than gzip."""
+
     code, status = "unsupported_encoding", 415
 
 
 class InvalidRequestError(RefusalError):
+    """The request has faults outside its model."""
+
     code, status = "invalid_request", 422
 
 
 class IdempotencyKeyReusedError(RefusalError):
+    """The idempotency key was used for a different request."""
+
     code, status = "idempotency_key_reused", 422
 
 
@@ -91,16 +109,23 @@ class LimitError(RefusalError):
         self.limit = limit
 
     def to_dict(self, prefix: str = "") -> dict[str, Any]:
+        """Return the error as a document, with the limit that was passed."""
         return super().to_dict(prefix) | ({"limit": self.limit} if self.limit else {})
 
 
 class TooLargeError(LimitError):
+    """The body, or the memory needed to read it, is past a limit."""
+
     code, status = "too_large", 413
 
 
 class RateLimitedError(LimitError):
+    """The tenant is sending requests too often."""
+
     code, status = "rate_limited", 429
 
 
 class QueueFullError(LimitError):
+    """The tenant has too much work queued."""
+
     code, status = "queue_full", 429

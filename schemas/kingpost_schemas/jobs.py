@@ -12,7 +12,7 @@ from kingpost_schemas.result import Result, ResultWarning
 from kingpost_schemas.values import Part
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
-MOST_JOBS_IN_BULK = 1000
+MAX_JOBS_IN_BULK = 1000
 
 
 class Webhook(Part):
@@ -22,7 +22,7 @@ class Webhook(Part):
 
 
 class Submission(Part):
-    """What any request for work may carry."""
+    """The fields that any request for work may carry."""
 
     webhook: Webhook | None = None
     metadata: dict[str, Any] | None = None
@@ -38,11 +38,11 @@ class JobRequest(Submission):
 class BulkRequest(Part):
     """Unrelated models to solve, each as a job of its own."""
 
-    jobs: list[JobRequest] = Field(min_length=1, max_length=MOST_JOBS_IN_BULK)
+    jobs: list[JobRequest] = Field(min_length=1, max_length=MAX_JOBS_IN_BULK)
 
 
-class Progress(TypedDict):
-    """What the service says of any kind of work."""
+class WorkStatus(TypedDict):
+    """The fields that the service reports for every kind of work."""
 
     id: str
     status: Status
@@ -64,7 +64,7 @@ class JobSize(TypedDict):
     unknowns: int
 
 
-class Job(Progress):
+class Job(WorkStatus):
     """A job. `result` is present once it has succeeded, if the request gave `wait`.
 
     `warnings` are those of an uploaded file, if it has any. The result repeats them.

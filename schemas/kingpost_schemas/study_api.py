@@ -2,7 +2,7 @@
 
 from typing_extensions import TypedDict
 
-from kingpost_schemas.jobs import Progress, Submission
+from kingpost_schemas.jobs import Submission, WorkStatus
 from kingpost_schemas.result import ResultWarning
 from kingpost_schemas.study import StudyDefinition, StudySummary
 
@@ -12,14 +12,14 @@ class StudyRequest(StudyDefinition, Submission):
 
 
 class StudyProgress(TypedDict):
-    """In variants. `seconds_left` is an estimate: null before there is one, and after a failure or a cancel."""
+    """Progress in variants. `seconds_left` is an estimate: null before there is one, and after a failure or cancel."""
 
     done: int
     total: int
     seconds_left: float | None
 
 
-class Study(Progress):
+class Study(WorkStatus):
     """A study. It succeeds when every variant has a row, even one that holds an error."""
 
     title: str | None

@@ -1,4 +1,4 @@
-"""The application: routers, error handling and CORS."""
+"""The FastAPI application: its routers, error handling and CORS."""
 
 import asyncio
 from collections.abc import AsyncIterator
@@ -20,7 +20,7 @@ from kingpost_service.web import api_docs
 from kingpost_service.web import routes as page_routes
 from kingpost_service.webhooks import routes as webhook_routes
 
-# The busiest first: routes are tried in order.
+# The busiest come first: routes are tried in order.
 ROUTERS = (
     job_routes.router,
     study_routes.router,
@@ -38,9 +38,11 @@ ROUTERS = (
 
 
 def create_app(resources: Resources) -> FastAPI:
+    """Build the application. It closes `resources` when it shuts down."""
+
     @asynccontextmanager
     async def lifespan(_app: FastAPI) -> AsyncIterator[None]:
-        listener = asyncio.create_task(resources.waiting.listen())
+        listener = asyncio.create_task(resources.long_polls.listen())
         yield
         listener.cancel()
         await asyncio.wait([listener], timeout=1)

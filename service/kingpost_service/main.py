@@ -16,12 +16,12 @@ logger = logging.getLogger(__name__)
 
 
 def run_api(settings: Settings, listener: socket.socket) -> None:
-    """Serves on a bound socket until it is signalled, then finishes the requests under way."""
+    """Serve on a bound socket until a signal arrives, then finish the requests under way."""
     resources = Resources(settings, loopback=is_loopback(listener.getsockname()[0]))
 
     class Server(uvicorn.Server):
         async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
-            resources.waiting.close()
+            resources.long_polls.close()
             await super().shutdown(sockets)
 
     config = uvicorn.Config(

@@ -1,1 +1,1 @@
-"""What the API and the workers share: settings, tables, every change of state, and the Redis doorbell."""
+"""What the API and the workers share: settings, the database, every change of state, and the Redis broker."""

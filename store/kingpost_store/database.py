@@ -10,16 +10,16 @@ from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, inspe
 
 from kingpost_schemas.http_errors import UnavailableError
 from kingpost_store.settings import SetupError
-from kingpost_store.tables import REVISION
+from kingpost_store.sql_tables import REVISION
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
 POOL_SIZE = 8
 _TIMEOUT_SECONDS = 10
-# SQLSTATE classes that say "not now" rather than "not this": connection, transaction state, authorisation,
-# no such database, deadlock, resources, lock timeout, shutdown, I/O.
-_PASSING_STATES = ("08", "25", "28", "3D", "40", "53", "55", "57", "58")
+# SQLSTATE classes that mean an outage rather than a bad statement: connection, transaction state,
+# authorisation, no such database, deadlock, resources, lock timeout, shutdown, I/O.
+_TRANSIENT_STATES = ("08", "25", "28", "3D", "40", "53", "55", "57", "58")
 logger = logging.getLogger(__name__)
 
 
@@ -27,30 +27,32 @@ class Database:
     """Runs store functions, which take a connection first. Raises UnavailableError while the database is down.
 
     With `durable` off, SQLite skips the flush after each commit. A power cut may then undo the last commits, which
-    suits a worker: its work is simply done again. `patient` lets a statement take as long as it needs, as a
+    suits a worker: its work is simply done again. `no_timeout` lets a statement take as long as it needs, as a
     migration may.
     """
 
-    def __init__(self, url: str, *, durable: bool = True, patient: bool = False) -> None:
+    def __init__(self, url: str, *, durable: bool = True, no_timeout: bool = False) -> None:
         parsed = _parse(url)
         self._is_sqlite = parsed.get_backend_name() == "sqlite"
-        timeout = None if patient else _TIMEOUT_SECONDS
+        timeout = None if no_timeout else _TIMEOUT_SECONDS
         self._engine = _sqlite_engine(parsed, durable) if self._is_sqlite else _postgres_engine(parsed, timeout)
         driver = self._engine.dialect.loaded_dbapi
         self._outages = (OSError, exc.TimeoutError, driver.InterfaceError, driver.OperationalError)
 
     def read(self, query: Callable[Concatenate[Connection, P], T], /, *args: P.args, **kwargs: P.kwargs) -> T:
+        """Return `query(connection, ...)`, which must change nothing."""
         return self._run(lambda connection: query(connection, *args, **kwargs), writing=False)
 
     def write(self, change: Callable[Concatenate[Connection, P], T], /, *args: P.args, **kwargs: P.kwargs) -> T:
-        """Runs `change` in one transaction."""
+        """Return `change(connection, ...)`, run in one transaction."""
         return self._run(lambda connection: change(connection, *args, **kwargs), writing=True)
 
     def close(self) -> None:
+        """Close the pooled connections."""
         self._engine.dispose()
 
     def _run(self, action: Callable[[Connection], T], writing: bool) -> T:
-        def attempt(connection: Connection) -> T:
+        def run_once(connection: Connection) -> T:
             if not self._is_sqlite:  # saves a read two round trips; SQLAlchemy's own switch would add as many
                 driver_connection: Any = connection.connection.dbapi_connection
                 driver_connection.autocommit = not writing
@@ -59,40 +61,43 @@ class Database:
         try:
             with self._engine.connect() as connection:
                 try:
-                    answer = attempt(connection)
+                    result = run_once(connection)
                 except Exception as error:
                     if not _is_dropped_connection(error):
                         raise
                     # A pooled connection from before a restart. Nothing was committed, so one more try is safe.
                     connection.invalidate()
                     connection.rollback()
-                    answer = attempt(connection)
+                    result = run_once(connection)
                 if writing:
                     connection.commit()
-                return answer
+                return result
         except Exception as error:
             # SQLAlchemy wraps a driver's error in one of several classes, or in none, according to where it arose.
             cause = _unwrapped(error)
-            if isinstance(cause, self._outages) or _sqlstate(cause).startswith(_PASSING_STATES):
+            if isinstance(cause, self._outages) or _sqlstate(cause).startswith(_TRANSIENT_STATES):
                 raise UnavailableError("The database is not answering; try again shortly.") from cause
             raise
 
 
 def cause_of(error: UnavailableError) -> str:
-    """The driver's own words for an outage, for logs and operators."""
+    """Return the driver's own words for an outage, for logs and operators."""
     cause = error.__cause__ or error
     return str(_server_report(cause).get("M", cause))
 
 
 def schema_is_current(connection: Connection) -> bool:
-    """A later schema counts too: migrations only add, so that old processes run on during an upgrade."""
+    """Return whether the tables are up to date.
+
+    A later revision counts too: migrations only add, so that old processes run on during an upgrade.
+    """
     if not inspect(connection).has_table("alembic_version"):
         return False
     return bool((connection.scalar(text("SELECT version_num FROM alembic_version")) or "") >= REVISION)
 
 
 def require_schema(database: Database) -> None:
-    """Refuses a database that needs migrating. One that is down passes, since it may come up at any moment."""
+    """Refuse a database that needs migrating. One that is down passes, since it may come up at any moment."""
     try:
         if not database.read(schema_is_current):
             raise SetupError("The database's tables are missing or out of date; run `kingpost migrate`.")
@@ -161,7 +166,7 @@ def _postgres_engine(url: URL, timeout: float | None) -> Engine:
 
 
 def _tls(mode: str, root_certificate: str | None) -> ssl.SSLContext | bool | None:
-    """libpq's `sslmode` in pg8000's terms. As in libpq, a root certificate makes `require` verify."""
+    """Translate libpq's `sslmode` for pg8000. As in libpq, a root certificate makes `require` verify."""
     unverified = {"disable": False, "prefer": None, "require": True}
     if mode in unverified and not root_certificate:
         return unverified[mode]

@@ -11,7 +11,7 @@ from sqlalchemy import Connection, insert, select, update
 
 from kingpost_schemas.webhooks import DeliveryAttempt, DeliveryStatus
 from kingpost_store.records import Work, new_id, now, to_json
-from kingpost_store.tables import deliveries, delivery_attempts
+from kingpost_store.sql_tables import deliveries, delivery_attempts
 
 
 class Delivery(NamedTuple):
@@ -43,8 +43,8 @@ COLUMNS = deliveries.c[Delivery._fields]
 _INSERT = insert(deliveries)
 
 
-def owe(connection: Connection, ended: Work) -> None:
-    """Records the event for work that has just ended, if it asked for one. Its body is fixed from here on."""
+def create_for(connection: Connection, ended: Work) -> None:
+    """Record the event for work that has just ended, if it has a webhook. The event's body never changes."""
     if not (url := ended.webhook_url):
         return
     data = ended.describe()
@@ -57,15 +57,18 @@ def owe(connection: Connection, ended: Work) -> None:
     connection.execute(_INSERT, row._asdict())
 
 
-def due(connection: Connection, busy_urls: Collection[str], busy_receivers: Collection[str], most: int) -> list[Due]:
+def find_due(
+    connection: Connection, busy_urls: Collection[str], busy_receivers: Collection[str], limit: int
+) -> list[Due]:
+    """Return the deliveries that are due, oldest first, except those to busy URLs and receivers."""
     waiting = select(*deliveries.c[Due._fields]).where(
         deliveries.c.due_at <= now(), deliveries.c.url.not_in(busy_urls), deliveries.c.receiver.not_in(busy_receivers)
     )
-    return [Due(*row) for row in connection.execute(waiting.order_by(deliveries.c.due_at).limit(most))]
+    return [Due(*row) for row in connection.execute(waiting.order_by(deliveries.c.due_at).limit(limit))]
 
 
 def claim(connection: Connection, ids: Sequence[str], lease_seconds: float) -> list[Delivery]:
-    """Takes those that no other courier has taken. If this one dies, they fall due again."""
+    """Lease the deliveries that no other sender has. If this sender dies, they fall due again."""
     still_due = deliveries.c.due_at <= now()
     free = select(deliveries.c.id).where(deliveries.c.id.in_(ids), still_due).with_for_update(skip_locked=True)
     taking = update(deliveries).where(deliveries.c.id.in_(free), still_due).returning(*COLUMNS)
@@ -76,22 +79,23 @@ def claim(connection: Connection, ids: Sequence[str], lease_seconds: float) -> l
 def record(
     connection: Connection, held: Delivery, attempt: DeliveryAttempt, status: DeliveryStatus, due_at: datetime | None
 ) -> None:
-    """Logs an attempt, and applies its verdict unless a later attempt has been claimed since."""
+    """Log an attempt, and set the delivery's status and due time unless a later attempt has been claimed since."""
     this = deliveries.c.id == held.id
-    changes = {"status": status, "due_at": due_at, "failures": held.failures + (status != "delivered")}
+    failures = held.failures if status == "delivered" else held.failures + 1
+    changes = {"status": status, "due_at": due_at, "failures": failures}
     connection.execute(update(deliveries).where(this, deliveries.c.attempt == held.attempt).values(changes))
     if connection.scalar(select(deliveries.c.id).where(this).with_for_update()):
         connection.execute(insert(delivery_attempts), {"delivery_id": held.id, "attempt": held.attempt, **attempt})
 
 
 def redeliver(connection: Connection, delivery_id: str) -> None:
-    """Makes it due now with a fresh schedule, and fences off any attempt that is under way."""
+    """Make a delivery due now, with a fresh schedule. An attempt that is under way can no longer change it."""
     changes = {"status": "pending", "due_at": now(), "failures": 0, "attempt": deliveries.c.attempt + 1}
     connection.execute(update(deliveries).where(deliveries.c.id == delivery_id).values(changes))
 
 
 def describe(connection: Connection, found: Sequence[Delivery]) -> list[dict[str, Any]]:
-    """The public form of each, with its log."""
+    """Return each delivery as the API shows it, with its attempts."""
     log = delivery_attempts.c
     entries = select(log.delivery_id, log.at, log.seconds, log.response_status, log.error).order_by(log.attempt)
     attempts = defaultdict(list)

@@ -1,4 +1,4 @@
-"""Where a webhook may go. The API checks what a URL shows; the courier checks what its host resolves to."""
+"""Where a webhook may go. The API checks what a URL shows, and the sender checks what its host resolves to."""
 
 import re
 import socket
@@ -36,11 +36,12 @@ class Destination(NamedTuple):
 
 
 def allowed_networks(settings: Settings, keyless: bool) -> tuple[Network, ...]:
-    """Without keys, every caller is already on this machine, so a receiver may be too."""
+    """Return the private networks that webhooks may reach. Without API keys, callers are local, so loopback is one."""
     return (*settings.webhook_allowed_networks, *(LOOPBACK if keyless else ()))
 
 
 def parse(url: str) -> Destination:
+    """Take a webhook's URL apart, or raise RefusedDestinationError."""
     if not re.fullmatch(r"[!-\[\]-~]+", url):
         raise RefusedDestinationError("the URL should be ASCII without spaces or backslashes; percent-encode the rest")
     try:
@@ -60,14 +61,14 @@ def parse(url: str) -> Destination:
 
 
 def check_url(url: str, allowed: Sequence[Network]) -> None:
-    """Refuses all that can be refused without asking DNS."""
+    """Raise RefusedDestinationError for any URL that can be refused without asking DNS."""
     host = parse(url).host
     is_localhost = host.rstrip(".").rpartition(".")[2] == "localhost"
     checked_addresses(host, allowed, lambda _name: ["127.0.0.1"] if is_localhost else [])
 
 
 def checked_addresses(host: str, allowed: Sequence[Network], resolve: Resolver) -> list[str]:
-    """Resolves once, and returns the addresses that may be connected to. Refuses a host that has only others."""
+    """Resolve a host once, and return the addresses that may be connected to. Refuse a host that has only others."""
     literal = _literal(host)
     addresses = [literal] if literal else [ip_address(address) for address in resolve(host)]
     permitted = [str(address) for address in addresses if _is_permitted(address, allowed)]
@@ -80,7 +81,7 @@ def checked_addresses(host: str, allowed: Sequence[Network], resolve: Resolver) 
 
 
 def _literal(host: str) -> Address | None:
-    """Also reads the old spellings that resolvers accept, such as 0x7f.1 and 2130706433."""
+    """Return a host as an IP address if it is one, even in an old spelling such as 0x7f.1 or 2130706433."""
     try:
         return IPv6Address(host) if ":" in host else IPv4Address(socket.inet_aton(host.removesuffix(".")))
     except (OSError, ValueError):

@@ -8,7 +8,7 @@ import orjson
 from sqlalchemy import Connection, bindparam, insert, select
 
 from kingpost_schemas.http_errors import UnavailableError
-from kingpost_store.tables import documents
+from kingpost_store.sql_tables import documents
 
 FORMAT_VERSION = 1
 PIECE_BYTES = 2**20
@@ -25,6 +25,7 @@ class Piece(NamedTuple):
     data: bytes
 
     def unpack(self) -> bytes:
+        """Return the piece's bytes, decompressed."""
         if self.format_version > FORMAT_VERSION:
             raise UnavailableError("This document was stored by a later version of Kingpost; finish the upgrade.")
         return zlib.decompress(self.data) if self.encoding == "zlib" else self.data
@@ -42,6 +43,7 @@ _ONE_PIECE = _ALL_PIECES.where(documents.c.number == bindparam("number"))
 
 
 def pack(data: bytes, *, compress: bool = True) -> Document:
+    """Split bytes into pieces to store, compressing them unless they are short."""
     starts = range(0, max(len(data), 1), PIECE_BYTES)
     pieces = (data[start : start + PIECE_BYTES] for start in starts)
     encoding = "zlib" if compress and len(data) >= _WORTH_COMPRESSING else "plain"
@@ -52,6 +54,7 @@ def pack(data: bytes, *, compress: bool = True) -> Document:
 
 
 def unpack(document: Document) -> bytes:
+    """Join a document's pieces back into its bytes."""
     return b"".join(piece.unpack() for piece in document)
 
 
@@ -63,8 +66,13 @@ def parse(document: Document) -> Any:
         raise MemoryError from error
 
 
+def approximate_size(document: Document) -> int:
+    """Return an upper bound on a document's size in bytes, unpacking only its first piece."""
+    return len(document[0].unpack()) * len(document)
+
+
 def save(connection: Connection, owners: Iterable[tuple[str, Mapping[str, Document]]]) -> None:
-    """Stores the named documents of each work id."""
+    """Store the named documents of each work id."""
     rows = [
         {"work_id": work_id, "name": name, **piece._asdict()}
         for work_id, named in owners
@@ -76,10 +84,11 @@ def save(connection: Connection, owners: Iterable[tuple[str, Mapping[str, Docume
 
 
 def load(connection: Connection, work_id: str, name: str) -> Document:
-    """Empty if there is no such document."""
+    """Return all the pieces of a document, or none if there is no such document."""
     return [Piece(*row) for row in connection.execute(_ALL_PIECES, {"work_id": work_id, "name": name})]
 
 
 def load_piece(connection: Connection, work_id: str, name: str, number: int) -> Piece | None:
+    """Return one piece of a document, or None if there is no such piece."""
     row = connection.execute(_ONE_PIECE, {"work_id": work_id, "name": name, "number": number}).first()
     return Piece(*row) if row else None

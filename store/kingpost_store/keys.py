@@ -12,7 +12,7 @@ from sqlalchemy import Connection, Row, func, insert, select, update
 
 from kingpost_store import tenants
 from kingpost_store.records import now
-from kingpost_store.tables import api_keys
+from kingpost_store.sql_tables import api_keys
 
 # How long an API process trusts what it last read about keys.
 CACHE_SECONDS = 0.5
@@ -43,7 +43,7 @@ def _key(row: Row[Any]) -> Key:
 def create(
     connection: Connection, tenant: str, name: str, scopes: Collection[str], student: str | None = None
 ) -> tuple[Key, str]:
-    """Returns the key and its token, which cannot be had again."""
+    """Create a key. Return it and its token, which is not stored and cannot be had again."""
     key = Key(f"kp_{secrets.token_hex(6)}", tenant, name, tuple(dict.fromkeys(scopes)), now(), None, student)
     token = f"{key.id}_{secrets.token_hex(32)}"
     tenants.ensure(connection, tenant)
@@ -52,6 +52,7 @@ def create(
 
 
 def authenticate(connection: Connection, token: str) -> Key | None:
+    """Return the key that a token belongs to, or None if it is unknown or revoked."""
     if not (match := _TOKEN.fullmatch(token)):
         return None
     row = connection.execute(select(api_keys).where(api_keys.c.id == match[1])).first()
@@ -59,17 +60,17 @@ def authenticate(connection: Connection, token: str) -> Key | None:
 
 
 def list_all(connection: Connection) -> list[Key]:
+    """Return the keys of every tenant, oldest first, revoked ones included."""
     return [_key(row) for row in connection.execute(select(api_keys).order_by(api_keys.c.created_at))]
 
 
 def revoke(connection: Connection, key_id: str) -> bool:
-    """False if there is no such key."""
+    """Revoke a key. Return False if there is no such key."""
     revoked_at = func.coalesce(api_keys.c.revoked_at, now())
-    return bool(
-        connection.execute(update(api_keys).where(api_keys.c.id == key_id).values(revoked_at=revoked_at)).rowcount
-    )
+    revoking = update(api_keys).where(api_keys.c.id == key_id).values(revoked_at=revoked_at)
+    return connection.execute(revoking).rowcount > 0
 
 
 def none_exist(connection: Connection) -> bool:
-    """Revoked keys count, so that revoking the last one does not throw the service open."""
+    """Return whether no key was ever made. Revoked keys count, so revoking the last one does not open the service."""
     return connection.scalar(select(api_keys.c.id).limit(1)) is None

@@ -3,6 +3,7 @@
 import logging
 import sys
 from datetime import UTC, datetime
+from typing import IO
 
 import orjson
 
@@ -10,7 +11,10 @@ _STANDARD = {*vars(logging.makeLogRecord({})), "message", "color_message", "data
 
 
 class JsonFormatter(logging.Formatter):
+    """Formats each log record as one line of JSON."""
+
     def format(self, record: logging.LogRecord) -> str:
+        """Return the record's standard fields, its `extra` fields and any traceback as JSON."""
         line = {
             "time": datetime.fromtimestamp(record.created, UTC),
             "level": record.levelname.lower(),
@@ -23,9 +27,9 @@ class JsonFormatter(logging.Formatter):
         return orjson.dumps(line, default=str, option=orjson.OPT_UTC_Z).decode()
 
 
-def configure_logging(level: str) -> None:
-    """Sends this process's logs to standard error: Kingpost's at `level`, and its libraries' warnings."""
-    handler = logging.StreamHandler()
+def configure_logging(level: str, stream: IO[str] | None = None) -> None:
+    """Send this process's logs to `stream` or standard error: Kingpost's at `level`, and its libraries' warnings."""
+    handler = logging.StreamHandler(stream)
     handler.setFormatter(JsonFormatter())
     logging.basicConfig(level=logging.ERROR if level == "error" else logging.WARNING, handlers=[handler], force=True)
     logging.captureWarnings(True)

@@ -8,7 +8,7 @@ from sqlalchemy import Connection, delete, insert, select, update
 
 from kingpost_schemas.http_errors import NotFoundError, UnavailableError
 from kingpost_store.records import new_id, now
-from kingpost_store.tables import problem_versions, problems
+from kingpost_store.sql_tables import problem_versions, problems
 
 FORMAT_VERSION = 1
 
@@ -31,7 +31,7 @@ class Draft(NamedTuple):
 
 
 class Version(NamedTuple):
-    """All that is needed to deal and grade a variant. Never for a student's eyes."""
+    """All that is needed to make and grade a student's variant. It must never be shown to a student."""
 
     problem_id: str
     version: int
@@ -44,27 +44,28 @@ COLUMNS = problems.c[Heading._fields]
 
 
 def create(connection: Connection, tenant: str, draft: Draft) -> Heading:
+    """Store a new problem as version 1, with a new secret from which its variants are drawn."""
     heading = Heading(new_id("problem"), draft.title, 1, now())
     connection.execute(insert(problems), heading._asdict() | {"tenant": tenant, "secret": secrets.token_hex(32)})
     return _add_version(connection, heading, draft)
 
 
 def revise(connection: Connection, problem_id: str, draft: Draft) -> Heading:
-    return _add_version(
-        connection, _changed(connection, problem_id, version=problems.c.version + 1, title=draft.title), draft
-    )
+    """Store a draft as the problem's next version."""
+    heading = _update(connection, problem_id, version=problems.c.version + 1, title=draft.title)
+    return _add_version(connection, heading, draft)
 
 
 def lock(connection: Connection, problem_id: str) -> Heading:
-    """Until the commit, nobody else edits the problem or submits to it. An UPDATE locks in SQLite too."""
-    return _changed(connection, problem_id, version=problems.c.version)
+    """Keep others from editing the problem or submitting to it until the commit. An UPDATE locks in SQLite too."""
+    return _update(connection, problem_id, version=problems.c.version)
 
 
 def load(connection: Connection, problem_id: str, version: int) -> Version:
+    """Return one version of a problem, or raise NotFoundError."""
     own = problem_versions.c
-    query = select(problems.c.secret, own.format_version, own.document, own.checked).join_from(
-        problems, problem_versions
-    )
+    columns = problems.c.secret, own.format_version, own.document, own.checked
+    query = select(*columns).join_from(problems, problem_versions)
     row = connection.execute(query.where(problems.c.id == problem_id, own.version == version)).first()
     if row is None:
         raise NotFoundError(f"The problem has no version {version}.")
@@ -74,10 +75,11 @@ def load(connection: Connection, problem_id: str, version: int) -> Version:
 
 
 def remove(connection: Connection, problem_id: str) -> None:
+    """Delete a problem and all its versions. Its submissions must be deleted first."""
     connection.execute(delete(problems).where(problems.c.id == problem_id))
 
 
-def _changed(connection: Connection, problem_id: str, **changes: object) -> Heading:
+def _update(connection: Connection, problem_id: str, **changes: object) -> Heading:
     changing = update(problems).where(problems.c.id == problem_id).values(changes).returning(*COLUMNS)
     if (row := connection.execute(changing).first()) is None:
         raise NotFoundError("The problem has just been deleted.")

@@ -16,20 +16,30 @@ ID_PATTERN = r"^[a-z]{1,16}_[0-9a-f]{30}$"
 
 
 def now() -> datetime:
+    """Return the current time in UTC."""
     return datetime.now(UTC)
 
 
 def new_id(prefix: str) -> str:
-    """Sorts by time of creation, so that ids serve as paging cursors, and cannot be guessed."""
+    """Return an id that cannot be guessed, and that sorts by time of creation so that it can be a paging cursor."""
     return f"{prefix}_{time.time_ns() // 1000:014x}{secrets.token_hex(8)}"
 
 
 def to_json(document: object) -> bytes:
+    """Return a value as JSON, with times in UTC ending in Z."""
     return orjson.dumps(document, option=orjson.OPT_UTC_Z)
 
 
+class Origin(NamedTuple):
+    """Who submits work, and under which idempotency key. `keyless` means that the service has no API keys."""
+
+    tenant: str
+    keyless: bool
+    idempotency_key: str | None
+
+
 class Claim(NamedTuple):
-    """The right to finish one attempt at a unit of work. A later attempt makes it worthless."""
+    """The right to finish one attempt at a unit of work. It lapses when a later attempt starts."""
 
     id: str
     attempt: int
@@ -52,7 +62,7 @@ class Work(NamedTuple):
     webhook_url: str | None = None
     idempotency_key: str | None = None
     request_digest: str | None = None
-    rung_at: datetime | None = None
+    enqueued_at: datetime | None = None
     lease_until: datetime | None = None
     started_at: datetime | None = None
     finished_at: datetime | None = None
@@ -60,14 +70,16 @@ class Work(NamedTuple):
 
     @property
     def claim(self) -> Claim:
+        """The claim of the current attempt."""
         return Claim(self.id, self.attempt)
 
     @property
     def error_code(self) -> str:
+        """The code of the error that the work failed with, or ""."""
         return str(orjson.loads(self.error)["code"]) if self.error else ""
 
     def describe(self) -> dict[str, Any]:
-        """The public form, for `to_json`. Stored JSON is spliced in without being parsed."""
+        """Return the work as the API shows it, for `to_json`. Stored JSON is spliced in without being parsed."""
         details = orjson.loads(self.details)
         if progress := details.get("progress"):
             progress["seconds_left"] = self._seconds_left(progress["done"], progress["total"])
@@ -85,11 +97,12 @@ class Work(NamedTuple):
         }
 
     def log_fields(self) -> dict[str, Any]:
+        """Return the fields that identify this attempt in a log line."""
         study = {"study": self.study_id} if self.study_id else {}
         return {"id": self.id, "tenant": self.tenant, "attempt": self.attempt, **study}
 
     def _seconds_left(self, done: int, total: int) -> float | None:
-        """At the pace so far."""
+        """Estimate the time left from the pace so far."""
         if self.status == "running" and self.started_at and done:
             return round(max(0.0, (now() - self.started_at).total_seconds()) * (total - done) / done, 1)
         return 0.0 if self.status == "succeeded" else None

@@ -77,29 +77,30 @@ class Settings(BaseModel):
 
     @classmethod
     def from_environment(cls, environment: Mapping[str, str] = os.environ) -> Self:
-        """An empty variable counts as unset, which is how Compose passes one that is missing."""
+        """Read the settings. An empty variable counts as unset, which is how Compose passes one that is missing."""
         given = {name.removeprefix(PREFIX).lower(): v for name, v in environment.items() if name.startswith(PREFIX)}
         # Not an error: Kubernetes adds variables such as KINGPOST_PORT for any service named kingpost.
         for name in given.keys() - cls.model_fields.keys() - {"url", "api_key"}:  # those two are the client's
             close = difflib.get_close_matches(name, cls.model_fields, n=1)
-            hint = f"; did you mean {variable(close[0])}?" if close else "."
-            logger.warning("%s is not a setting and has no effect%s", variable(name), hint)
+            hint = f"; did you mean {variable_name(close[0])}?" if close else "."
+            logger.warning("%s is not a setting and has no effect%s", variable_name(name), hint)
         try:
             return cls.model_validate({name: v for name, v in given.items() if v and name in cls.model_fields})
         except ValidationError as error:
-            faults = (f"{variable(str(fault['loc'][0]))}: {fault['msg']}." for fault in error.errors())
+            faults = (f"{variable_name(str(fault['loc'][0]))}: {fault['msg']}." for fault in error.errors())
             raise SetupError(" ".join(faults)) from None
 
     def limit(self, name: str) -> Limit:
+        """Return a setting as the `limit` field of an error."""
         return Limit(name=name, value=getattr(self, name))
 
 
-def variable(name: str) -> str:
-    """The environment variable of a setting."""
+def variable_name(name: str) -> str:
+    """Return the name of a setting's environment variable."""
     return PREFIX + name.upper()
 
 
 def thread_variables(count: int) -> dict[str, str]:
-    """The environment that gives BLAS and the sparse solver this many threads. It is read once, as NumPy loads."""
+    """Return the environment that gives BLAS and the sparse solver this many threads. Set it before NumPy loads."""
     names = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
     return dict.fromkeys(names, str(count))

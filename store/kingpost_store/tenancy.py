@@ -1,26 +1,28 @@
-"""The one door from a caller to stored rows. Whatever belongs to another tenant does not exist."""
+"""Reading rows on a tenant's behalf. Another tenant's rows are never found."""
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from sqlalchemy import ColumnElement, Connection, Table, bindparam, func, select
 
 from kingpost_schemas.http_errors import NotFoundError
-from kingpost_store import deliveries, problems, students, tables, transitions
+from kingpost_store import deliveries, problems, sql_tables, submissions, transitions
 from kingpost_store.records import ID_PATTERN, Work
+from kingpost_store.sql_tables import work
 
 Record = TypeVar("Record", bound=tuple[Any, ...])
+Filters = Sequence[ColumnElement[bool]]
 
 
-@dataclass(frozen=True)
-class Page(Generic[Record]):
+class Page(NamedTuple, Generic[Record]):
+    """One page of a list. `next_cursor` is None on the last."""
+
     items: list[Record]
     next_cursor: str | None
 
 
-class Owned(Generic[Record]):
+class TenantRows(Generic[Record]):
     """A kind of row that belongs to tenants. Routes get rows only from here, and then act on those rows' ids."""
 
     def __init__(
@@ -36,41 +38,45 @@ class Owned(Generic[Record]):
         self._one = self._rows.where(table.c.id == bindparam("row_id"))
 
     def find(self, connection: Connection, tenant: str, row_id: str) -> Record:
+        """Return the tenant's row with this id, or raise NotFoundError."""
         well_formed = re.fullmatch(ID_PATTERN, row_id)
         if well_formed and (row := connection.execute(self._one, {"caller": tenant, "row_id": row_id}).first()):
             return self._record(*row)
         raise NotFoundError(f"There is no {self._noun} with this id.")
 
     def page(
-        self, connection: Connection, tenant: str, filters: Sequence[ColumnElement[bool]], cursor: str | None, most: int
+        self, connection: Connection, tenant: str, filters: Filters, cursor: str | None, limit: int
     ) -> Page[Record]:
-        """Newest first. Rows added or deleted between pages shift nothing."""
-        rows = self._rows.where(*filters, *([self._id < cursor] if cursor else []))
-        found = connection.execute(rows.order_by(self._id.desc()).limit(most + 1), {"caller": tenant}).all()
-        return Page([self._record(*row) for row in found[:most]], found[most - 1].id if len(found) > most else None)
+        """Return the tenant's rows after `cursor`, newest first. Rows added or deleted between pages shift nothing."""
+        rows = self._rows.where(*filters)
+        if cursor:
+            rows = rows.where(self._id < cursor)
+        found = connection.execute(rows.order_by(self._id.desc()).limit(limit + 1), {"caller": tenant}).all()
+        return Page([self._record(*row) for row in found[:limit]], found[limit - 1].id if len(found) > limit else None)
 
 
-def work_of_kind(kind: str) -> Owned[Work]:
-    return Owned(kind, tables.work, list(transitions.COLUMNS), Work, tables.work.c.kind == kind)
+def _work_of_kind(kind: str) -> TenantRows[Work]:
+    return TenantRows(kind, work, list(transitions.COLUMNS), Work, work.c.kind == kind)
 
 
-JOBS = work_of_kind("job")
-STUDIES = work_of_kind("study")
-SUBMISSIONS = work_of_kind(students.KIND)
-PROBLEMS = Owned("problem", tables.problems, list(problems.COLUMNS), problems.Heading)
-DELIVERIES = Owned("delivery", tables.deliveries, list(deliveries.COLUMNS), deliveries.Delivery)
+JOBS = _work_of_kind("job")
+STUDIES = _work_of_kind("study")
+SUBMISSIONS = _work_of_kind(submissions.KIND)
+PROBLEMS = TenantRows("problem", sql_tables.problems, list(problems.COLUMNS), problems.Heading)
+DELIVERIES = TenantRows("delivery", sql_tables.deliveries, list(deliveries.COLUMNS), deliveries.Delivery)
 
 _BY_KEY = select(*transitions.COLUMNS).where(
-    tables.work.c.tenant == bindparam("caller"), tables.work.c.idempotency_key == bindparam("key")
+    work.c.tenant == bindparam("caller"), work.c.idempotency_key == bindparam("key")
 )
 
 
 def find_by_idempotency_key(connection: Connection, tenant: str, key: str) -> Work | None:
+    """Return the tenant's work that was submitted under a key, or None."""
     row = connection.execute(_BY_KEY, {"caller": tenant, "key": key}).first()
     return Work(*row) if row else None
 
 
 def count_queued(connection: Connection, tenant: str, kind: str) -> int:
-    row = tables.work.c
-    counting = select(func.count()).where(row.tenant == tenant, row.kind == kind, row.status == "queued")
+    """Count the tenant's queued work of one kind."""
+    counting = select(func.count()).where(work.c.tenant == tenant, work.c.kind == kind, work.c.status == "queued")
     return connection.execute(counting).scalar_one()

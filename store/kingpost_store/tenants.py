@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection, select, text, update
 
 from kingpost_store.records import now
-from kingpost_store.tables import tenants
+from kingpost_store.sql_tables import tenants
 
 _CREATE = text("INSERT INTO tenants (id, webhook_secret) VALUES (:id, :secret) ON CONFLICT DO NOTHING")
 
@@ -26,10 +26,12 @@ def _new_secret() -> str:
 
 
 def ensure(connection: Connection, tenant: str) -> None:
+    """Create the tenant, with a webhook secret, unless it exists."""
     connection.execute(_CREATE, {"id": tenant, "secret": _new_secret()})
 
 
 def webhook_secrets(connection: Connection, tenant: str) -> Secrets:
+    """Return the secrets that sign a tenant's events, creating the tenant if need be."""
     row = connection.execute(select(tenants).where(tenants.c.id == tenant)).first()
     if row is None:
         ensure(connection, tenant)
@@ -40,6 +42,7 @@ def webhook_secrets(connection: Connection, tenant: str) -> Secrets:
 
 
 def rotate_secret(connection: Connection, tenant: str, overlap_seconds: float) -> Secrets:
+    """Give the tenant a new secret. The old one goes on signing beside it for `overlap_seconds`."""
     ensure(connection, tenant)
     changes = {
         "webhook_secret": _new_secret(),

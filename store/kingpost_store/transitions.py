@@ -1,7 +1,7 @@
 """Every change in the life of a unit of work, whatever its kind.
 
-Each is one conditional UPDATE, so of two that race exactly one wins. Each returns the rows that it changed, as they
-now stand, and nothing if it lost; once committed, those rows go to `Doorbell.tell`.
+Each is one conditional UPDATE, so of two that race exactly one wins. Each returns the rows that it changed, as they now
+stand, and nothing if it lost. Once they are committed, pass those rows to `Broker.publish`.
 """
 
 from collections.abc import Mapping, Sequence
@@ -15,7 +15,7 @@ from kingpost_schemas.jobs import Status
 from kingpost_store import chunks, deliveries, documents
 from kingpost_store.documents import Document
 from kingpost_store.records import Claim, Work, now, to_json
-from kingpost_store.tables import work
+from kingpost_store.sql_tables import work
 
 COLUMNS = work.c[Work._fields]
 
@@ -37,6 +37,7 @@ class Outcome(NamedTuple):
 
 
 def failure(code: str, detail: str, limit: Limit | None = None) -> Outcome:
+    """Return the outcome of work that failed with this code."""
     return Outcome({}, {"code": code, "detail": detail, "errors": []} | ({"limit": limit} if limit else {}))
 
 
@@ -49,10 +50,11 @@ _IF_UNFINISHED = _THIS.where(work.c.finished_at.is_(None))
 
 
 def enqueue(connection: Connection, batch: Sequence[NewWork]) -> list[Work]:
-    """Raises IntegrityError if a tenant has already used one of the idempotency keys."""
-    rung_at = now()
-    queued = [new.work for new in batch if new.chunks]
-    queued += [row._replace(rung_at=rung_at) for new in batch for row in new.chunks or [new.work]]
+    """Insert new work with its documents. Raise IntegrityError if a tenant has used one of the idempotency keys."""
+    enqueued_at = now()
+    queued = [new.work for new in batch if new.chunks]  # a study gets no message; its chunks do
+    for new in batch:
+        queued += [row._replace(enqueued_at=enqueued_at) for row in new.chunks or [new.work]]
     if queued:
         connection.execute(_INSERT, [row._asdict() for row in queued])
         documents.save(connection, [(new.work.id, new.inputs) for new in batch])
@@ -60,46 +62,49 @@ def enqueue(connection: Connection, batch: Sequence[NewWork]) -> list[Work]:
 
 
 def claim(connection: Connection, work_id: str, lease_seconds: float) -> list[Work]:
-    """Starts the next attempt, and gives that work first. A duplicate or late message finds nothing to claim."""
+    """Start the next attempt. Return that work, then any chunk it queued; a duplicate or late message gets nothing."""
     start = now()
     lease_until = start + timedelta(seconds=lease_seconds)
-    changes = {"status": "running", "rung_at": None, "started_at": start, "lease_until": lease_until}
+    changes = {"status": "running", "enqueued_at": None, "started_at": start, "lease_until": lease_until}
     claimed = _apply(connection, _CLAIM, work_id=work_id, **changes)
-    if not claimed or not (chunk := claimed[0]).study_id:
+    if not claimed or not claimed[0].study_id:
         return claimed
-    if chunks.hold_study(connection, chunk) is None:
-        chunks.forget(connection, chunk)
+    [chunk] = claimed
+    if chunks.lock_study(connection, chunk) is None:
+        chunks.remove(connection, chunk)
         return []
-    return claimed + enqueue(connection, [NewWork(row, {}) for row in chunks.following(chunk)])
+    return claimed + enqueue(connection, [NewWork(row, {}) for row in chunks.next_chunks(chunk)])
 
 
 def renew(connection: Connection, held: Claim, lease_seconds: float) -> list[Work]:
+    """Extend a running attempt's lease. Return nothing if the claim has lapsed."""
     return _apply(connection, _IF_HELD, **_fence(held), lease_until=now() + timedelta(seconds=lease_seconds))
 
 
 def finish(connection: Connection, held: Claim, outcome: Outcome) -> list[Work]:
+    """End a running attempt with its outcome, unless the claim has lapsed."""
     status: Status = "failed" if outcome.error else "succeeded"
-    return _conclude(connection, _IF_HELD, _fence(held), status, outcome)
+    return _end(connection, _IF_HELD, _fence(held), status, outcome)
 
 
 def cancel(connection: Connection, work_id: str) -> list[Work]:
-    """A worker that is running it finds its claim gone at the next renewal, and stops."""
-    return _conclude(connection, _IF_UNFINISHED, {"work_id": work_id}, "cancelled", Outcome({}))
+    """Cancel unfinished work. A worker that is running it finds its claim gone at the next renewal, and stops."""
+    return _end(connection, _IF_UNFINISHED, {"work_id": work_id}, "cancelled", Outcome({}))
 
 
-def hand_back(connection: Connection, held: Claim) -> list[Work]:
-    """Queues work again through no fault of its own."""
-    changes = {"status": "queued", "lease_until": None, "started_at": None, "rung_at": now()}
+def requeue(connection: Connection, held: Claim) -> list[Work]:
+    """Queue running work again, without counting a crash against it."""
+    changes = {"status": "queued", "lease_until": None, "started_at": None, "enqueued_at": now()}
     return _apply(connection, _IF_HELD, **_fence(held), **changes)
 
 
-def crash(connection: Connection, held: Claim, max_attempts: int) -> list[Work]:
-    """Records that a solver vanished. The work is queued again, unless that has happened too often."""
+def record_crash(connection: Connection, held: Claim, max_attempts: int) -> list[Work]:
+    """Record that a solver died. The work is queued again, or fails if that has happened `max_attempts` times."""
     counted = _apply(connection, _IF_HELD.values(crashes=work.c.crashes + 1), **_fence(held))
     if not counted:
         return []
     if counted[0].crashes < max_attempts:
-        return hand_back(connection, held)
+        return requeue(connection, held)
     detail = (
         f"The solver's process died at every try of this {counted[0].kind}, {counted[0].crashes} in all. "
         "The usual cause is a machine with too little memory for the model."
@@ -107,37 +112,37 @@ def crash(connection: Connection, held: Claim, max_attempts: int) -> list[Work]:
     return finish(connection, held, failure("worker_crashed", detail, Limit(name="max_attempts", value=max_attempts)))
 
 
-def _conclude(
+def _end(
     connection: Connection, statement: Executable, which: dict[str, Any], status: Status, outcome: Outcome
 ) -> list[Work]:
-    """The one way to a final state: the status, the outputs and the webhook event commit together."""
+    """Move work to a final state. Its status, its outputs and its webhook event commit together."""
     error = to_json(outcome.error).decode() if outcome.error else None
-    changes = {"status": status, "error": error, "rung_at": None, "lease_until": None, "finished_at": now()}
+    changes = {"status": status, "error": error, "enqueued_at": None, "lease_until": None, "finished_at": now()}
     if not (found := _apply(connection, statement, **which, **changes)):
         return []
     [ended] = found
     if ended.study_id:
         return [ended, *_pass_to_study(connection, ended, ended.study_id, outcome)]
     if ended.kind == "study":
-        chunks.abandon(connection, ended.id)
+        chunks.remove_all(connection, ended.id)
     documents.save(connection, [(ended.id, outcome.outputs)])
-    deliveries.owe(connection, ended)
+    deliveries.create_for(connection, ended)
     return [ended]
 
 
 def _pass_to_study(connection: Connection, chunk: Work, study_id: str, outcome: Outcome) -> list[Work]:
-    """A chunk leaves nothing of its own. Its study ends with the last chunk, or with the first that fails."""
-    chunks.forget(connection, chunk)
-    if (details := chunks.hold_study(connection, chunk)) is None:
+    """Move a chunk's outcome to its study, which ends with the last chunk or with the first that fails."""
+    chunks.remove(connection, chunk)
+    if (details := chunks.lock_study(connection, chunk)) is None:
         return []
     study = {"work_id": study_id}
     if outcome.error:
         span = chunks.span_of(chunk)
         error = {**outcome.error, "detail": f"Variants {span.start} to {span.stop - 1}: {outcome.error['detail']}"}
-        return _conclude(connection, _IF_UNFINISHED, study, "failed", Outcome({}, error))
+        return _end(connection, _IF_UNFINISHED, study, "failed", Outcome({}, error))
     documents.save(connection, [(study_id, outcome.outputs)])
-    if chunks.count_in(connection, chunk, details, outcome.fold):
-        return _conclude(connection, _IF_UNFINISHED, study, "succeeded", Outcome({}))
+    if chunks.add_to_progress(connection, chunk, details, outcome.fold):
+        return _end(connection, _IF_UNFINISHED, study, "succeeded", Outcome({}))
     return []
 
 

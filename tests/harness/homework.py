@@ -1,6 +1,6 @@
 """Homework for tests of other things."""
 
-from kingpost_service.homework.route_support import EXAMPLE
+from kingpost_service.homework.instructor_routes import EXAMPLE
 
 
 def answered(api, answer="1 mm down", wait=60):

@@ -29,7 +29,7 @@ def reply(status, **headers):
 class _Handler(BaseHTTPRequestHandler):
     def do_POST(self):
         length = int(self.headers["content-length"])
-        with suppress(OSError):  # the courier may hang up first
+        with suppress(OSError):  # the webhook sender may hang up first
             if len(body := self.rfile.read(length)) == length:
                 self.server.calls[self.path].append(Call(dict(self.headers), body, time.monotonic()))
                 script = self.server.scripts[self.path]

@@ -6,7 +6,7 @@ from contextlib import closing
 
 import pytest
 
-from kingpost_store.tables import REVISION
+from kingpost_store.sql_tables import REVISION
 from tests.harness.deployment import Deployment
 from tests.harness.models import cantilever, is_cantilever_result
 from tests.harness.studies import ended, is_right, rows

@@ -90,6 +90,14 @@ def test_kill_9_of_the_whole_stack_leaves_no_process_and_loses_no_job(serve, rec
     eventually(lambda: all(map(is_gone, family)))
 
 
+def test_serve_gives_up_on_solvers_that_die_as_they_start_whatever_is_logged(tmp_path):
+    (tmp_path / "celery.py").write_text("raise ImportError('a broken installation')")
+    env = environment(log_level="error") | {"PYTHONPATH": str(tmp_path)}
+    failed = kingpost("serve", "--port", 0, "--data-dir", tmp_path / "data", env=env)
+    assert (failed.returncode, "solvers keep dying as they start" in failed.stderr) == (1, True), failed.stderr
+    assert "a broken installation" in (tmp_path / "data/kingpost.log").read_text()
+
+
 def declared_dependencies(name, extras=()):
     for requirement in map(Requirement, metadata.requires(name) or ()):
         if not requirement.marker or any(requirement.marker.evaluate({"extra": extra}) for extra in ("", *extras)):

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from kingpost_store.doorbell import celery_message, queue_name
+from kingpost_store.broker import celery_message, queue_name
 from kingpost_store.tenancy import JOBS
 from tests.harness.deployment import Deployment
 from tests.harness.models import cantilever, is_cantilever_result, is_tangle_result, tangle
@@ -112,17 +112,17 @@ def test_duplicate_and_late_messages_claim_nothing(service, api, receiver):
     job_id = api.submit(BRIEF, webhook=receiver.hook("/"))
     work = service.database.read(JOBS.find, "default", job_id)
 
-    def ring_again():
+    def send_again():
         service.redis.client.lpush(queue_name("small"), *[celery_message(work) for _ in range(3)])
         assert api.solve(cantilever())["status"] == "succeeded"  # so those messages have been consumed
 
     api.running(job_id)
-    ring_again()
+    send_again()
     api.ended(job_id)
-    ring_again()
+    send_again()
     assert assert_solved_once(api, job_id, receiver)["attempts"] == 1
     api.delete(f"/v1/jobs/{job_id}")
-    ring_again()
+    send_again()
     assert len(receiver.calls["/"]) == 1
 
 
@@ -157,11 +157,11 @@ def test_a_long_job_keeps_its_lease_starves_no_small_one_and_stops_when_cancelle
 
     running, *backlog = (api.submit(ENDLESS) for _ in range(3))
     api.running(running)
-    solver, rung = solver_of(service), [row(job_id).rung_at for job_id in backlog]
+    solver, enqueued = solver_of(service), [row(job_id).enqueued_at for job_id in backlog]
     assert is_cantilever_result(api.solve(cantilever())["result"])
     eventually(lambda: (row(running).lease_until - row(running).started_at).total_seconds() > 2.5 * LEASE)
     assert row(running).attempt == 1
-    assert [row(job_id).rung_at for job_id in backlog] == rung, "a backlog was taken for lost messages"
+    assert [row(job_id).enqueued_at for job_id in backlog] == enqueued, "a backlog was taken for lost messages"
 
     for job_id in (*backlog, running):
         assert api.post(f"/v1/jobs/{job_id}/cancel").json()["status"] == "cancelled"

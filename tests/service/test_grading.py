@@ -9,7 +9,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from kingpost_service.homework.route_support import EXAMPLE
+from kingpost_service.homework.instructor_routes import EXAMPLE
 from kingpost_store import sweeping
 from tests.harness.deployment import Deployment
 from tests.harness.receiver import Receiver

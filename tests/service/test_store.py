@@ -15,7 +15,7 @@ from sqlalchemy import literal, select, text
 
 import kingpost_migrations
 from kingpost_schemas.http_errors import UnavailableError
-from kingpost_store import deliveries, documents, sweeping, tables, transitions
+from kingpost_store import deliveries, documents, queue_stats, sql_tables, sweeping, transitions
 from kingpost_store.database import Database, require_schema
 from kingpost_store.records import Work, new_id, now
 from kingpost_store.settings import SetupError
@@ -32,16 +32,16 @@ def outcome(content):
     return Outcome({"result": documents.pack(content)})
 
 
-def owed(database):
-    return database.read(deliveries.due, [], [], 100)
+def due_now(database):
+    return database.read(deliveries.find_due, [], [], 100)
 
 
 def test_the_migrations_build_the_tables(database):
     def differences(connection):
         head = ScriptDirectory.from_config(kingpost_migrations.alembic_config(connection)).get_current_head()
-        return head, compare_metadata(MigrationContext.configure(connection), tables.metadata)
+        return head, compare_metadata(MigrationContext.configure(connection), sql_tables.metadata)
 
-    assert database.read(differences) == (tables.REVISION, [])
+    assert database.read(differences) == (sql_tables.REVISION, [])
 
 
 def test_migrating_is_required_and_can_be_repeated(new_database_url):
@@ -61,7 +61,7 @@ def test_of_many_that_race_one_claims_and_one_concludes(database):
         cancels = [threads.submit(database.write, transitions.cancel, work.id) for _ in range(3)]
         [[ended]] = filter(None, (future.result() for future in finishes + cancels))
     assert len(database.read(documents.load, work.id, "result")) == (ended.status == "succeeded")
-    [delivery] = database.write(deliveries.claim, [due.id for due in owed(database)], 60)
+    [delivery] = database.write(deliveries.claim, [due.id for due in due_now(database)], 60)
     assert json.loads(delivery.payload)["type"] == f"job.{ended.status}"
 
 
@@ -72,24 +72,39 @@ def test_an_attempt_that_lost_its_lease_can_change_nothing(database):
     current = database.write(transitions.claim, work.id, 60)[0].claim
     assert database.write(sweeping.reclaim_expired, 5) == []
     assert not database.write(transitions.renew, stale, 60)
-    assert not database.write(transitions.crash, stale, 1)
-    assert not database.write(transitions.hand_back, stale)
+    assert not database.write(transitions.record_crash, stale, 1)
+    assert not database.write(transitions.requeue, stale)
     assert not database.write(transitions.finish, stale, outcome(b"stale"))
     assert database.write(transitions.finish, current, outcome(b"current"))
     assert documents.unpack(database.read(documents.load, work.id, "result")) == b"current"
 
 
-def test_only_work_rung_before_the_mark_is_rung_again_and_only_once(database):
+def test_work_counts_as_queued_only_while_it_waits_for_a_solver(database):
+    def queued_and_running():
+        stats = database.read(queue_stats.collect)
+        return stats.queued["small"], stats.running["small"]
+
+    work = queued(database)
+    assert queued_and_running() == (1, 0)
+    [claimed] = database.write(transitions.claim, work.id, 60)
+    assert queued_and_running() == (0, 1)
+    database.write(transitions.requeue, claimed.claim)
+    assert queued_and_running() == (1, 0)
+    database.write(transitions.cancel, work.id)
+    assert queued_and_running() == (0, 0)
+
+
+def test_only_work_enqueued_before_the_mark_is_requeued_and_only_once(database):
     lost, mark = queued(database), now()
     queued(database)
-    assert database.write(sweeping.ring_again, "large", mark) == []
-    assert [item.id for item in database.write(sweeping.ring_again, "small", mark)] == [lost.id]
-    assert database.write(sweeping.ring_again, "small", mark) == []
+    assert database.write(sweeping.requeue_lost, "large", mark) == []
+    assert [item.id for item in database.write(sweeping.requeue_lost, "small", mark)] == [lost.id]
+    assert database.write(sweeping.requeue_lost, "small", mark) == []
 
 
-def test_a_delivery_outlives_its_courier_and_a_stale_verdict_is_only_logged(database):
+def test_a_delivery_outlives_its_sender_and_a_stale_attempt_is_only_logged(database):
     database.write(transitions.cancel, (work := queued(database)).id)
-    ids = [due.id for due in owed(database)]
+    ids = [due.id for due in due_now(database)]
     [stale] = database.write(deliveries.claim, ids, -1)
     [current] = database.write(deliveries.claim, ids, 60)
     assert database.write(deliveries.claim, ids, 60) == []
@@ -98,7 +113,7 @@ def test_a_delivery_outlives_its_courier_and_a_stale_verdict_is_only_logged(data
     assert database.write(sweeping.expire_deliveries, now()) == 0
     database.write(deliveries.record, current, attempt, "delivered", None)
     database.write(deliveries.record, stale, attempt, "pending", now())
-    assert owed(database) == []
+    assert due_now(database) == []
     assert len(database.read(deliveries.describe, [current])[0]["attempts"]) == 2
     assert database.write(sweeping.expire_deliveries, now() - timedelta(hours=1)) == 0
     assert database.write(sweeping.expire_deliveries, now()) == 1

@@ -8,8 +8,8 @@ import pytest
 import trustme
 from standardwebhooks import Webhook, WebhookVerificationError
 
-from kingpost_worker.webhooks.courier import MOST_PER_URL
 from kingpost_worker.webhooks.schedule import PAUSES
+from kingpost_worker.webhooks.sender import MAX_PER_URL
 from tests.harness.deployment import Deployment
 from tests.harness.models import cantilever, mechanism, tangle
 from tests.harness.polling import PATIENCE
@@ -88,7 +88,7 @@ def test_both_secrets_sign_during_a_rotation(api, receiver):
 
 
 def test_a_slow_receiver_holds_up_no_solver_and_no_other_receiver(api, receiver):
-    release, count = threading.Event(), 3 * MOST_PER_URL
+    release, count = threading.Event(), 3 * MAX_PER_URL
 
     def hang(out):
         release.wait(PATIENCE)
@@ -96,9 +96,9 @@ def test_a_slow_receiver_holds_up_no_solver_and_no_other_receiver(api, receiver)
 
     hook = receiver.hook("/slow", *[hang] * count)
     slow = [api.solve(cantilever(), webhook=hook)["id"] for _ in range(count)]
-    receiver.received("/slow", MOST_PER_URL)
+    receiver.received("/slow", MAX_PER_URL)
     assert api.settled(api.submit(cantilever(), webhook=receiver.hook("/quick")))["status"] == "delivered"
-    assert len(receiver.calls["/slow"]) == MOST_PER_URL
+    assert len(receiver.calls["/slow"]) == MAX_PER_URL
     release.set()
     assert {api.settled(job_id)["status"] for job_id in slow} == {"delivered"}
 

@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 
+from kingpost_store.broker import Broker
 from kingpost_store.database import Database
-from kingpost_store.doorbell import Doorbell
-from kingpost_store.settings import Settings, SetupError, variable
+from kingpost_store.settings import Settings, SetupError, variable_name
 
 
 def test_lists_empty_values_and_case():
@@ -25,8 +25,8 @@ def test_lists_empty_values_and_case():
     ],
 )
 def test_a_wrong_value_is_named(name, value):
-    with pytest.raises(SetupError, match=variable(name)):
-        Settings.from_environment({variable(name): value})
+    with pytest.raises(SetupError, match=variable_name(name)):
+        Settings.from_environment({variable_name(name): value})
 
 
 def test_a_misspelt_name_is_pointed_out(caplog):
@@ -52,13 +52,13 @@ def test_a_wrong_database_url_is_refused_without_showing_its_password(url):
 def test_every_setting_is_documented_with_its_default():
     page = (Path(__file__).parents[2] / "docs/guides/operations.md").read_text()
     documented = dict(re.findall(r"^\| `(KINGPOST_\w+)` \| ([^|]*) \|", page, re.MULTILINE))
-    assert set(documented) == set(map(variable, Settings.model_fields))
+    assert set(documented) == set(map(variable_name, Settings.model_fields))
     for name, field in Settings.model_fields.items():
         if isinstance(field.default, int | float):
-            assert float(documented[variable(name)].split()[0].replace(",", "")) == field.default, name
+            assert float(documented[variable_name(name)].split()[0].replace(",", "")) == field.default, name
 
 
 @pytest.mark.parametrize("ending", ["/5?foo=1", "/abc"])
 def test_a_redis_url_is_checked_at_once(ending):
     with pytest.raises(SetupError, match="KINGPOST_REDIS_URL cannot be read"):
-        Doorbell(f"redis://127.0.0.1:1{ending}")
+        Broker(f"redis://127.0.0.1:1{ending}")

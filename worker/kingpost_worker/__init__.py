@@ -1,1 +1,1 @@
-"""The worker: Celery pools that solve, and beside them the warden, the sweeper and the webhook courier."""
+"""The worker: Celery pools that solve, and beside them the watchdog, the sweeper and the webhook sender."""

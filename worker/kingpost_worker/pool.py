@@ -1,4 +1,4 @@
-"""One lane's Celery worker: `python -m kingpost_worker.pool LANE REPORT_PIPE`, as `kingpost worker` starts it."""
+"""One lane's Celery worker: `python -m kingpost_worker.pool LANE STATUS_PIPE`, as `kingpost worker` starts it."""
 
 import gc
 import logging
@@ -13,16 +13,12 @@ from celery.utils.log import get_multiprocessing_logger
 from celery.worker.consumer import Consumer
 from celery.worker.state import maybe_shutdown
 
-from kingpost_store.doorbell import TASK_NAME, Doorbell, queue_name, worker_name
+from kingpost_store.broker import TASK_NAME, Broker, queue_name, worker_name
 from kingpost_store.logs import configure_logging
 from kingpost_store.records import LANES, Lane
 from kingpost_store.settings import Settings
-from kingpost_worker.grading import grade_submission
-from kingpost_worker.jobs import solve_job
-from kingpost_worker.runner import Handler, Runner
-from kingpost_worker.studies import solve_study_chunk
-
-HANDLERS: dict[str, Handler] = {"job": solve_job, "submission": grade_submission, "chunk": solve_study_chunk}
+from kingpost_worker.handlers import HANDLERS
+from kingpost_worker.runner import Runner
 
 # Short tasks are fetched a few ahead to hide the round trip; a long one must not wait behind another.
 _PREFETCH: dict[Lane, int] = {"small": 4, "large": 1}
@@ -30,7 +26,8 @@ _LARGE_LANE_NICENESS = 10
 logger = logging.getLogger("kingpost_worker.pool")
 
 
-def build_app(settings: Settings, lane: Lane, report_pipe: int) -> Celery:
+def build_app(settings: Settings, lane: Lane, status_pipe: int) -> Celery:
+    """Build the Celery application for one lane. Its solvers write their status to `status_pipe`."""
     app = Celery("kingpost", broker=settings.redis_url, set_as_current=False)
     app.conf.update(
         accept_content=["json"],
@@ -52,17 +49,17 @@ def build_app(settings: Settings, lane: Lane, report_pipe: int) -> Celery:
         broker_transport_options={"ack_emulation": False, "socket_timeout": 5, "socket_connect_timeout": 5},
     )
     app.steps["worker"].add(_PromptReplacement)
-    runner = Runner(settings, HANDLERS, report_pipe)
+    runner = Runner(settings, HANDLERS, status_pipe)
 
     @app.task(name=TASK_NAME)
     def run(work_id: str) -> None:
         runner.run(work_id)
 
-    app.steps["consumer"].update([_presence_step(Doorbell(settings.redis_url), lane), _NoRestoring])
+    app.steps["consumer"].update([_presence_step(Broker(settings.redis_url), lane), _NoRestoring])
     return app
 
 
-def _presence_step(doorbell: Doorbell, lane: Lane) -> type[bootsteps.StartStopStep]:
+def _presence_step(broker: Broker, lane: Lane) -> type[bootsteps.StartStopStep]:
     name = worker_name(os.getppid())
 
     class Presence(bootsteps.StartStopStep):
@@ -72,14 +69,14 @@ def _presence_step(doorbell: Doorbell, lane: Lane) -> type[bootsteps.StartStopSt
         timer: Any = None
 
         def start(self, parent: Any) -> None:
-            doorbell.report_presence(lane, name)
-            self.timer = parent.timer.call_repeatedly(1.0, doorbell.report_presence, (lane, name))
+            broker.report_presence(lane, name)
+            self.timer = parent.timer.call_repeatedly(1.0, broker.report_presence, (lane, name))
 
         def stop(self, parent: Any) -> None:
             if self.timer:
                 self.timer.cancel()
                 self.timer = None
-                doorbell.report_absence(lane, name)
+                broker.report_absence(lane, name)
 
         shutdown = stop
 
@@ -108,6 +105,8 @@ class PromptConsumer(Consumer):
     """Celery's pause between tries to reach Redis grows to 30 s, and has no setting. Here it stays at one second."""
 
     def ensure_connected(self, conn: Any) -> Any:
+        """Connect to Redis, trying every second until it answers."""
+
         def log(error: Exception, _pause: float) -> None:
             logger.warning("waiting for Redis", extra={"cause": str(error)})
 
@@ -115,19 +114,20 @@ class PromptConsumer(Consumer):
 
 
 def _keep_our_logging(**_: Any) -> None:
-    """Any receiver stops Celery from replacing our handler. The pool's own logger would still bypass it."""
+    """Keep our log handler. Any receiver stops Celery from replacing it, but the pool's logger would bypass it."""
     if pool_logger := get_multiprocessing_logger():
         pool_logger.propagate = True
 
 
-def main(lane: Lane, report_pipe: int) -> None:
+def main(lane: Lane, status_pipe: int) -> None:
+    """Run one lane's Celery worker until it is signalled."""
     settings = Settings.from_environment()
     configure_logging(settings.log_level)
     signals.setup_logging.connect(_keep_our_logging)
     warnings.filterwarnings("ignore", category=CPendingDeprecationWarning)  # of a default that is set above
     if lane == "large":
         os.nice(_LARGE_LANE_NICENESS)
-    app = build_app(settings, lane, report_pipe)
+    app = build_app(settings, lane, status_pipe)
     gc.freeze()  # solvers then share the imported modules' pages, and their collections skip them
     quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
     app.worker_main(["--quiet", "worker", "--pool=prefork", f"--concurrency={settings.concurrency}", *quiet])

@@ -7,13 +7,13 @@ from typing import TypeVar
 
 from kingpost_schemas.http_errors import UnavailableError
 from kingpost_store import transitions
+from kingpost_store.broker import Broker
 from kingpost_store.database import Database, cause_of
-from kingpost_store.doorbell import Doorbell
 from kingpost_store.records import Work
 from kingpost_store.settings import Settings
 from kingpost_store.transitions import Outcome
-from kingpost_worker import reports
-from kingpost_worker.reports import Stage
+from kingpost_worker import solver_status
+from kingpost_worker.solver_status import Stage
 
 T = TypeVar("T")
 # Does one kind of work. It may be killed at any moment and run again, so it must write nothing itself.
@@ -23,37 +23,38 @@ logger = logging.getLogger(__name__)
 
 
 class Runner:
-    """Connects on first use, so one that is made before a fork shares no connection with its copies."""
+    """Runs tasks in a solver process. It connects on first use, so forked copies share no connection."""
 
-    def __init__(self, settings: Settings, handlers: Mapping[str, Handler], report_pipe: int) -> None:
-        self._settings, self._handlers, self._pipe = settings, handlers, report_pipe
+    def __init__(self, settings: Settings, handlers: Mapping[str, Handler], status_pipe: int) -> None:
+        self._settings, self._handlers, self._pipe = settings, handlers, status_pipe
         self._database = Database(settings.database_url, durable=False)
-        self._doorbell = Doorbell(settings.redis_url)
+        self._broker = Broker(settings.redis_url)
 
     def run(self, work_id: str) -> None:
+        """Claim the work, run the handler for its kind, and store the outcome."""
         database = self._database
-        claimed = _patiently(lambda: database.write(transitions.claim, work_id, self._settings.lease_seconds))
+        claimed = _retry_during_outage(lambda: database.write(transitions.claim, work_id, self._settings.lease_seconds))
         if not claimed:
             logger.debug("ignored a duplicate or late message", extra={"id": work_id})
             return
         work, *queued = claimed
-        reports.send(self._pipe, work.claim, Stage.SOLVING)
+        solver_status.send(self._pipe, work.claim, Stage.SOLVING)
         if queued:
-            self._doorbell.tell(queued)
+            self._broker.publish(queued)
         try:
             outcome = self._attempt(work)
-            reports.send(self._pipe, work.claim, Stage.STORING)
-            ended = _patiently(lambda: database.write(transitions.finish, work.claim, outcome))
+            solver_status.send(self._pipe, work.claim, Stage.STORING)
+            ended = _retry_during_outage(lambda: database.write(transitions.finish, work.claim, outcome))
         finally:  # if the outcome was not stored, the lease now runs out
-            reports.send(self._pipe, work.claim, Stage.DONE)
+            solver_status.send(self._pipe, work.claim, Stage.DONE)
         if ended:
-            self._doorbell.tell(ended)
+            self._broker.publish(ended)
         else:
             logger.info("discarded the outcome of an attempt that had lost its claim", extra=work.log_fields())
 
     def _attempt(self, work: Work) -> Outcome:
         try:
-            return _patiently(lambda: self._handlers[work.kind](work, self._database))
+            return _retry_during_outage(lambda: self._handlers[work.kind](work, self._database))
         except MemoryError:  # if it reached Celery, the whole pool would exit
             return transitions.failure("memory_limit", f"The {work.kind} needs more memory than the worker could get.")
         except Exception:
@@ -62,8 +63,8 @@ class Runner:
             return transitions.failure("internal_error", detail)
 
 
-def _patiently(action: Callable[[], T]) -> T:
-    """Waits out a database outage, rather than drop a message or a finished result."""
+def _retry_during_outage(action: Callable[[], T]) -> T:
+    """Wait out a database outage, rather than drop a message or a finished result."""
     while True:
         try:
             return action()

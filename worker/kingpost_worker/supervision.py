@@ -11,52 +11,60 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-RESTARTING = "a part died and will be restarted"
-_TETHER = (sys.executable, "-I", "-S", str(Path(__file__).with_name("tether.py")))
+# The exit status of a process that gives up because its own children keep dying as they start.
+CHILDREN_KEEP_DYING = 70
+_DIE_WITH_PARENT = (sys.executable, "-I", "-S", str(Path(__file__).with_name("die_with_parent.py")))
 _STEADY_AFTER_SECONDS = 5.0
-_LONGEST_PAUSE_SECONDS = 4.0
+_RESTART_PAUSES = (0.0, 0.1, 0.3, 0.7, 1.5, 3.1, 4.0)  # in seconds, by the number of failed starts in a row
 logger = logging.getLogger(__name__)
 
 
 def python_module(module: str, *arguments: str) -> list[str]:
-    """A command for one of our own modules. `-P` keeps files in the current folder from shadowing them."""
+    """Return the command that runs one of our modules. `-P` keeps files in the current folder from shadowing it."""
     return [sys.executable, "-P", "-m", module, *arguments]
 
 
 class Supervised:
-    """One child. Use it from the main thread only: Linux ties the child's life to the thread that started it."""
+    """A child process. Use it from the main thread only: Linux ties the child's life to the thread that started it."""
 
     def __init__(self, name: str, command: Sequence[str], **popen_options: Any) -> None:
         self.name = name
         self._command, self._options = command, popen_options
-        self._pause = 0.0
+        self.failed_starts = 0
         self._session_ended = False
         self._restart_at: float | None = None
         self._start()
 
     @property
+    def exit_status(self) -> int | None:
+        """The child's exit status, or None while it runs."""
+        return self._process.poll()
+
+    @property
     def running(self) -> bool:
-        return self._process.poll() is None
+        """Whether the child is still running."""
+        return self.exit_status is None
 
     def keep_alive(self) -> None:
-        """Restarts the child if it has died: at once, or after a growing pause if it keeps dying young."""
+        """Restart the child if it has died: at once, or after a growing pause if it keeps dying as it starts."""
         if self.running:
             return
         if self._restart_at is None:
-            fields = {"part": self.name, "exit_status": self._process.returncode}
-            logger.warning(RESTARTING, extra=fields)
+            fields = {"part": self.name, "exit_status": self.exit_status}
+            logger.warning("a part died and will be restarted", extra=fields)
             steady = time.monotonic() - self._started_at > _STEADY_AFTER_SECONDS
-            self._pause = 0.0 if steady else min(2 * self._pause + 0.1, _LONGEST_PAUSE_SECONDS)
-            self._restart_at = time.monotonic() + self._pause
+            self.failed_starts = 0 if steady else self.failed_starts + 1
+            self._restart_at = time.monotonic() + _RESTART_PAUSES[min(self.failed_starts, len(_RESTART_PAUSES) - 1)]
             self.kill()
         if time.monotonic() >= self._restart_at:
             self._start()
 
     def terminate(self) -> None:
+        """Ask the child to stop, with SIGTERM."""
         self._process.terminate()
 
     def kill(self) -> None:
-        """Kills the child, and what is left of its session if it has its own."""
+        """Kill the child, and what is left of its session if it has its own."""
         if self._options.get("start_new_session") and not self._session_ended:
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(self._process.pid, signal.SIGKILL)
@@ -65,7 +73,7 @@ class Supervised:
         self._process.wait()
 
     def _start(self) -> None:
-        command = [*_TETHER, str(os.getpid()), *self._command]
+        command = [*_DIE_WITH_PARENT, str(os.getpid()), *self._command]
         self._process = subprocess.Popen(command, stdin=subprocess.DEVNULL, **self._options)
         self._started_at, self._restart_at, self._session_ended = time.monotonic(), None, False
 

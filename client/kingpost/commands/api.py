@@ -9,11 +9,13 @@ from kingpost.commands import add_address
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the options of `kingpost api`."""
     add_address(parser)
     parser.add_argument("--fd", type=int, help=argparse.SUPPRESS)  # a socket that `kingpost serve` has bound
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Serve the API until a signal arrives."""
     from kingpost_service.runtime import sockets
     from kingpost_store.database import Database, require_schema
     from kingpost_store.logs import configure_logging

@@ -26,6 +26,7 @@ def _tenant(text: str) -> str:
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the actions of `kingpost keys`, each with its options."""
     actions = parser.add_subparsers(metavar="ACTION", required=True)
     create = actions.add_parser("create", help="print a new key; it is not shown again")
     create.add_argument("--tenant", type=_tenant, default=DEFAULT_TENANT, help="whose it is (default: %(default)s)")
@@ -44,6 +45,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Open the database, and carry out the chosen action."""
     from kingpost.data_folder import open_database, prepare_folder, sqlite_url
     from kingpost_store.settings import Settings, SetupError
 

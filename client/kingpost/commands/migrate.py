@@ -4,10 +4,11 @@ import argparse
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    """It has no options."""
+    """Add nothing, since `kingpost migrate` has no options."""
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Bring the database up to date."""
     from kingpost.data_folder import open_database
     from kingpost_store.settings import Settings
 

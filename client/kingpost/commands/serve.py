@@ -12,11 +12,13 @@ from kingpost_schemas.examples import MODELS as EXAMPLES
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
+    """Add the options of `kingpost serve`."""
     add_address(parser)
     add_data_dir(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Start the service, print how to use it, and keep it running until a signal arrives."""
     from kingpost.embedded import EmbeddedStack
 
     with EmbeddedStack(arguments.data_dir, arguments.host, arguments.port, os.environ) as stack:

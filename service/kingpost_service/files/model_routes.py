@@ -46,18 +46,18 @@ async def convert_model(
     to: Format = "json",
     name: Annotated[str | Absent, Query(description="The file's name, which tells YAML in braces from JSON.")] = None,
 ) -> Response:
-    """The body is JSON, YAML, a workbook or SAF. `Kingpost-Warnings` lists, as JSON, what was left out or assumed."""
+    """Convert JSON, YAML, a workbook or SAF. `Kingpost-Warnings` lists, as JSON, what was left out or assumed."""
     service = caller.service
     async with bodies.receive(caller.request, service.settings) as body:
         written = await service.process_pool.run_in_process(
-            body.size * uploads.EXPANSION, partial(_convert, body, name, to)
+            body.size * uploads.WORKBOOK_EXPANSION, partial(_convert, body, name, to)
         )
     return file_response(written.data, *_FILES[to], {WARNINGS_HEADER: _as_header(written.warnings)})
 
 
 @router.get("/template.xlsx", responses=documented_file(XLSX))
 async def get_template(caller: Reader) -> Response:
-    """A workbook to start a model from."""
+    """Return a workbook to start a model from."""
     return file_response(
         await caller.service.process_pool.run_in_process(0, formats.workbook_template), XLSX, "template.xlsx"
     )
@@ -73,5 +73,6 @@ def _convert(body: Body, name: str | None, to: Format) -> Written:
 
 
 def _as_header(warnings: list[ResultWarning]) -> str:
-    texts = (json.dumps(uploads.shortened(warnings, most)) for most in range(min(len(warnings), 50), -1, -1))
+    """Return as many of the warnings as fit in a header, as ASCII JSON."""
+    texts = (json.dumps(uploads.shortened(warnings, limit)) for limit in range(min(len(warnings), 50), -1, -1))
     return next(text for text in texts if len(text) <= _HEADER_BYTES).replace("\x7f", "\\u007f")

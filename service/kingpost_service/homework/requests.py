@@ -1,4 +1,4 @@
-"""From one student's answers, or a class's, to work that is fit to queue. Pure."""
+"""Turning a student's answers, or a class's, into work to queue. It does no I/O, so it can run in the process pool."""
 
 from typing import Any, NamedTuple
 
@@ -6,50 +6,52 @@ from kingpost_engine.findings import join_names
 from kingpost_engine.formats.input_tables import read_table
 from kingpost_engine.validation.schema_errors import validated
 from kingpost_schemas.errors import Fault
-from kingpost_schemas.grading_api import MOST_STUDENTS, Answers
+from kingpost_schemas.grading_api import MAX_STUDENTS, Answers
 from kingpost_schemas.http_errors import ForbiddenError, InvalidRequestError, LimitError
 from kingpost_service.homework.identities import Student, is_student_id, student_for
 from kingpost_service.http.bodies import Body
-from kingpost_service.work import envelopes
-from kingpost_service.work.envelopes import Envelope, Origin
-from kingpost_store import documents, students
+from kingpost_service.work import request_fields
+from kingpost_service.work.request_fields import CommonFields
+from kingpost_store import documents, submissions
 from kingpost_store.problems import Heading
+from kingpost_store.records import Origin
 from kingpost_store.settings import Settings
 from kingpost_store.transitions import NewWork
 
-_MOST_ANSWER_BYTES = 2**20
+_MAX_ANSWER_BYTES = 2**20
 _TOTALS = {"total", "totals", "sum", "average", "mean"}
 
 
 class Entry(NamedTuple):
-    """`version` is the one that the answers were worked under."""
+    """A submission to queue. `version` is that of the problem which the student worked on."""
 
     student: str
     version: int
     new: NewWork
 
 
-def read_answers(body: Body, problem: Heading, origin: Origin, key_holder: str | None, settings: Settings) -> Entry:
-    if body.size > _MOST_ANSWER_BYTES:
-        raise LimitError(f"One student's answers may take {_MOST_ANSWER_BYTES:,} bytes.")
-    document, text_faults = envelopes.parse(body.read(), settings)
+def read_answers(problem: Heading, origin: Origin, key_holder: str | None, settings: Settings, body: Body) -> Entry:
+    """Parse and check one student's answers. `key_holder` is the student whose key sent them, if it is a student's."""
+    if body.size > _MAX_ANSWER_BYTES:
+        raise LimitError(f"One student's answers may take {_MAX_ANSWER_BYTES:,} bytes.")
+    document, text_faults = request_fields.parse(body.read(), settings)
     request, faults = validated(Answers, document, text_faults, "the submission")
     if request is None:
         raise InvalidRequestError.from_faults(faults)
     if key_holder is not None and request.webhook:
         raise ForbiddenError("A student's key cannot ask for a webhook, since that is signed in the tenant's name.")
-    envelope = envelopes.read_envelope(document, ["student", "version", "answers"], origin, settings)
-    if envelope.faults:
-        raise InvalidRequestError.from_faults(envelope.faults)
+    common = request_fields.read_common_fields(document, ["student", "version", "answers"], origin, settings)
+    if common.faults:
+        raise InvalidRequestError.from_faults(common.faults)
     student = student_for(key_holder, request.student)
-    return _entry(problem.id, request.version or problem.version, student, request.answers, origin, envelope)
+    return _entry(problem.id, request.version or problem.version, student, request.answers, origin, common)
 
 
-def read_class(body: Body, problem: Heading, questions: list[str], origin: Origin) -> list[Entry]:
-    """A table with a row for each student: `student`, perhaps `name`, and a column for each question."""
+def read_class(problem: Heading, questions: list[str], origin: Origin, body: Body) -> list[Entry]:
+    """Read a table with a row for each student: `student`, perhaps `name`, and a column for each question."""
     table = read_table(body.read(), list(dict.fromkeys(["student", "name", *questions])))
-    if len(table) > MOST_STUDENTS:
-        raise LimitError(f"The table has {len(table):,} rows; a class may have {MOST_STUDENTS:,}.")
+    if len(table) > MAX_STUDENTS:
+        raise LimitError(f"The table has {len(table):,} rows; a class may have {MAX_STUDENTS:,}.")
     faults = [
         f"column '{name[:60]}' is not a question; they are {join_names(questions, 20)}" for name in table.unexpected
     ]
@@ -67,9 +69,9 @@ def read_class(body: Body, problem: Heading, questions: list[str], origin: Origi
     names = table.text("name") if "name" in table and "name" not in questions else [""] * len(table)
     entries = []
     for written, name, *answers in zip(table.text("student"), names, *map(table.answers, asked), strict=True):
-        envelope = Envelope(None, envelopes.compact({"name": name[:200]} if name else {}).decode(), [])
+        common = CommonFields(None, request_fields.compact({"name": name[:200]} if name else {}).decode(), [])
         by_question = dict(zip(asked, answers, strict=True))
-        entries.append(_entry(problem.id, problem.version, student_for(None, written), by_question, origin, envelope))
+        entries.append(_entry(problem.id, problem.version, student_for(None, written), by_question, origin, common))
     return entries
 
 
@@ -80,17 +82,17 @@ def _faults_of_ids(written: list[str], lines: list[int]) -> list[str]:
             faults.append(f"line {line} needs a student's id, of one line and at most 200 characters")
         elif line == lines[-1] and len(lines) > 1 and student.casefold().strip(": ") in _TOTALS:
             faults.append(f"line {line} looks like a row of totals ('{student}'), not a student; delete it")
-        elif (earlier := first_line.setdefault(students.identity(student), line)) != line:
+        elif (earlier := first_line.setdefault(submissions.normalize_student_id(student), line)) != line:
             faults.append(f"line {line} is for student '{student}', as line {earlier} is; keep one")
     return faults if written else ["the table has no students"]
 
 
 def _entry(
-    problem_id: str, version: int, student: Student, answers: dict[str, Any], origin: Origin, envelope: Envelope
+    problem_id: str, version: int, student: Student, answers: dict[str, Any], origin: Origin, common: CommonFields
 ) -> Entry:
     # Each student has idempotency keys of their own, so that one cannot use up or probe another's.
     origin = origin._replace(idempotency_key=origin.idempotency_key and f"{origin.idempotency_key}\n{student.id}")
-    content = envelopes.compact(answers)
+    content = request_fields.compact(answers)
     details = {"problem": problem_id, "version": version, "student": student.written}
-    work = envelopes.new_work(students.KIND, "small", origin, envelope, details, problem_id.encode() + content)
+    work = request_fields.new_work(submissions.KIND, "small", origin, common, details, problem_id.encode() + content)
     return Entry(student.id, version, NewWork(work, {"answers": documents.pack(content)}))

@@ -1,6 +1,5 @@
 """All that a student's key can reach: their own assignment, submissions and grades. None of it holds an answer."""
 
-from collections.abc import Awaitable
 from functools import partial
 from typing import Annotated, Any
 
@@ -11,56 +10,50 @@ from kingpost_engine import drawing, grading
 from kingpost_schemas.grading import Grade, PrairieLearnResult
 from kingpost_schemas.grading_api import Answers, GradedSubmission, StudentAssignment, SubmissionPage
 from kingpost_schemas.http_errors import NoResultError, NotFinishedError
-from kingpost_service.homework import accepting, variants
-from kingpost_service.homework.identities import own_submission, student_for
+from kingpost_service.homework import submission_queue, variants
+from kingpost_service.homework.identities import StudentParameter, own_submission, student_for
 from kingpost_service.homework.requests import read_answers
-from kingpost_service.homework.route_support import PAGE_HEADERS, StudentParameter, stored_version, view
-from kingpost_service.http import bodies
 from kingpost_service.http.access import Caller, Submitter, Teacher
+from kingpost_service.http.downloads import SVG, text_route
 from kingpost_service.http.errors import documented_errors
 from kingpost_service.http.openapi import request_body, submitted
 from kingpost_service.http.parameters import Absent, Cursor, IdempotencyKey, PageSize, Wait
 from kingpost_service.http.responses import json_response
-from kingpost_service.runtime.work_queue import Accepted
 from kingpost_service.work import lifecycle
-from kingpost_service.work.envelopes import Origin
-from kingpost_store import documents, students
+from kingpost_store import documents, submissions
 from kingpost_store.records import now
-from kingpost_store.tables import work
+from kingpost_store.sql_tables import work
 from kingpost_store.tenancy import PROBLEMS, SUBMISSIONS
 
 router = APIRouter(prefix="/v1", tags=["Submissions"], responses=documented_errors(401, 403, 404, 409, 422, 429, 503))
 
-_SVG: dict[int | str, dict[str, Any]] = {200: {"content": {"image/svg+xml": {"schema": {"type": "string"}}}}}
-
 
 @router.get("/problems/{problem_id}/assignment", response_model=StudentAssignment)
 async def get_assignment(caller: Submitter, problem_id: str, student: StudentParameter = None) -> Response:
-    """A student's own variant of the problem, and how many attempts they have used."""
-    heading, stored = await stored_version(caller, problem_id)
+    """Return a student's own variant of the problem, and how many attempts they have used."""
+    heading, stored = await variants.load_version(caller, problem_id)
     who, rules = student_for(caller.student, student), variants.rules_of(stored)
-    used = (await caller.service.read(students.standing, heading.id, who.id)).used
+    used = (await caller.service.read(submissions.count_attempts, heading.id, who.id)).used
     own = {"problem": heading.id, "version": stored.version, "student": who.written, "attempts_used": used}
     state = {
         "closed": grading.why_closed(rules, used, now()),
         "solution_revealed": grading.may_reveal(rules, used, now()),
     }
-    return json_response({**own, **await view(caller, stored, who, grading.assignment), **state})
+    return json_response({**own, **await variants.render(caller, stored, who, grading.assignment), **state})
 
 
-@router.get("/problems/{problem_id}/figure.svg", response_class=Response, responses=_SVG)
+@router.get("/problems/{problem_id}/figure.svg", **text_route(SVG))
 async def get_figure(
     caller: Submitter,
     problem_id: str,
     student: StudentParameter = None,
     case: Annotated[str | Absent, Query(description="Whose loads to show. Default: the first load case.")] = None,
 ) -> Response:
-    """The student's structure with its dimensions and loads."""
-    _, stored = await stored_version(caller, problem_id)
-    figure = await view(
-        caller, stored, student_for(caller.student, student), partial(drawing.variant_figure, case=case)
-    )
-    return Response(figure, media_type="image/svg+xml", headers=PAGE_HEADERS)
+    """Draw the student's structure with its dimensions and loads."""
+    _, stored = await variants.load_version(caller, problem_id)
+    who = student_for(caller.student, student)
+    figure = await variants.render(caller, stored, who, partial(drawing.variant_figure, case=case))
+    return Response(figure, media_type=SVG, headers=variants.PAGE_HEADERS)
 
 
 @router.post(
@@ -71,59 +64,52 @@ async def get_figure(
 async def submit_answers(
     caller: Submitter, problem_id: str, wait: Wait = None, idempotency_key: IdempotencyKey = None
 ) -> Response:
-    """Queues a student's answers for grading. It is on time if it arrives by the due time."""
-    service, (heading, stored) = caller.service, await stored_version(caller, problem_id)
-    origin = Origin(caller.tenant, caller.keyless, idempotency_key)
-    async with bodies.receive(caller.request, service.settings) as body:
-        entry = await service.process_pool.run(
-            body.size, partial(read_answers, body, heading, origin, caller.student, service.settings)
-        )
-
-    def accept(_: object) -> Awaitable[list[Accepted]]:
-        return accepting.accept(caller, heading.id, [entry], variants.rules_of(stored))
-
-    return await lifecycle.submit(caller, SUBMISSIONS, entry.new, wait, "/v1/submissions", accept)
+    """Queue a student's answers for grading. They are on time if they arrive by the due time."""
+    heading, stored = await variants.load_version(caller, problem_id)
+    read = partial(read_answers, heading, caller.origin(idempotency_key), caller.student, caller.service.settings)
+    entry = await caller.read_body(read)
+    enqueue = partial(submission_queue.enqueue, caller, heading.id, [entry], variants.rules_of(stored))
+    return await lifecycle.submit(caller, SUBMISSIONS, entry.new, wait, "/v1/submissions", enqueue)
 
 
 @router.get("/problems/{problem_id}/submissions", response_model=SubmissionPage)
 async def list_submissions(
     caller: Submitter, problem_id: str, student: StudentParameter = None, cursor: Cursor = None, limit: PageSize = 50
 ) -> Response:
-    """Newest first: one student's, or for an instructor who names none, everyone's."""
+    """List one student's submissions, newest first. An instructor who names no student gets everyone's."""
     heading = await caller.find(PROBLEMS, problem_id)
     who = student_for(caller.student, student).id if student or caller.student else None
-    page = await caller.page(SUBMISSIONS, [work.c.id.in_(students.ids(heading.id, who))], cursor, limit)
-    return json_response({"items": [item.describe() for item in page.items], "next_cursor": page.next_cursor})
+    return await lifecycle.page(caller, SUBMISSIONS, [work.c.id.in_(submissions.ids(heading.id, who))], cursor, limit)
 
 
 @router.get("/submissions/{submission_id}", response_model=GradedSubmission)
 async def get_submission(caller: Submitter, submission_id: str, wait: Wait = None) -> Response:
-    """The submission's status. With `wait`, answers as soon as it is graded, and includes the grade."""
+    """Return the submission's status. With `wait`, answer as soon as it is graded, and include the grade."""
     return await lifecycle.poll(caller, SUBMISSIONS, (await own_submission(caller, submission_id)).id, wait)
 
 
 @router.get("/submissions/{submission_id}/answers", response_model=dict[str, Any])
 async def get_submitted_answers(caller: Submitter, submission_id: str) -> Response:
-    """The answers as the student wrote them."""
+    """Return the answers as the student wrote them."""
     found = await own_submission(caller, submission_id)
     return json_response(documents.unpack(await caller.service.read(documents.load, found.id, "answers")) or b"{}")
 
 
 @router.get("/submissions/{submission_id}/result", response_model=Grade)
 async def get_grade(caller: Submitter, submission_id: str) -> Response:
-    """The grade, with feedback on each question."""
+    """Return the grade, with feedback on each question."""
     return json_response(await _grade(caller, submission_id))
 
 
 @router.get("/submissions/{submission_id}/prairielearn", response_model=PrairieLearnResult)
 async def get_grade_for_prairielearn(caller: Submitter, submission_id: str) -> Response:
-    """The grade, as a PrairieLearn external grader's `results.json`."""
+    """Return the grade as a PrairieLearn external grader's `results.json`."""
     return json_response(grading.prairielearn_result(await _grade(caller, submission_id)))
 
 
 @router.delete("/submissions/{submission_id}", status_code=204)
 async def delete_submission(caller: Teacher, submission_id: str) -> Response:
-    """Deletes a submission and its grade, which gives the student the attempt back."""
+    """Delete a submission and its grade, which gives the student the attempt back."""
     return await lifecycle.delete(caller, SUBMISSIONS, submission_id)
 
 

@@ -1,22 +1,27 @@
-"""The dependency that every route starts from. Its parameter's type says which scope the route needs."""
+"""The dependency that every route starts from. The type of a route's `caller` says which scope it needs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any
+from functools import partial
+from typing import Annotated, Any, TypeVar
 
 from fastapi import Depends, Request
 from fastapi.openapi.models import HTTPBearer
 from fastapi.security.base import SecurityBase
-from sqlalchemy import ColumnElement
 
 from kingpost_schemas.http_errors import InvalidRequestError
+from kingpost_service.http import bodies
+from kingpost_service.http.bodies import Body
 from kingpost_service.runtime.resources import Resources, resources_of
-from kingpost_store.tenancy import Owned, Page, Record
+from kingpost_store.records import Origin
+from kingpost_store.tenancy import Record, TenantRows
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class Caller:
-    """An admitted request. `find` and `page` see only its tenant's rows."""
+    """An authorised request, with its tenant and the resources of this process."""
 
     request: Request
     service: Resources
@@ -25,17 +30,25 @@ class Caller:
     student: str | None
     """Whose key it is, if it is a student's."""
 
-    async def find(self, owned: Owned[Record], row_id: str) -> Record:
-        return await self.service.read(owned.find, self.tenant, row_id)
+    async def find(self, rows: TenantRows[Record], row_id: str) -> Record:
+        """Return the row with this id, or raise NotFoundError. Another tenant's row is not found."""
+        return await self.service.read(rows.find, self.tenant, row_id)
 
-    async def page(
-        self, owned: Owned[Record], filters: Sequence[ColumnElement[bool]], cursor: str | None, limit: int
-    ) -> Page[Record]:
-        return await self.service.read(owned.page, self.tenant, filters, cursor, limit)
+    async def read_body(self, read: Callable[[Body], T], extra_size: int = 0) -> T:
+        """Receive the body and return `read(body)`, which runs in the process pool if the body is large.
+
+        `read` must be picklable. `extra_size` is the cost, in bytes of JSON, of what it does beyond reading the body.
+        """
+        async with bodies.receive(self.request, self.service.settings) as body:
+            return await self.service.process_pool.run(body.size + extra_size, partial(read, body))
+
+    def origin(self, idempotency_key: str | None) -> Origin:
+        """Return what new work records about who submitted it."""
+        return Origin(self.tenant, self.keyless, idempotency_key)
 
 
-class Needs(SecurityBase):
-    """Admits callers whose key has a scope."""
+class RequireScope(SecurityBase):
+    """A dependency that lets in only the callers whose key has a scope."""
 
     def __init__(self, scope: str) -> None:
         self.scope = scope
@@ -44,16 +57,16 @@ class Needs(SecurityBase):
 
     async def __call__(self, request: Request) -> Caller:
         service = resources_of(request)
-        identity = await service.gate.admit(request.method, request.headers, self.scope)
+        identity = await service.authenticator.authorize(request.method, request.headers, self.scope)
+        route = request.scope["route"]
         if request.scope["query_string"]:
-            _refuse_stray_parameters(request)
-        _refuse_a_stray_body(request)
+            _refuse_stray_parameters(request, route)
+        _refuse_a_stray_body(request, route)
         return Caller(request, service, identity.tenant, identity.keyless, identity.student)
 
 
-def _refuse_stray_parameters(request: Request) -> None:
-    """FastAPI would ignore them, and a misspelt filter would then quietly match everything."""
-    route: Any = request.scope["route"]
+def _refuse_stray_parameters(request: Request, route: Any) -> None:
+    """Refuse unknown and repeated parameters. FastAPI ignores them, so a misspelt filter would match everything."""
     known = [field.alias for field in route.dependant.query_params]
     for name in request.query_params:
         if name not in known:
@@ -63,17 +76,16 @@ def _refuse_stray_parameters(request: Request) -> None:
             raise InvalidRequestError(f"The query parameter '{name}' is given more than once; keep one.")
 
 
-def _refuse_a_stray_body(request: Request) -> None:
-    """Options sent there would be ignored. Some clients always send `{}` or `null`, which is let by."""
-    route: Any = request.scope["route"]
+def _refuse_a_stray_body(request: Request, route: Any) -> None:
+    """Refuse a body that the route would ignore. Some clients always send `{}` or `null`, so those are allowed."""
     length = request.headers.get("content-length", "0")
     if "requestBody" not in (route.openapi_extra or {}) and length.isdecimal() and int(length) > len("null"):
         raise InvalidRequestError("This route takes no body; give any options in the URL, as in ?name=value.")
 
 
-Reader = Annotated[Caller, Depends(Needs("read"))]
-Writer = Annotated[Caller, Depends(Needs("write"))]
-WebhookAdmin = Annotated[Caller, Depends(Needs("webhooks"))]
-Teacher = Annotated[Caller, Depends(Needs("teach"))]
-Submitter = Annotated[Caller, Depends(Needs("submit"))]
-Monitor = Annotated[Caller, Depends(Needs("metrics"))]
+Reader = Annotated[Caller, Depends(RequireScope("read"))]
+Writer = Annotated[Caller, Depends(RequireScope("write"))]
+WebhookAdmin = Annotated[Caller, Depends(RequireScope("webhooks"))]
+Teacher = Annotated[Caller, Depends(RequireScope("teach"))]
+Submitter = Annotated[Caller, Depends(RequireScope("submit"))]
+Monitor = Annotated[Caller, Depends(RequireScope("metrics"))]

@@ -25,12 +25,16 @@ class Body(NamedTuple):
     source: bytes | Path
 
     def read(self) -> bytes:
+        """Return the whole body, unzipped."""
         return self.source if isinstance(self.source, bytes) else self.source.read_bytes()
 
 
 @asynccontextmanager
 async def receive(request: Request, settings: Settings) -> AsyncIterator[Body]:
-    """The limit holds for the body as sent and again once it is unzipped."""
+    """Receive the request's body, into a temporary file if it is large.
+
+    The size limit applies to the body as sent, and again once it is unzipped.
+    """
     encoding = request.headers.get("content-encoding", "identity").strip().lower()
     if encoding not in ("identity", "gzip", "x-gzip"):
         raise UnsupportedEncodingError("The body's Content-Encoding should be gzip, or be left out.")

@@ -1,4 +1,4 @@
-"""Errors as RFC 9457 problem documents."""
+"""Errors as HTTP responses, in the format of RFC 9457 (problem details)."""
 
 import logging
 from collections.abc import Mapping
@@ -30,7 +30,7 @@ _MEANINGS = {
     503: "A part of the service is down. Wait for `Retry-After`.",
 }
 logger = logging.getLogger(__name__)
-_FORMS = {
+_PARAMETER_FORMATS = {
     "cursor": "the previous page's next_cursor",
     "subject": "the id of a job or a study",
     "pointer": "a JSON Pointer, such as /cases/dead/reactions/A",
@@ -40,43 +40,45 @@ _FORMS = {
 
 
 def documented_errors(*statuses: int) -> dict[int | str, dict[str, Any]]:
-    """OpenAPI responses for these refusals. `openapi.py` adds the schema, which FastAPI would build for each."""
+    """Return the OpenAPI `responses` for these statuses. `openapi.py` adds their schema, once for all routes."""
     return {status: {"description": _MEANINGS[status]} for status in statuses}
 
 
-def problem(status: int, failure: Mapping[str, Any], headers: Mapping[str, str] | None = None) -> Response:
+def error_response(status: int, failure: Mapping[str, Any], headers: Mapping[str, str] | None = None) -> Response:
+    """Return a problem details response. `failure` holds its `code` and `detail`, and any `errors`."""
     document = {"type": "about:blank", "title": HTTPStatus(status).phrase, "status": status, "errors": [], **failure}
     return Response(to_json(document), status, {**_HEADERS.get(status, {}), **(headers or {})}, MEDIA_TYPE)
 
 
 def install(app: FastAPI) -> None:
+    """Make the application answer every error with problem details."""
     for kind in (KingpostError, RequestValidationError, HTTPException, ClientDisconnect, Exception):
-        app.add_exception_handler(kind, _answer)
+        app.add_exception_handler(kind, _handle)
 
 
-async def _answer(request: Request, error: Exception) -> Response:
+async def _handle(request: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
-        error = InvalidRequestError(" ".join(map(_of_parameter, error.errors())))
+        error = InvalidRequestError(" ".join(map(_describe_parameter_fault, error.errors())))
     if isinstance(error, ClientDisconnect):
         error = MalformedDocumentError("The connection closed before the body was complete.")
     if isinstance(error, UnavailableError) and error.__cause__:
         logger.warning("answered 503", extra={"cause": cause_of(error)})
     if isinstance(error, RefusalError):
-        return problem(error.status, error.to_dict())
+        return error_response(error.status, error.to_dict())
     if isinstance(error, KingpostError):
-        return problem(400 if isinstance(error, MalformedDocumentError) else 422, error.to_dict())
+        return error_response(400 if isinstance(error, MalformedDocumentError) else 422, error.to_dict())
     if isinstance(error, HTTPException):
-        return _unrouted(request, error)
-    return problem(500, {"code": "internal_error", "detail": "Kingpost itself failed; its log has the details."})
+        return _routing_error(request, error)
+    return error_response(500, {"code": "internal_error", "detail": "Kingpost itself failed; its log has the details."})
 
 
-def _of_parameter(fault: Mapping[str, Any]) -> str:
+def _describe_parameter_fault(fault: Mapping[str, Any]) -> str:
     place, name, *_ = fault["loc"]
-    form = _FORMS.get(name) if fault["type"] == "string_pattern_mismatch" else None
+    form = _PARAMETER_FORMATS.get(name) if fault["type"] == "string_pattern_mismatch" else None
     return f"The {place} parameter '{name}'" + (f" should be {form}." if form else f": {fault['msg']}.")
 
 
-def _unrouted(request: Request, error: HTTPException) -> Response:
+def _routing_error(request: Request, error: HTTPException) -> Response:
     status, headers = HTTPStatus(error.status_code), dict(error.headers or {})
     if status is HTTPStatus.METHOD_NOT_ALLOWED:
         # Starlette names only the first of the routes that share a path.
@@ -84,4 +86,4 @@ def _unrouted(request: Request, error: HTTPException) -> Response:
         if methods := request.app.openapi()["paths"].get(path):
             headers["Allow"] = ", ".join(sorted(methods)).upper()
     detail = f"{status.phrase}. The routes are listed at /docs."
-    return problem(status, {"code": status.name.lower(), "detail": detail}, headers)
+    return error_response(status, {"code": status.name.lower(), "detail": detail}, headers)

@@ -9,7 +9,10 @@ _STRING = re.compile(rb'"[^"]*(?:"|$)')
 
 
 def is_nested_deeper(data: bytes, levels: int) -> bool:
-    """Reduces the text to its brackets outside strings, then strips one level of innermost pairs at a time."""
+    """Return whether JSON text nests more than `levels` deep.
+
+    It reduces the text to its brackets outside strings, then strips one level of innermost pairs at a time.
+    """
     if not (encoding := json.detect_encoding(data)).startswith("utf-8"):
         data = data.decode(encoding, "replace").encode()
     structure = data.replace(b"\\\\", b"").replace(b'\\"', b"").translate(_AS_SQUARE, _ALL_BUT_STRUCTURE)

@@ -14,11 +14,15 @@ _BODY_TYPE = "x-body-type"
 
 
 def reference(schema: type | str) -> dict[str, str]:
+    """Return a `$ref` to a component of the document, given as a class or by name."""
     return {"$ref": _REFERENCE.format(model=schema if isinstance(schema, str) else schema.__name__)}
 
 
 def request_body(schema: type[BaseModel], example: object, required: bool = True) -> dict[str, Any]:
-    """A route's `openapi_extra` for a JSON body. Declared to FastAPI, the body would be parsed on the event loop."""
+    """Return a route's `openapi_extra` for a JSON body.
+
+    The body is not declared as a parameter, because FastAPI would then parse it on the event loop.
+    """
     content = {"application/json": {"schema": reference(schema), "example": example}}
     return {
         "requestBody": {"required": required, "content": content},
@@ -26,21 +30,24 @@ def request_body(schema: type[BaseModel], example: object, required: bool = True
     }
 
 
-def submitted(answer: type, noun: str) -> dict[str, Any]:
-    """The arguments of a route that ends in `lifecycle.submit`."""
+def submitted(response_model: type, noun: str) -> dict[str, Any]:
+    """Return the decorator arguments of a route that ends in `lifecycle.submit`."""
     location = {"Location": {"description": f"The {noun}'s address.", "schema": {"type": "string"}}}
-    content = {"application/json": {"schema": reference(answer)}}
+    content = {"application/json": {"schema": reference(response_model)}}
     ended = {"content": content, "description": f"With `wait`: the {noun} has ended.", "headers": location}
     return {
         "status_code": 202,
-        "response_model": answer,
+        "response_model": response_model,
         "response_description": f"The {noun} is stored, and will reach a final state.",
         "responses": {200: ended, 202: {"headers": location}, **documented_errors(400, 404, 413, 415)},
     }
 
 
 class DocumentedApp(FastAPI):
+    """A FastAPI application whose OpenAPI document includes request bodies and error responses."""
+
     def openapi(self) -> dict[str, Any]:
+        """Return the OpenAPI document, which is built on first use."""
         if not self.openapi_schema:
             _complete(super().openapi())
         return super().openapi()

@@ -22,7 +22,7 @@ def _in_utc(moment: datetime) -> datetime:
         return (datetime.min if moment.year == 1 else datetime.max).replace(tzinfo=UTC)
 
 
-Moment = Annotated[
+Timestamp = Annotated[
     Annotated[datetime, AfterValidator(_in_utc)] | Absent, Query(description="RFC 3339. UTC unless it says otherwise.")
 ]
 Wait = Annotated[

@@ -1,7 +1,6 @@
-"""JSON responses. Stored documents go out as the bytes that they are, a piece at a time."""
+"""JSON responses. A stored document is sent without being parsed, a piece at a time."""
 
-from collections.abc import AsyncIterator, Mapping
-from functools import partial
+from collections.abc import Iterator, Mapping
 
 from fastapi import Response
 from fastapi.responses import StreamingResponse
@@ -16,6 +15,7 @@ _JSON = "application/json"
 
 
 def json_response(document: object, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
+    """Return a JSON response. Bytes are taken to be JSON already."""
     return Response(document if isinstance(document, bytes) else to_json(document), status, headers, _JSON)
 
 
@@ -27,21 +27,18 @@ def document_response(
     around: tuple[bytes, bytes] = (b"", b""),
     headers: Mapping[str, str] | None = None,
 ) -> Response:
-    """Sends the document that starts with piece `first`, between the two parts of `around`."""
+    """Stream the stored document that starts with the piece `first`, between the two byte strings of `around`."""
     opening = around[0] + first.unpack()
     if first.total == 1:
         return json_response(opening + around[1], headers=headers)
 
-    def fetch(number: int) -> bytes:
-        if piece := service.database.read(documents.load_piece, work_id, name, number):
-            return piece.unpack()
-        # This breaks the connection, which is the only way left to say that the answer is incomplete.
-        raise NotFoundError(f"{work_id} was deleted while it was being sent.")
-
-    async def pieces() -> AsyncIterator[bytes]:
+    def pieces() -> Iterator[bytes]:
         yield opening
         for number in range(1, first.total):
-            yield await service.in_thread(partial(fetch, number))
+            if not (piece := service.database.read(documents.load_piece, work_id, name, number)):
+                # This breaks the connection, which is the only way left to say that the response is incomplete.
+                raise NotFoundError(f"{work_id} was deleted while it was being sent.")
+            yield piece.unpack()
         yield around[1]
 
-    return StreamingResponse(pieces(), headers=headers, media_type=_JSON)
+    return StreamingResponse(service.iterate_in_thread(pieces()), headers=headers, media_type=_JSON)

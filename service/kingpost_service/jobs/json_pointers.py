@@ -1,4 +1,4 @@
-"""One part of a stored document, by JSON Pointer. Pure, so that it can run in a helper process."""
+"""Looking up a JSON Pointer in a stored document. It does no I/O, so it can run in the process pool."""
 
 import difflib
 import itertools
@@ -14,7 +14,8 @@ from kingpost_store.documents import Document
 _SHOWN = 8
 
 
-def part_of(document: Document, pointer: str) -> bytes:
+def value_at(document: Document, pointer: str) -> bytes:
+    """Return the value at `pointer` as JSON, or raise a NotFoundError that says what is there instead."""
     value, keys = documents.parse(document), keys_of(pointer)
     for depth, key in enumerate(keys):
         if isinstance(value, dict) and key in value:

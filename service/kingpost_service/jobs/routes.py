@@ -8,17 +8,15 @@ from fastapi import APIRouter, Query, Response
 from kingpost_schemas.http_errors import NotFoundError
 from kingpost_schemas.jobs import BulkRequest, Job, JobList, JobPage, JobRequest, Status
 from kingpost_schemas.result import Result
-from kingpost_service.http import bodies
 from kingpost_service.http.access import Caller, Reader, Writer
 from kingpost_service.http.errors import documented_errors
 from kingpost_service.http.openapi import reference, request_body, submitted
-from kingpost_service.http.parameters import Absent, Cursor, IdempotencyKey, Moment, PageSize, Wait
+from kingpost_service.http.parameters import Absent, Cursor, IdempotencyKey, PageSize, Timestamp, Wait
 from kingpost_service.http.responses import document_response, json_response
 from kingpost_service.jobs.bulk_requests import read_jobs
-from kingpost_service.jobs.json_pointers import part_of
+from kingpost_service.jobs.json_pointers import value_at
 from kingpost_service.jobs.requests import read_job
 from kingpost_service.work import lifecycle
-from kingpost_service.work.envelopes import Origin
 from kingpost_service.work.uploads import Form, with_warnings
 from kingpost_store import documents
 from kingpost_store.records import Work
@@ -51,9 +49,9 @@ Pointer = Annotated[
     openapi_extra=_FORM.documented(request_body(JobRequest, {"model": CANTILEVER, "metadata": {"project": "canopy"}})),
 )
 async def submit_job(caller: Writer, wait: Wait = None, idempotency_key: IdempotencyKey = None) -> Response:
-    """Checks the model and queues it. An invalid model is refused with all of its faults."""
-    service, origin = caller.service, Origin(caller.tenant, caller.keyless, idempotency_key)
-    new = with_warnings(*await _FORM.receive(caller, partial(read_job, origin=origin, settings=service.settings)))
+    """Check the model and queue it. An invalid model is refused with all of its faults."""
+    read = partial(read_job, origin=caller.origin(idempotency_key), settings=caller.service.settings)
+    new = with_warnings(*await _FORM.receive(caller, read))
     return await lifecycle.submit(caller, JOBS, new, wait, router.prefix)
 
 
@@ -66,18 +64,16 @@ async def submit_job(caller: Writer, wait: Wait = None, idempotency_key: Idempot
     openapi_extra=request_body(BulkRequest, {"jobs": [{"model": CANTILEVER}]}),
 )
 async def submit_jobs(caller: Writer, idempotency_key: IdempotencyKey = None) -> Response:
-    """Checks up to 1,000 unrelated jobs, and queues all of them or none."""
-    service, origin = caller.service, Origin(caller.tenant, caller.keyless, idempotency_key)
-    async with bodies.receive(caller.request, service.settings) as body:
-        group = await service.process_pool.run(body.size, partial(read_jobs, body, origin, service.settings))
-    accepted = await service.intake.accept(group)
+    """Check up to 1,000 unrelated jobs, and queue all of them or none."""
+    read = partial(read_jobs, origin=caller.origin(idempotency_key), settings=caller.service.settings)
+    accepted = await caller.service.work_queue.enqueue(await caller.read_body(read))
     headers = {"Idempotent-Replayed": "true"} if any(job.replayed for job in accepted) else {}
     return json_response({"items": [job.work.describe() for job in accepted]}, 202, headers)
 
 
 @router.get("/{job_id}", response_model=Job, responses=documented_errors(404))
 async def get_job(caller: Reader, job_id: str, wait: Wait = None) -> Response:
-    """The job's status. With `wait`, answers as soon as the job ends, and includes its result."""
+    """Return the job's status. With `wait`, answer as soon as the job ends, and include its result."""
     return await lifecycle.poll(caller, JOBS, job_id, wait)
 
 
@@ -85,13 +81,14 @@ async def get_job(caller: Reader, job_id: str, wait: Wait = None) -> Response:
 async def list_jobs(
     caller: Reader,
     status: Status | Absent = None,
-    created_after: Moment = None,
-    created_before: Moment = None,
+    created_after: Timestamp = None,
+    created_before: Timestamp = None,
     cursor: Cursor = None,
     limit: PageSize = 50,
 ) -> Response:
-    """Jobs, newest first, without their results."""
-    return await lifecycle.page(caller, JOBS, status, (created_after, created_before), cursor, limit)
+    """List jobs, newest first, without their results."""
+    filters = lifecycle.list_filters(status, created_after, created_before)
+    return await lifecycle.page(caller, JOBS, filters, cursor, limit)
 
 
 def _whole_or_part(schema: dict[str, Any]) -> dict[int | str, dict[str, Any]]:
@@ -101,35 +98,36 @@ def _whole_or_part(schema: dict[str, Any]) -> dict[int | str, dict[str, Any]]:
 
 @router.get("/{job_id}/result", responses=_whole_or_part(reference(Result)) | documented_errors(404, 409, 413))
 async def get_result(caller: Reader, job_id: str, pointer: Pointer = "") -> Response:
-    """The result of a job that has succeeded, or one part of it."""
-    lifecycle.require_result(job := await caller.find(JOBS, job_id))
+    """Return the result of a job that has succeeded, or one part of it."""
+    job = await caller.find(JOBS, job_id)
+    lifecycle.require_result(job)
     return await _document(caller, job, "result", pointer)
 
 
 @router.get("/{job_id}/model", responses=_whole_or_part(reference("Model")) | documented_errors(404, 413))
 async def get_model(caller: Reader, job_id: str, pointer: Pointer = "") -> Response:
-    """The model as it was submitted, or one part of it."""
+    """Return the model as it was submitted, or one part of it."""
     return await _document(caller, await caller.find(JOBS, job_id), "model", pointer)
 
 
 @router.post("/{job_id}/cancel", response_model=Job, responses=documented_errors(404, 409))
 async def cancel_job(caller: Writer, job_id: str) -> Response:
-    """Cancels a queued or running job, and stops its solver. Cancelling twice is harmless."""
+    """Cancel a queued or running job, and stop its solver. Cancelling twice is harmless."""
     return await lifecycle.cancel(caller, JOBS, job_id)
 
 
 @router.delete("/{job_id}", status_code=204, responses=documented_errors(404, 409))
 async def delete_job(caller: Writer, job_id: str) -> Response:
-    """Deletes a job that has ended, with its model and result."""
+    """Delete a job that has ended, with its model and result."""
     return await lifecycle.delete(caller, JOBS, job_id)
 
 
 async def _document(caller: Caller, job: Work, name: str, pointer: str) -> Response:
     service = caller.service
     if pointer and (document := await service.read(documents.load, job.id, name)):
-        size = len(document[0].unpack()) * len(document)
+        size = documents.approximate_size(document)
         # Picking from JSON is about ten times as quick as checking a model, which is what `size` is measured in.
-        return json_response(await service.process_pool.run(size // 10, partial(part_of, document, pointer)))
+        return json_response(await service.process_pool.run(size // 10, partial(value_at, document, pointer)))
     if first := await service.read(documents.load_piece, job.id, name, 0):
         return document_response(service, job.id, name, first)
     raise NotFoundError("The job has just been deleted.")

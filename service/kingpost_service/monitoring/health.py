@@ -1,7 +1,6 @@
 """`/healthz` and `/readyz`. They need no key, so that a probe needs no secret."""
 
 import asyncio
-from functools import partial
 from typing import Literal
 
 from fastapi import APIRouter, Request
@@ -15,26 +14,26 @@ from kingpost_store.records import LANES
 
 router = APIRouter(tags=["Operations"])
 
-_PATIENCE_SECONDS = 3
+_TIMEOUT_SECONDS = 3
 
 
 class Health(TypedDict):
-    """All is well."""
+    """The answer of a health check that passes."""
 
     status: Literal["ok"]
 
 
 @router.get("/healthz")
 async def alive() -> Health:
-    """This process is running."""
+    """Answer whenever this process is running."""
     return {"status": "ok"}
 
 
 @router.get("/readyz", responses=documented_errors(503))
 async def ready(request: Request) -> Health:
-    """Work can be taken and solved: the database and Redis answer, and a worker is consuming each lane."""
+    """Answer 200 if work can be solved: the database and Redis answer, and a worker is consuming each lane."""
     service = resources_of(request)
-    faults = await asyncio.gather(_database_fault(service), asyncio.to_thread(partial(_queue_fault, service)))
+    faults = await asyncio.gather(_database_fault(service), asyncio.to_thread(_queue_fault, service))
     if any(faults):
         raise UnavailableError(" ".join(filter(None, faults)))
     return {"status": "ok"}
@@ -42,7 +41,7 @@ async def ready(request: Request) -> Health:
 
 async def _database_fault(service: Resources) -> str | None:
     try:
-        async with asyncio.timeout(_PATIENCE_SECONDS):
+        async with asyncio.timeout(_TIMEOUT_SECONDS):
             return None if await service.read(schema_is_current) else "The database needs `kingpost migrate`."
     except (UnavailableError, TimeoutError):
         return "The database is not answering."
@@ -50,7 +49,7 @@ async def _database_fault(service: Resources) -> str | None:
 
 def _queue_fault(service: Resources) -> str | None:
     try:
-        idle = [lane for lane in LANES if not service.doorbell.workers(lane)]
+        idle = [lane for lane in LANES if not service.broker.workers(lane)]
     except UnavailableError as error:
         return error.detail
     return f"No worker is both taking {' or '.join(idle)} jobs and reaching the database." if idle else None

@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from functools import partial
 
 from fastapi import APIRouter, Response
@@ -16,8 +15,9 @@ from kingpost_schemas.http_errors import UnavailableError
 from kingpost_service.http.access import Monitor
 from kingpost_service.http.errors import documented_errors
 from kingpost_service.runtime.resources import Resources
-from kingpost_store import census
-from kingpost_store.doorbell import SOLVE_BUCKETS, Doorbell
+from kingpost_store import queue_stats
+from kingpost_store.broker import SOLVE_BUCKETS, Counters
+from kingpost_store.queue_stats import QueueStats
 from kingpost_store.records import LANES, Lane
 
 router = APIRouter(tags=["Operations"], responses=documented_errors(401, 403, 422, 429, 503))
@@ -25,7 +25,7 @@ router = APIRouter(tags=["Operations"], responses=documented_errors(401, 403, 42
 
 @router.get("/metrics", response_class=PlainTextResponse)
 async def metrics(caller: Monitor) -> Response:
-    """Queue depth and age, solve times, failures and webhook deliveries, over all tenants."""
+    """Return queue depth and age, solve times, failures and webhook deliveries, over all tenants."""
     text = await caller.service.in_thread(partial(generate_latest, _Collector(caller.service)))
     return Response(text, media_type="text/plain; version=0.0.4; charset=utf-8")
 
@@ -35,16 +35,12 @@ class _Collector(Collector):
         self._service = service
 
     def collect(self) -> Iterator[Metric]:
-        counted = self._service.database.read(census.take)
-        yield _by_lane("kingpost_queue_depth", "Work that is queued.", counted.queued)
-        yield _by_lane("kingpost_queue_age_seconds", "Age of the oldest queued work.", counted.oldest_queued_seconds)
-        yield _by_lane("kingpost_running", "Work that is being solved.", counted.running)
-        yield GaugeMetricFamily("kingpost_webhooks_pending", "Events not yet delivered.", counted.pending_deliveries)
-        from_redis = []
-        with suppress(UnavailableError):
-            from_redis = list(_from_redis(self._service.doorbell))
-        yield GaugeMetricFamily("kingpost_redis_up", "Whether Redis answers.", int(bool(from_redis)))
-        yield from from_redis
+        broker, stats = self._service.broker, self._service.database.read(queue_stats.collect)
+        try:
+            workers, counters = {lane: len(broker.workers(lane)) for lane in LANES}, broker.counters()
+        except UnavailableError:
+            workers, counters = {}, {}
+        return metric_families(stats, workers, counters)
 
 
 def _by_lane(name: str, meaning: str, values: Mapping[Lane, float]) -> Metric:
@@ -54,17 +50,20 @@ def _by_lane(name: str, meaning: str, values: Mapping[Lane, float]) -> Metric:
     return gauge
 
 
-def _from_redis(doorbell: Doorbell) -> Iterator[Metric]:
-    yield _by_lane(
-        "kingpost_workers", "Workers consuming the lane.", {lane: len(doorbell.workers(lane)) for lane in LANES}
-    )
-    counters = doorbell.counters()
-    families = {
-        "finished": CounterMetricFamily("kingpost_finished", "Work that has ended.", labels=["kind", "status", "code"]),
-        "delivery": CounterMetricFamily(
-            "kingpost_webhook_attempts", "Attempts, by the status that they left the delivery in.", labels=["status"]
-        ),
-    }
+def metric_families(stats: QueueStats, workers: Mapping[Lane, int], counters: Counters) -> Iterator[Metric]:
+    """Yield every metric. `workers` is empty while Redis is down, and the metrics that it keeps are then left out."""
+    yield _by_lane("kingpost_queue_depth", "Work that is queued.", stats.queued)
+    yield _by_lane("kingpost_queue_age_seconds", "Age of the oldest queued work.", stats.oldest_queued_seconds)
+    yield _by_lane("kingpost_running", "Work that is being solved.", stats.running)
+    yield GaugeMetricFamily("kingpost_webhooks_pending", "Events not yet delivered.", stats.pending_deliveries)
+    yield GaugeMetricFamily("kingpost_redis_up", "Whether Redis answers.", 1 if workers else 0)
+    if not workers:
+        return
+    yield _by_lane("kingpost_workers", "Workers consuming the lane.", workers)
+    finished = CounterMetricFamily("kingpost_finished", "Work that has ended.", labels=["kind", "status", "code"])
+    meaning = "Attempts, by the status that they left the delivery in."
+    attempts = CounterMetricFamily("kingpost_webhook_attempts", meaning, labels=["status"])
+    families = {"finished": finished, "delivery": attempts}
     for (family, *labels), value in sorted(counters.items()):
         if family in families:
             families[family].add_metric(labels, value)

@@ -21,6 +21,8 @@ _SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 
 
 class Identity(NamedTuple):
+    """Whom a request acts for. `keyless` means that the service has no API keys, and the caller is local."""
+
     tenant: str
     scopes: tuple[str, ...]
     keyless: bool = False
@@ -30,33 +32,38 @@ class Identity(NamedTuple):
 _LOCAL_USER = Identity(DEFAULT_TENANT, tuple(SCOPES), keyless=True)
 
 
-class Gate:
+class Authenticator:
+    """Checks each request's API key, scope and rate. It caches keys briefly."""
+
     def __init__(self, settings: Settings, database: Database, loopback: bool) -> None:
         self._settings, self._database, self._loopback = settings, database, loopback
         self._known: dict[str, tuple[Identity, float]] = {}
         self._buckets: dict[str, tuple[float, float]] = {}
 
-    async def admit(self, method: str, headers: Mapping[str, str], scope: str) -> Identity:
+    async def authorize(self, method: str, headers: Mapping[str, str], scope: str) -> Identity:
+        """Return the caller's identity, or raise the error for a 401, 403 or 429."""
         if (authorization := headers.get("authorization")) is not None:
             scheme, _, token = authorization.strip().partition(" ")
             token = token.strip() if scheme.lower() == "bearer" else "not a key"
-            identity = await self._recall(f"key {token}", partial(_holder_of, token=token))
+            identity = await self._cached_identity(f"key {token}", partial(_identity_of_key, token=token))
             if identity is None:
                 raise UnauthorizedError("The API key is unknown or revoked. Send it as `Authorization: Bearer KEY`.")
         else:
-            identity = await self._recall("no key", _local_user) if self._loopback else None
+            identity = await self._cached_identity("no key", _local_user) if self._loopback else None
             if identity is None:
                 raise UnauthorizedError("This service needs an API key, sent as `Authorization: Bearer KEY`.")
             self._require_local(method, headers)
-        self._spend(identity.tenant)
+        self._apply_rate_limit(identity.tenant)
         if scope not in identity.scopes:
             raise ForbiddenError(f"This needs a key with the scope '{scope}'.")
         if scope == STUDENT_SCOPE and identity.student is None and "teach" not in identity.scopes:
             raise ForbiddenError("A key that submits must be one student's, or also have the scope 'teach'.")
         return identity
 
-    async def _recall(self, credential: str, look_up: Callable[[Connection], Identity | None]) -> Identity | None:
-        """Only successes are kept, so that wrong keys take no memory."""
+    async def _cached_identity(
+        self, credential: str, look_up: Callable[[Connection], Identity | None]
+    ) -> Identity | None:
+        """Look up a credential. Only successes are cached, so that wrong keys take no memory."""
         asked_at = time.monotonic()
         if (known := self._known.get(credential)) and asked_at < known[1]:
             return known[0]
@@ -65,7 +72,7 @@ class Gate:
         return identity
 
     def _require_local(self, method: str, headers: Mapping[str, str]) -> None:
-        """Listening on loopback is not enough: a web page can reach it by DNS rebinding, or with a plain form."""
+        """Refuse other sites' pages, which can reach loopback by DNS rebinding or with a plain form."""
         host = headers.get("host", "")
         match = _HOST.fullmatch(host)
         if not match or not is_loopback(match[1] or match[2]) or "forwarded" in headers or "x-forwarded-for" in headers:
@@ -80,8 +87,8 @@ class Gate:
                 "unless KINGPOST_CORS_ORIGINS lists the site by name."
             )
 
-    def _spend(self, tenant: str) -> None:
-        """A token bucket that holds one second's worth."""
+    def _apply_rate_limit(self, tenant: str) -> None:
+        """Take a token from the tenant's bucket, which holds one second's worth."""
         rate, moment = self._settings.max_requests_per_second, time.monotonic()
         tokens, then = self._buckets.get(tenant, (float("inf"), moment))
         tokens = min(max(rate, 1), tokens + (moment - then) * rate)
@@ -91,7 +98,7 @@ class Gate:
         self._buckets[tenant] = tokens - 1, moment
 
 
-def _holder_of(connection: Connection, token: str) -> Identity | None:
+def _identity_of_key(connection: Connection, token: str) -> Identity | None:
     key = keys.authenticate(connection, token)
     return Identity(key.tenant, key.scopes, student=key.student) if key else None
 

@@ -2,31 +2,29 @@
 
 import asyncio
 import time
-from collections.abc import Awaitable, Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import TypeVar
 
 import redis.asyncio
 from redis.asyncio.retry import Retry
 from redis.backoff import NoBackoff
 
-from kingpost_schemas.http_errors import UnavailableError
-from kingpost_store.doorbell import FINISHED_CHANNEL
+from kingpost_store.broker import FINISHED_CHANNEL
 
-T = TypeVar("T")
-
-# Pub/sub may lose an announcement, so a waiter looks for itself this often.
-REREAD_SECONDS = 2.0
+# Pub/sub may lose an announcement, so a waiting request also reads the database this often.
+_REREAD_SECONDS = 2.0
 
 
-class Waiting:
+class LongPolls:
+    """Wakes the requests that wait for work to end, when Redis announces that it has."""
+
     def __init__(self, redis_url: str) -> None:
         self._url = redis_url
-        self._bells: dict[str, set[asyncio.Event]] = {}
+        self._events: dict[str, set[asyncio.Event]] = {}
         self._closing = False
 
     async def listen(self) -> None:
-        """Runs until it is cancelled, subscribing again whenever Redis comes back."""
+        """Receive announcements until cancelled, subscribing again whenever Redis comes back."""
         while True:
             client = redis.asyncio.Redis.from_url(
                 self._url, socket_connect_timeout=2, health_check_interval=5, retry=Retry(NoBackoff(), 0)
@@ -37,49 +35,44 @@ class Waiting:
                     while True:
                         message = await subscription.get_message(timeout=5)
                         if message and message["type"] == "message":
-                            for bell in self._bells.get(message["data"].decode(errors="replace"), ()):
-                                bell.set()
+                            for event in self._events.get(message["data"].decode(errors="replace"), ()):
+                                event.set()
                         elif message and message["type"] == "subscribe":
-                            self._ring_all()
+                            self._wake_all()
             await asyncio.sleep(0.25)
 
     def close(self) -> None:
-        """Ends every wait now, so that the process can stop."""
+        """End every wait now, so that the process can stop."""
         self._closing = True
-        self._ring_all()
+        self._wake_all()
 
     @contextmanager
     def watch(self, work_id: str) -> Iterator[asyncio.Event]:
-        """Enter this before reading or creating the work, so that its end cannot slip between."""
-        bell, bells = asyncio.Event(), self._bells.setdefault(work_id, set())
-        bells.add(bell)
+        """Yield an event that is set when the work ends. Enter before reading the work, so as not to miss its end."""
+        event, events = asyncio.Event(), self._events.setdefault(work_id, set())
+        events.add(event)
         try:
-            yield bell
+            yield event
         finally:
-            bells.remove(bell)
-            if not bells:
-                del self._bells[work_id]
+            events.remove(event)
+            if not events:
+                del self._events[work_id]
 
-    async def until(
-        self,
-        bell: asyncio.Event,
-        seconds: float,
-        state: T,
-        ended: Callable[[T], object],
-        read: Callable[[], Awaitable[T]],
-    ) -> T:
-        """Reads the state again whenever it may have changed, until it has ended or time is up."""
-        deadline = time.monotonic() + seconds
-        while not ended(state) and not self._closing and (left := deadline - time.monotonic()) > 0:
-            timer = asyncio.get_running_loop().call_later(min(left, REREAD_SECONDS), bell.set)
-            await bell.wait()
-            timer.cancel()
-            bell.clear()
-            with suppress(UnavailableError):  # the last state known is still a true answer
-                state = await read()
-        return state
+    async def wait(self, event: asyncio.Event, deadline: float) -> bool:
+        """Sleep until the watched work may have changed, and return True.
 
-    def _ring_all(self) -> None:
-        for bells in self._bells.values():
-            for bell in bells:
-                bell.set()
+        Return False at once if `deadline`, on the monotonic clock, has passed or the process is stopping.
+        """
+        seconds_left = deadline - time.monotonic()
+        if self._closing or seconds_left <= 0:
+            return False
+        timer = asyncio.get_running_loop().call_later(min(seconds_left, _REREAD_SECONDS), event.set)
+        await event.wait()
+        timer.cancel()
+        event.clear()
+        return True
+
+    def _wake_all(self) -> None:
+        for events in self._events.values():
+            for event in events:
+                event.set()

@@ -1,4 +1,4 @@
-"""Runs work that is heavy on CPU in helper processes, since in a thread it would still hold the GIL."""
+"""Runs CPU-heavy functions in other processes, since in a thread they would hold the GIL and stall every request."""
 
 import asyncio
 import gc
@@ -25,27 +25,32 @@ T = TypeVar("T")
 # Up to here, doing the work on the event loop takes about as long as handing it over.
 _INLINE_BYTES = 16 * 2**10
 _LARGE_BYTES = 2**20
-_HELPERS_PER_POOL = 2
+_PROCESSES_PER_POOL = 2
 
 
 class ProcessPool:
-    """Two pools, started on first use, so that a middling document never waits behind a large one."""
+    """Two pools, started on first use, so that a medium document never waits behind a large one."""
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._pools: dict[bool, ProcessPoolExecutor] = {}
 
     async def run(self, size: int, action: Callable[[], T]) -> T:
-        """`action` works on about `size` bytes. It must be picklable, and safe to run twice."""
+        """Return `action()`, which works on about `size` bytes of JSON. A small one runs on the event loop.
+
+        `action` must be picklable, and safe to run twice.
+        """
         return action() if size <= _INLINE_BYTES else await self.run_in_process(size, action)
 
     async def run_in_process(self, size: int, action: Callable[[], T]) -> T:
-        """As `run`, for work that can be slow however small it is."""
+        """Like `run`, but always use another process. This is for work that can be slow however small it is."""
         large = size > _LARGE_BYTES
         for _ in range(2):
             pool = self._pools.get(large) or self._start(large)
             try:
-                return await asyncio.wrap_future(pool.submit(_confined, action, self._settings.max_job_memory_mb))
+                return await asyncio.wrap_future(
+                    pool.submit(_run_with_memory_limit, action, self._settings.max_job_memory_mb)
+                )
             except BrokenProcessPool:
                 if self._pools.get(large) is pool:
                     del self._pools[large]
@@ -55,18 +60,19 @@ class ProcessPool:
         raise UnavailableError("The process that reads large documents died twice, most likely for lack of memory.")
 
     def close(self) -> None:
-        for helper in multiprocessing.active_children():
-            helper.kill()
+        """Kill the processes, without waiting for what they are running."""
+        for process in multiprocessing.active_children():
+            process.kill()
         for pool in self._pools.values():
             pool.shutdown(cancel_futures=True)
 
     def _start(self, large: bool) -> ProcessPoolExecutor:
         context = multiprocessing.get_context("spawn")
-        self._pools[large] = ProcessPoolExecutor(_HELPERS_PER_POOL, context, _prepare_helper, (large,))
+        self._pools[large] = ProcessPoolExecutor(_PROCESSES_PER_POOL, context, _prepare_process, (large,))
         return self._pools[large]
 
 
-def _prepare_helper(large: bool) -> None:
+def _prepare_process(large: bool) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     if large:
@@ -82,8 +88,8 @@ def _exit_with_parent() -> None:
         os._exit(1)
 
 
-def _confined(action: Callable[[], T], memory_mb: int) -> T:
-    """Runs `action` with that much memory to add, past which it gets a MemoryError."""
+def _run_with_memory_limit(action: Callable[[], T], memory_mb: int) -> T:
+    """Run `action`, which gets a MemoryError if it allocates more than `memory_mb`."""
     before = resource.getrlimit(resource.RLIMIT_DATA)
     in_use = getattr(psutil.Process().memory_info(), "data", 0)
     with suppress(ValueError, OSError):  # a lower limit is already in force, or the system has none

@@ -12,6 +12,7 @@ from kingpost_store.settings import SetupError
 
 
 def is_loopback(host: str) -> bool:
+    """Return whether a host name or address means this machine only."""
     try:
         return host.lower() == "localhost" or ip_address(host).is_loopback
     except ValueError:
@@ -19,7 +20,7 @@ def is_loopback(host: str) -> bool:
 
 
 def bind(host: str, port: int) -> socket.socket:
-    """Takes the port without listening on it yet."""
+    """Take the port, without listening on it yet."""
     listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_STREAM, socket.IPPROTO_TCP)
     listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
     try:
@@ -33,13 +34,17 @@ def bind(host: str, port: int) -> socket.socket:
 
 
 def require_keys_unless_loopback(host: str, database: Database) -> None:
-    """A database that is down passes: off loopback, the gate admits nobody without a key in any case."""
+    """Refuse to listen beyond this machine while there are no API keys.
+
+    A database that is down passes, since off loopback nobody is let in without a key in any case.
+    """
     with suppress(UnavailableError):
         if not is_loopback(host) and database.read(keys.none_exist):
             raise SetupError(f"Will not listen on {host} without API keys; run `kingpost keys create` first.")
 
 
 def url_of(listener: socket.socket) -> str:
+    """Return the URL at which this machine reaches a bound socket."""
     host, port = listener.getsockname()[:2]
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"

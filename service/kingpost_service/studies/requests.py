@@ -1,6 +1,7 @@
-"""From the body of `POST /v1/studies` to work that is fit to queue. Pure, so that it can run in a helper process."""
+"""Turning the body of `POST /v1/studies` into work to queue. It does no I/O, so it can run in the process pool."""
 
 import hashlib
+import math
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -11,11 +12,10 @@ from kingpost_schemas.http_errors import InvalidRequestError, LimitError
 from kingpost_schemas.study import InvalidStudyError, StudyDefinition
 from kingpost_service.http.bodies import Body
 from kingpost_service.jobs import requests as job_requests
-from kingpost_service.work import envelopes
-from kingpost_service.work.envelopes import Origin
+from kingpost_service.work import request_fields
 from kingpost_store import chunks, documents
 from kingpost_store.chunks import Inputs, Span
-from kingpost_store.records import Lane
+from kingpost_store.records import Lane, Origin
 from kingpost_store.settings import Settings
 from kingpost_store.transitions import NewWork
 
@@ -25,11 +25,12 @@ _OVERHEAD_OF_A_BATCH = 100
 
 
 def read_study(body: Body, origin: Origin, settings: Settings, variants: bytes | None = None) -> NewWork:
-    request, text_faults = envelopes.parse(body.read(), settings)
+    """Parse, check and plan a study, and return the work to queue. `variants` is an uploaded table of them."""
+    request, text_faults = request_fields.parse(body.read(), settings)
     job_requests.require_model(request)
-    envelope = envelopes.read_envelope(request, _OWN_KEYS, origin, settings)
+    common = request_fields.read_common_fields(request, _OWN_KEYS, origin, settings)
     asked = {key: value for key, value in request.items() if key in _OWN_KEYS}
-    plan = _plan(asked, variants, text_faults, envelope.faults, settings)
+    plan = _plan(asked, variants, text_faults, common.faults, settings)
     details = {
         "title": job_requests.title_of(asked["model"]),
         "variants": plan.variants,
@@ -38,28 +39,31 @@ def read_study(body: Body, origin: Origin, settings: Settings, variants: bytes |
         "warnings": plan.warnings,
         "summary": None,
     }
-    content = envelopes.compact(asked) + hashlib.sha256(variants or b"").digest() if origin.idempotency_key else b""
-    study = envelopes.new_work("study", _lane_for(plan), origin, envelope, details, content)
-    return NewWork(study, _documents(plan), chunks.first(study, plan.chunk_size, plan.variants))
+    content = b""
+    if origin.idempotency_key:
+        content = request_fields.compact(asked) + hashlib.sha256(variants or b"").digest()
+    study = request_fields.new_work("study", _lane_for(plan), origin, common, details, content)
+    return NewWork(study, _documents(plan), chunks.first_chunks(study, plan.chunk_size, plan.variants))
 
 
-def model_of_variant(inputs: Inputs, span: Span, variant: int) -> dict[str, Any]:
+def _model_of_variant(inputs: Inputs, span: Span, variant: int) -> dict[str, Any]:
     definition, listed = inputs.unpack()
     return variant_model(definition, Chunk(span.start, span.stop, listed), variant)
 
 
-def model_text_of_variant(inputs: Inputs, span: Span, variant: int) -> bytes:
-    return envelopes.compact(model_of_variant(inputs, span, variant))
+def variant_model_json(inputs: Inputs, span: Span, variant: int) -> bytes:
+    """Return the model of one variant as JSON. `inputs` and `span` are those of the chunk that holds it."""
+    return request_fields.compact(_model_of_variant(inputs, span, variant))
 
 
 def read_variant_job(
-    inputs: Inputs, span: Span, variant: int, body: Body, origin: Origin, settings: Settings
+    inputs: Inputs, span: Span, variant: int, origin: Origin, settings: Settings, body: Body
 ) -> NewWork:
-    """The body, if there is one, is a job's without its model."""
-    request, text_faults = envelopes.parse(body.read() or b"{}", settings)
+    """Return a job that solves one variant. The body may be empty, or be a job's request without its model."""
+    request, text_faults = request_fields.parse(body.read() or b"{}", settings)
     if not isinstance(request, dict) or "model" in request:
         raise InvalidRequestError("The body may be left out, or be an object with 'webhook' and 'metadata'.")
-    request["model"] = model_of_variant(inputs, span, variant)
+    request["model"] = _model_of_variant(inputs, span, variant)
     return job_requests.prepare_job(request, text_faults, origin, settings)
 
 
@@ -70,7 +74,7 @@ def _plan(
     other_faults: Sequence[Fault],
     settings: Settings,
 ) -> Plan:
-    """Raises with every fault of the request at once."""
+    """Plan the study within the limits. An error lists every fault of the request."""
     job_requests.require_counts(asked["model"], settings)
     try:
         plan = plan_study(asked, text_faults, table, partial(job_requests.require_result_size, settings=settings))
@@ -91,18 +95,19 @@ def _plan(
 
 
 def _lane_for(plan: Plan) -> Lane:
-    """A study that is all over as soon as a small job need not wait behind large ones."""
-    batches = -(-plan.variants // plan.definition["batch_size"])
+    """Choose the small lane only if the whole study takes no longer than a small job."""
+    batches = math.ceil(plan.variants / plan.definition["batch_size"])
     cost = batches * (_OVERHEAD_OF_A_BATCH + plan.size.unknowns) * plan.size.effort
     return job_requests.lane_for(plan.size) if cost <= job_requests.SMALL["unknowns"] else "large"
 
 
 def _documents(plan: Plan) -> dict[str, documents.Document]:
-    """The model is kept apart, since it may be large and the results can be written without it."""
+    """Return the documents to store. The model is kept apart, since it may be large and results do not need it."""
     stored = {
-        "definition": documents.pack(envelopes.compact({**plan.definition, "model": {}})),
-        "model": documents.pack(envelopes.compact(plan.definition["model"])),
+        "definition": documents.pack(request_fields.compact({**plan.definition, "model": {}})),
+        "model": documents.pack(request_fields.compact(plan.definition["model"])),
     }
-    for chunk in plan.chunks() if plan.listed is not None else ():
-        stored[chunks.document_name(chunks.LISTED, chunk.start)] = documents.pack(chunk.listed, compress=False)
+    if plan.listed is not None:
+        for chunk in plan.chunks():
+            stored[chunks.document_name(chunks.LISTED, chunk.start)] = documents.pack(chunk.listed, compress=False)
     return stored

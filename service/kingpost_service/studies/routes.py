@@ -9,19 +9,17 @@ from kingpost_engine.studies import WRITERS
 from kingpost_schemas.http_errors import NotFoundError
 from kingpost_schemas.jobs import Job, Status, Submission
 from kingpost_schemas.study_api import Study, StudyPage, StudyRequest
-from kingpost_service.http import bodies
 from kingpost_service.http.access import Caller, Reader, Writer
 from kingpost_service.http.errors import documented_errors
 from kingpost_service.http.openapi import reference, request_body, submitted
-from kingpost_service.http.parameters import Absent, Cursor, IdempotencyKey, Moment, PageSize, Wait
+from kingpost_service.http.parameters import Absent, Cursor, IdempotencyKey, PageSize, Timestamp, Wait
 from kingpost_service.http.responses import json_response
 from kingpost_service.jobs.routes import CANTILEVER
-from kingpost_service.studies import requests as study_requests
+from kingpost_service.studies.requests import read_study, read_variant_job, variant_model_json
 from kingpost_service.studies.results import load_definition, results_response
 from kingpost_service.work import lifecycle
-from kingpost_service.work.envelopes import Origin
 from kingpost_service.work.uploads import Form, with_warnings
-from kingpost_store import chunks
+from kingpost_store import chunks, documents
 from kingpost_store.chunks import Inputs, Span
 from kingpost_store.tenancy import JOBS, STUDIES
 
@@ -44,16 +42,15 @@ Partial = Annotated[
 
 @router.post("", **submitted(Study, "study"), openapi_extra=_FORM.documented(request_body(StudyRequest, EXAMPLE)))
 async def submit_study(caller: Writer, wait: Wait = None, idempotency_key: IdempotencyKey = None) -> Response:
-    """Checks the model, the variants and the outputs, and queues the study."""
-    service, origin = caller.service, Origin(caller.tenant, caller.keyless, idempotency_key)
-    reading = partial(study_requests.read_study, origin=origin, settings=service.settings)
-    new = with_warnings(*await _FORM.receive(caller, reading, lambda size: _PLANNING_OVER_READING * size))
+    """Check the model, the variants and the outputs, and queue the study."""
+    read = partial(read_study, origin=caller.origin(idempotency_key), settings=caller.service.settings)
+    new = with_warnings(*await _FORM.receive(caller, read, lambda size: _PLANNING_OVER_READING * size))
     return await lifecycle.submit(caller, STUDIES, new, wait, router.prefix)
 
 
 @router.get("/{study_id}", response_model=Study, responses=documented_errors(404))
 async def get_study(caller: Reader, study_id: str, wait: Wait = None) -> Response:
-    """The study's status, progress and summary so far. With `wait`, answers as soon as the study ends."""
+    """Return the study's status, progress and summary so far. With `wait`, answer as soon as the study ends."""
     return await lifecycle.poll(caller, STUDIES, study_id, wait)
 
 
@@ -61,13 +58,14 @@ async def get_study(caller: Reader, study_id: str, wait: Wait = None) -> Respons
 async def list_studies(
     caller: Reader,
     status: Status | Absent = None,
-    created_after: Moment = None,
-    created_before: Moment = None,
+    created_after: Timestamp = None,
+    created_before: Timestamp = None,
     cursor: Cursor = None,
     limit: PageSize = 50,
 ) -> Response:
-    """Studies, newest first."""
-    return await lifecycle.page(caller, STUDIES, status, (created_after, created_before), cursor, limit)
+    """List studies, newest first."""
+    filters = lifecycle.list_filters(status, created_after, created_before)
+    return await lifecycle.page(caller, STUDIES, filters, cursor, limit)
 
 
 def _add_results_route(extension: str, media_type: str) -> None:
@@ -78,7 +76,7 @@ def _add_results_route(extension: str, media_type: str) -> None:
         responses={200: {"content": {media_type: {}}}} | documented_errors(404, 409),
     )
     async def get_results(caller: Reader, study_id: str, partial: Partial = False) -> Response:
-        """A row for each variant, in order. The header `Results-Complete` is `false` if rows may be missing."""
+        """Return a row for each variant, in order. The header `Results-Complete` is `false` if rows may be missing."""
         return await results_response(caller.service, await caller.find(STUDIES, study_id), extension, partial)
 
 
@@ -91,9 +89,9 @@ for _extension, _writer in WRITERS.items():
     responses={200: {"content": {"application/json": {"schema": reference("Model")}}}} | documented_errors(404, 413),
 )
 async def get_variant_model(caller: Reader, study_id: str, variant: Variant) -> Response:
-    """The study's model with one variant's values as its parameters."""
+    """Return the study's model with one variant's values as its parameters."""
     inputs, span = await _inputs_for(caller, study_id, variant)
-    writing = partial(study_requests.model_text_of_variant, inputs, span, variant)
+    writing = partial(variant_model_json, inputs, span, variant)
     return json_response(await caller.service.process_pool.run(_size_of(inputs), writing))
 
 
@@ -105,24 +103,22 @@ async def get_variant_model(caller: Reader, study_id: str, variant: Variant) -> 
 async def submit_variant(
     caller: Writer, study_id: str, variant: Variant, wait: Wait = None, idempotency_key: IdempotencyKey = None
 ) -> Response:
-    """Queues one variant as an ordinary job, for its full result."""
-    service, origin = caller.service, Origin(caller.tenant, caller.keyless, idempotency_key)
+    """Queue one variant as an ordinary job, for its full result."""
     inputs, span = await _inputs_for(caller, study_id, variant)
-    async with bodies.receive(caller.request, service.settings) as body:
-        reading = partial(study_requests.read_variant_job, inputs, span, variant, body, origin, service.settings)
-        new = await service.process_pool.run(_size_of(inputs) + body.size, reading)
+    read = partial(read_variant_job, inputs, span, variant, caller.origin(idempotency_key), caller.service.settings)
+    new = await caller.read_body(read, extra_size=_size_of(inputs))
     return await lifecycle.submit(caller, JOBS, new, wait, "/v1/jobs")
 
 
 @router.post("/{study_id}/cancel", response_model=Study, responses=documented_errors(404, 409))
 async def cancel_study(caller: Writer, study_id: str) -> Response:
-    """Cancels a queued or running study, and keeps the variants that are done. Cancelling twice is harmless."""
+    """Cancel a queued or running study, and keep the variants that are done. Cancelling twice is harmless."""
     return await lifecycle.cancel(caller, STUDIES, study_id)
 
 
 @router.delete("/{study_id}", status_code=204, responses=documented_errors(404, 409))
 async def delete_study(caller: Writer, study_id: str) -> Response:
-    """Deletes a study that has ended, with its results."""
+    """Delete a study that has ended, with its results."""
     return await lifecycle.delete(caller, STUDIES, study_id)
 
 
@@ -139,4 +135,4 @@ async def _inputs_for(caller: Caller, study_id: str, variant: int) -> tuple[Inpu
 
 
 def _size_of(inputs: Inputs) -> int:
-    return sum(len(document[0].unpack()) * len(document) for document in (inputs.definition, inputs.model))
+    return documents.approximate_size(inputs.definition) + documents.approximate_size(inputs.model)

@@ -12,6 +12,7 @@ router = APIRouter(include_in_schema=False)
 
 @router.get("/docs")
 async def docs() -> Response:
+    """Return the Swagger UI page."""
     return get_swagger_ui_html(
         openapi_url="openapi.json",
         title="Kingpost API",
@@ -24,4 +25,5 @@ async def docs() -> Response:
 
 @router.get("/docs/{name}")
 async def docs_asset(name: Literal["swagger-ui-bundle.js", "swagger-ui.css", "favicon-32x32.png"]) -> Response:
+    """Return one of Swagger UI's own files."""
     return FileResponse(str(files("fastapi_swagger.resources") / name))

@@ -29,10 +29,8 @@ _FILES = {
     for path in Path(__file__).with_name("static").iterdir()
     if path.suffix in _MEDIA_TYPES
 }
-_FILES["examples.json"] = (
-    orjson.dumps({"models": _examples(MODELS), "problems": _examples(PROBLEMS)}),
-    "application/json",
-)
+_EXAMPLES = {"models": _examples(MODELS), "problems": _examples(PROBLEMS)}
+_FILES["examples.json"] = orjson.dumps(_EXAMPLES), "application/json"
 
 _FORMATS = {name: {"title": of.title, "extension": of.extensions[0]} for name, of in writable_formats().items()}
 _FILES["formats.json"] = orjson.dumps(_FORMATS), "application/json"
@@ -40,11 +38,13 @@ _FILES["formats.json"] = orjson.dumps(_FORMATS), "application/json"
 
 @router.get("/")
 async def home() -> Response:
+    """Return the web page."""
     return await page_file("index.html")
 
 
 @router.get("/page/{name}")
 async def page_file(name: str) -> Response:
+    """Return one of the page's scripts, styles or examples."""
     if name not in _FILES:
         raise NotFoundError("The page has no such file.")
     data, media_type = _FILES[name]

@@ -9,7 +9,7 @@ from kingpost_service.http.access import Caller, WebhookAdmin
 from kingpost_service.http.errors import documented_errors
 from kingpost_service.http.parameters import Absent, Cursor, PageSize
 from kingpost_service.http.responses import json_response
-from kingpost_store import deliveries, tables, tenants
+from kingpost_store import deliveries, sql_tables, tenants
 from kingpost_store.records import ID_PATTERN
 from kingpost_store.tenancy import DELIVERIES
 
@@ -29,14 +29,14 @@ def work_finished(event: Event) -> None:
 
 @router.get("/secret", response_model=WebhookSecret)
 async def get_secret(caller: WebhookAdmin) -> Response:
-    """The secret that signs this tenant's events."""
-    return _secret_answer(await caller.service.write(tenants.webhook_secrets, caller.tenant))
+    """Return the secret that signs this tenant's events."""
+    return _secret_response(await caller.service.write(tenants.webhook_secrets, caller.tenant))
 
 
 @router.post("/secret/rotate", response_model=WebhookSecret)
 async def rotate_secret(caller: WebhookAdmin, overlap_seconds: Overlap = 86_400) -> Response:
-    """Replaces the secret. For a while, events carry both signatures."""
-    return _secret_answer(await caller.service.write(tenants.rotate_secret, caller.tenant, overlap_seconds))
+    """Replace the secret. For a while, events carry both signatures."""
+    return _secret_response(await caller.service.write(tenants.rotate_secret, caller.tenant, overlap_seconds))
 
 
 @router.get("/deliveries", response_model=DeliveryPage)
@@ -47,34 +47,34 @@ async def list_deliveries(
     cursor: Cursor = None,
     limit: PageSize = 50,
 ) -> Response:
-    """Deliveries with their attempts, newest first."""
-    filters = [tables.deliveries.c.subject == subject] if subject else []
-    filters += [tables.deliveries.c.status == status] if status else []
-    page = await caller.page(DELIVERIES, filters, cursor, limit)
+    """List deliveries with their attempts, newest first."""
+    wanted = {"subject": subject, "status": status}
+    filters = [sql_tables.deliveries.c[column] == value for column, value in wanted.items() if value]
+    page = await caller.service.read(DELIVERIES.page, caller.tenant, filters, cursor, limit)
     items = await caller.service.read(deliveries.describe, page.items)
     return json_response({"items": items, "next_cursor": page.next_cursor})
 
 
 @router.get("/deliveries/{delivery_id}", response_model=Delivery, responses=documented_errors(404))
 async def get_delivery(caller: WebhookAdmin, delivery_id: str) -> Response:
-    """One delivery with its attempts."""
-    return await _delivery_answer(caller, delivery_id, 200)
+    """Return one delivery with its attempts."""
+    return await _delivery_response(caller, delivery_id, 200)
 
 
 @router.post(
     "/deliveries/{delivery_id}/redeliver", status_code=202, response_model=Delivery, responses=documented_errors(404)
 )
 async def redeliver(caller: WebhookAdmin, delivery_id: str) -> Response:
-    """Sends the same event again now, under the same id, with a fresh schedule of retries."""
+    """Send the same event again now, under the same id, with a fresh schedule of retries."""
     await caller.service.write(deliveries.redeliver, (await caller.find(DELIVERIES, delivery_id)).id)
-    return await _delivery_answer(caller, delivery_id, 202)
+    return await _delivery_response(caller, delivery_id, 202)
 
 
-async def _delivery_answer(caller: Caller, delivery_id: str, status: int) -> Response:
+async def _delivery_response(caller: Caller, delivery_id: str, status: int) -> Response:
     [described] = await caller.service.read(deliveries.describe, [await caller.find(DELIVERIES, delivery_id)])
     return json_response(described, status)
 
 
-def _secret_answer(secrets: tenants.Secrets) -> Response:
-    answer = WebhookSecret(secret=secrets.current, previous_expires_at=secrets.previous_expires_at)
-    return json_response(answer, headers={"Cache-Control": "no-store"})
+def _secret_response(secrets: tenants.Secrets) -> Response:
+    secret = WebhookSecret(secret=secrets.current, previous_expires_at=secrets.previous_expires_at)
+    return json_response(secret, headers={"Cache-Control": "no-store"})

@@ -1,6 +1,7 @@
 """Submitting, polling, cancelling and deleting, which are the same for every kind of work."""
 
 import asyncio
+import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from datetime import datetime
@@ -15,94 +16,100 @@ from kingpost_schemas.jobs import Status
 from kingpost_service.http.access import Caller
 from kingpost_service.http.responses import document_response, json_response
 from kingpost_service.runtime.work_queue import Accepted
-from kingpost_store import documents, sweeping, tables, transitions
+from kingpost_store import documents, sql_tables, sweeping, transitions
 from kingpost_store.documents import Piece
 from kingpost_store.records import Work, to_json
-from kingpost_store.tenancy import Owned
+from kingpost_store.tenancy import Filters, TenantRows
 from kingpost_store.transitions import NewWork
 
 # SQLite's other writers poll for the lock, and would otherwise never find it free.
 _BETWEEN_DELETIONS_SECONDS = 0.05
 
 
-class Snapshot(NamedTuple):
-    """Work as it stands, with the start of its result if it has one."""
+class _Snapshot(NamedTuple):
+    """Work as it stands, with the first piece of its result if it has one."""
 
     work: Work
     result: Piece | None = None
 
 
-def snapshot(connection: Connection, owned: Owned[Work], tenant: str, work_id: str) -> Snapshot:
-    work = owned.find(connection, tenant, work_id)
-    return Snapshot(
-        work, documents.load_piece(connection, work.id, "result", 0) if work.status == "succeeded" else None
-    )
+def _load_snapshot(connection: Connection, rows: TenantRows[Work], tenant: str, work_id: str) -> _Snapshot:
+    work = rows.find(connection, tenant, work_id)
+    result = documents.load_piece(connection, work.id, "result", 0) if work.status == "succeeded" else None
+    return _Snapshot(work, result)
 
 
 async def submit(
     caller: Caller,
-    owned: Owned[Work],
+    rows: TenantRows[Work],
     new: NewWork,
     wait: float | None,
     collection: str,
-    accept: Callable[[list[NewWork]], Awaitable[list[Accepted]]] | None = None,
+    enqueue: Callable[[], Awaitable[list[Accepted]]] | None = None,
 ) -> Response:
-    """202 once the work is committed, with its address under `collection`; with `wait`, 200 if it ends in time."""
-    service = caller.service
-    with service.waiting.watch(new.work.id) as bell:
-        [(work, replayed)] = await (accept or service.intake.accept)([new])
-        state, headers = Snapshot(work), {"Location": f"{collection}/{work.id}"}
+    """Queue work and answer 202, with its address under `collection`. With `wait`, answer 200 if it ends in time.
+
+    `enqueue` takes the place of the work queue, for a kind of work that has rules of its own.
+    """
+    with caller.service.long_polls.watch(new.work.id) as event:
+        [(work, replayed)] = await (enqueue() if enqueue else caller.service.work_queue.enqueue([new]))
+        state, headers = _Snapshot(work), {"Location": f"{collection}/{work.id}"}
         if wait and not replayed:
-            state = await service.waiting.until(bell, wait, state, _has_ended, partial(_read, caller, owned, work.id))
+            state = await _until_ended(caller, rows, state, event, wait)
     if replayed:
         headers["Idempotent-Replayed"] = "true"
         if wait is not None:
             with suppress(UnavailableError):
-                state = await _watch(caller, owned, work.id, wait)
+                state = await _watch(caller, rows, work.id, wait)
     # A replayed row that could not be read again has ended, but lacks the result that a job would carry.
-    complete = state.result if (work.kind, state.work.status) == ("job", "succeeded") else _has_ended(state)
+    complete = state.result if (work.kind, state.work.status) == ("job", "succeeded") else state.work.finished_at
     if wait is not None and complete:
         return _with_result(caller, state, headers)
     return json_response(state.work.describe(), 202, headers)
 
 
-async def poll(caller: Caller, owned: Owned[Work], work_id: str, wait: float | None) -> Response:
+async def poll(caller: Caller, rows: TenantRows[Work], work_id: str, wait: float | None) -> Response:
+    """Answer with the work's status. With `wait`, wait up to that many seconds for its end, and include its result."""
     if wait is None:
-        return json_response((await caller.find(owned, work_id)).describe())
-    return _with_result(caller, await _watch(caller, owned, work_id, wait), {})
+        return json_response((await caller.find(rows, work_id)).describe())
+    return _with_result(caller, await _watch(caller, rows, work_id, wait), {})
 
 
-async def page(
-    caller: Caller,
-    owned: Owned[Work],
-    status: Status | None,
-    created_between: tuple[datetime | None, datetime | None],
-    cursor: str | None,
-    limit: int,
-) -> Response:
-    row, (after, before) = tables.work.c, created_between
-    filters = [row.status == status] if status else []
-    filters += [row.created_at > after] if after else []
-    filters += [row.created_at < before] if before else []
-    found = await caller.page(owned, filters, cursor, limit)
+async def page(caller: Caller, rows: TenantRows[Work], filters: Filters, cursor: str | None, limit: int) -> Response:
+    """Answer with one page of the caller's work, newest first."""
+    found = await caller.service.read(rows.page, caller.tenant, filters, cursor, limit)
     return json_response({"items": [work.describe() for work in found.items], "next_cursor": found.next_cursor})
 
 
-async def cancel(caller: Caller, owned: Owned[Work], work_id: str) -> Response:
-    service, work = caller.service, await caller.find(owned, work_id)
+def list_filters(status: Status | None, created_after: datetime | None, created_before: datetime | None) -> Filters:
+    """Return the SQL conditions for the query parameters that filter a list of work."""
+    filters = []
+    if status:
+        filters.append(sql_tables.work.c.status == status)
+    if created_after:
+        filters.append(sql_tables.work.c.created_at > created_after)
+    if created_before:
+        filters.append(sql_tables.work.c.created_at < created_before)
+    return filters
+
+
+async def cancel(caller: Caller, rows: TenantRows[Work], work_id: str) -> Response:
+    """Cancel work that has not ended, and answer with its status. Cancelling twice is harmless."""
+    service, work = caller.service, await caller.find(rows, work_id)
     if cancelled := await service.write(transitions.cancel, work.id):
-        await service.in_thread(partial(service.doorbell.tell, cancelled))
-    work = cancelled[0] if cancelled else await caller.find(owned, work_id)
+        await service.in_thread(partial(service.broker.publish, cancelled))
+    work = cancelled[0] if cancelled else await caller.find(rows, work_id)
     if work.status != "cancelled":
         raise AlreadyFinishedError(f"The {work.kind} has already {work.status}, so there is nothing to cancel.")
     return json_response(work.describe())
 
 
-async def delete(caller: Caller, owned: Owned[Work], work_id: str) -> Response:
-    work = await caller.find(owned, work_id)
+async def delete(caller: Caller, rows: TenantRows[Work], work_id: str) -> Response:
+    """Delete work that has ended, with its documents."""
+    work = await caller.find(rows, work_id)
     if not work.finished_at:
         raise NotFinishedError(f"The {work.kind} is still {work.status}; cancel it first.")
-    while await caller.service.write(sweeping.thin_out, [work.id]):
+    while await caller.service.write(sweeping.delete_study_pieces, [work.id]):
         await asyncio.sleep(_BETWEEN_DELETIONS_SECONDS)
     await caller.service.write(sweeping.remove, [work.id])
     return Response(status_code=204)
@@ -117,21 +124,23 @@ def require_result(job: Work) -> None:
         raise NoResultError(f"The job {why}, so it has no result; see GET /v1/jobs/{job.id}.")
 
 
-def _has_ended(state: Snapshot) -> bool:
-    return state.work.finished_at is not None
+async def _watch(caller: Caller, rows: TenantRows[Work], work_id: str, wait: float) -> _Snapshot:
+    with caller.service.long_polls.watch(work_id) as event:
+        state = await caller.service.read(_load_snapshot, rows, caller.tenant, work_id)
+        return await _until_ended(caller, rows, state, event, wait)
 
 
-async def _read(caller: Caller, owned: Owned[Work], work_id: str) -> Snapshot:
-    return await caller.service.read(snapshot, owned, caller.tenant, work_id)
+async def _until_ended(
+    caller: Caller, rows: TenantRows[Work], state: _Snapshot, event: asyncio.Event, wait: float
+) -> _Snapshot:
+    service, deadline = caller.service, time.monotonic() + wait
+    while not state.work.finished_at and await service.long_polls.wait(event, deadline):
+        with suppress(UnavailableError):  # the last state known is still a true answer
+            state = await service.read(_load_snapshot, rows, caller.tenant, state.work.id)
+    return state
 
 
-async def _watch(caller: Caller, owned: Owned[Work], work_id: str, wait: float) -> Snapshot:
-    waiting, read = caller.service.waiting, partial(_read, caller, owned, work_id)
-    with waiting.watch(work_id) as bell:
-        return await waiting.until(bell, wait, await read(), _has_ended, read)
-
-
-def _with_result(caller: Caller, state: Snapshot, headers: dict[str, str]) -> Response:
+def _with_result(caller: Caller, state: _Snapshot, headers: dict[str, str]) -> Response:
     described = to_json(state.work.describe())
     if state.result is None:
         return json_response(described, headers=headers)

@@ -17,7 +17,7 @@ from kingpost_schemas.result import ResultWarning
 from kingpost_service.http import bodies, forms
 from kingpost_service.http.access import Caller
 from kingpost_service.http.bodies import Body
-from kingpost_service.work import envelopes
+from kingpost_service.work import request_fields
 from kingpost_store.settings import Settings
 from kingpost_store.transitions import NewWork
 
@@ -25,21 +25,21 @@ T = TypeVar("T")
 Warnings = Sequence[ResultWarning]
 
 # Reading a workbook costs by what it expands to.
-EXPANSION = 10
-_MOST_WARNINGS = 100
+WORKBOOK_EXPANSION = 10
+_MAX_WARNINGS = 100
 
 
 @dataclass(frozen=True)
 class Form:
-    """The parts that a route takes: `model`, the rest of the JSON under the name `request`, and perhaps `tables`."""
+    """The parts that a route takes: `model`, the rest of the JSON in the part named `request`, and `extra_files`."""
 
     request: str
-    tables: Mapping[str, str] = field(default_factory=dict)
-    """What each holds, by name. Those that come are passed to the reader as keyword arguments."""
+    extra_files: Mapping[str, str] = field(default_factory=dict)
+    """A description of each further file, by its part's name. The reader gets those sent as keyword arguments."""
 
     def documented(self, extra: dict[str, Any]) -> dict[str, Any]:
-        """Adds the form to a route's `openapi_extra`."""
-        files = {"model": "JSON, YAML, a workbook or SAF.", **self.tables}
+        """Add the form to a route's `openapi_extra`."""
+        files = {"model": "JSON, YAML, a workbook or SAF.", **self.extra_files}
         parts = {name: {"type": "string", "format": "binary", "description": about} for name, about in files.items()}
         parts[self.request] = {"type": "string", "description": "The JSON request, without what the files hold."}
         schema = {"type": "object", "properties": parts, "additionalProperties": False}
@@ -49,50 +49,53 @@ class Form:
     async def receive(
         self, caller: Caller, read: Callable[..., T], cost: Callable[[int], int] | None = None
     ) -> tuple[T, Warnings]:
-        """What `read` makes of the JSON request's body, and the warnings of the model's file.
+        """Receive a JSON body or a form. Return `read(body)` for the JSON, and the warnings of the model's file.
 
-        `read` must be picklable. If it is slow however small the body, `cost` gives its size for `Offload`.
+        `read` must be picklable. If it is slow however small the body, `cost` turns the body's size into a size for the
+        process pool.
         """
         service, content_type = caller.service, caller.request.headers.get("content-type", "")
         async with bodies.receive(caller.request, service.settings) as body:
             size = cost(body.size) if cost else body.size
             if forms.is_form(content_type):
                 reading = partial(self._read, body, content_type, service.settings, read)
-                return await service.process_pool.run_in_process(max(size, body.size * EXPANSION), reading)
-            return await (service.process_pool.run_in_process if cost else service.process_pool.run)(
-                size, partial(read, body)
-            ), ()
+                return await service.process_pool.run_in_process(max(size, body.size * WORKBOOK_EXPANSION), reading)
+            run = service.process_pool.run_in_process if cost else service.process_pool.run
+            return await run(size, partial(read, body)), ()
 
     def _read(self, body: Body, content_type: str, settings: Settings, read: Callable[..., T]) -> tuple[T, Warnings]:
-        parts = forms.read_form(body.read(), content_type, [self.request, "model", *self.tables])
+        parts = forms.read_form(body.read(), content_type, [self.request, "model", *self.extra_files])
         text = parts[self.request].data if self.request in parts else b"{}"
-        tables = {name: parts[name].data for name in self.tables if name in parts}
+        extra_files = {name: parts[name].data for name in self.extra_files if name in parts}
         if "model" not in parts:
-            return read(Body(len(text), text), **tables), ()
-        request, faults = envelopes.parse(text, settings)
+            return read(Body(len(text), text), **extra_files), ()
+        request, faults = request_fields.parse(text, settings)
         if not isinstance(request, dict) or "model" in request:
             detail = f"beside a part 'model', the part '{self.request}' should be a JSON object without a 'model'"
             faults.append(Fault(pointer="", detail=detail))
         if faults:
             raise InvalidRequestError.from_faults(faults)
         file = _read_file(parts["model"])
-        text = envelopes.compact(request | {"model": file.document})
+        text = request_fields.compact(request | {"model": file.document})
         with replace(file, places={f"/model{pointer}": place for pointer, place in file.places.items()}).locating():
-            return read(Body(len(text), text), **tables), file.warnings
+            return read(Body(len(text), text), **extra_files), file.warnings
 
 
 def with_warnings(new: NewWork, warnings: Warnings) -> NewWork:
-    """Puts a file's warnings before the work's own."""
+    """Return the work with a file's warnings put before its own."""
     if not warnings:
         return new
     details = orjson.loads(new.work.details)
-    details["warnings"] = [*shortened(warnings, _MOST_WARNINGS), *details.get("warnings", ())]
+    details["warnings"] = [*shortened(warnings, _MAX_WARNINGS), *details.get("warnings", ())]
     return new._replace(work=new.work._replace(details=orjson.dumps(details).decode()))
 
 
-def shortened(warnings: Warnings, most: int) -> list[ResultWarning]:
-    detail = f"{len(warnings) - most:,} more warnings are not listed; `kingpost convert` prints them all"
-    return [*warnings[:most], *[ResultWarning(code="more", detail=detail, pointer="")] * (len(warnings) > most)]
+def shortened(warnings: Warnings, limit: int) -> list[ResultWarning]:
+    """Return the first `limit` warnings, and then one that counts the rest."""
+    if len(warnings) <= limit:
+        return list(warnings)
+    detail = f"{len(warnings) - limit:,} more warnings are not listed; `kingpost convert` prints them all"
+    return [*warnings[:limit], ResultWarning(code="more", detail=detail, pointer="")]
 
 
 def _read_file(part: forms.Part) -> formats.ModelFile:

@@ -12,7 +12,7 @@ from contextlib import closing
 from importlib.util import find_spec
 from pathlib import Path
 
-from kingpost_store.tables import REVISION
+from kingpost_store.sql_tables import REVISION
 from tests.harness.deployment import Deployment
 from tests.harness.homework import answered
 from tests.harness.models import cantilever, long_beam, mechanism

@@ -21,16 +21,19 @@ _SECONDS_PER_ADDRESS = 3
 
 
 class Reply(NamedTuple):
+    """A receiver's HTTP status, and its Retry-After header or ""."""
+
     status: int
     retry_after: str
 
 
 def resolve(host: str) -> list[str]:
+    """Return the IP addresses of a host, in the resolver's order."""
     return list(dict.fromkeys(str(found[4][0]) for found in socket.getaddrinfo(host, None, type=socket.SOCK_STREAM)))
 
 
 async def post(to: Destination, addresses: Sequence[str], headers: Mapping[str, str], body: bytes) -> Reply:
-    """Raises OSError or h11.ProtocolError. The caller bounds the time."""
+    """Post to the first address that connects. Raise OSError or h11.ProtocolError; the caller sets the timeout."""
     reader, writer = await _connect(to, addresses)
     try:
         http = h11.Connection(h11.CLIENT, max_incomplete_event_size=MAX_RESPONSE_BYTES)

@@ -16,10 +16,10 @@ from sqlalchemy import Connection
 from kingpost_schemas.http_errors import UnavailableError
 from kingpost_schemas.webhooks import DeliveryAttempt, DeliveryStatus
 from kingpost_store import deliveries, destinations, keys, tenants
+from kingpost_store.broker import Broker
 from kingpost_store.database import Database
 from kingpost_store.deliveries import Delivery, Due
 from kingpost_store.destinations import Network, RefusedDestinationError
-from kingpost_store.doorbell import Doorbell
 from kingpost_store.records import now
 from kingpost_store.settings import Settings
 from kingpost_store.tenants import Secrets
@@ -27,34 +27,36 @@ from kingpost_worker.webhooks import schedule, transport
 from kingpost_worker.webhooks.signing import signed_headers
 
 # A slow URL fills only its own share of the connections, and a slow host only its own.
-MOST_PER_URL, MOST_PER_RECEIVER, MOST_IN_FLIGHT = 8, 32, 512
+MAX_PER_URL, MAX_PER_RECEIVER, MAX_IN_FLIGHT = 8, 32, 512
 _POLL_SECONDS = 0.2
 _LEASE_MARGIN_SECONDS = 3
 logger = logging.getLogger(__name__)
 
 
-class _Parcel(NamedTuple):
+class _Outgoing(NamedTuple):
     delivery: Delivery
     secrets: Secrets
     allowed: tuple[Network, ...]
 
 
-class _Answer(NamedTuple):
+class _SendResult(NamedTuple):
     status: int | None = None
     error: str | None = None
     retry_after: float = 0
-    hopeless: bool = False
+    permanent: bool = False
 
 
-class Courier:
-    def __init__(self, settings: Settings, database: Database, doorbell: Doorbell) -> None:
-        self._settings, self._database, self._doorbell = settings, database, doorbell
+class WebhookSender:
+    """Claims due deliveries, posts them, and records each attempt."""
+
+    def __init__(self, settings: Settings, database: Database, broker: Broker) -> None:
+        self._settings, self._database, self._broker = settings, database, broker
         self._in_flight: dict[asyncio.Task[None], Delivery] = {}
         # Its own threads, so that a name that is slow to resolve holds up nothing else.
-        self._resolvers = ThreadPoolExecutor(MOST_IN_FLIGHT)
+        self._resolvers = ThreadPoolExecutor(MAX_IN_FLIGHT)
 
     async def run(self, stop: threading.Event) -> None:
-        """Returns once `stop` is set and the deliveries under way have ended."""
+        """Send deliveries until `stop` is set, then wait for those under way."""
         while not stop.is_set():
             try:
                 if await self._dispatch():
@@ -62,7 +64,7 @@ class Courier:
             except UnavailableError:
                 await asyncio.sleep(_POLL_SECONDS)
             except Exception:
-                logger.exception("the courier failed, and will try again")
+                logger.exception("the webhook sender failed, and will try again")
                 await asyncio.sleep(1)
             if self._in_flight:
                 await asyncio.wait(self._in_flight, timeout=_POLL_SECONDS, return_when=asyncio.FIRST_COMPLETED)
@@ -71,73 +73,71 @@ class Courier:
         await asyncio.gather(*self._in_flight)
 
     async def _dispatch(self) -> bool:
-        """Starts the due deliveries that there is room for. True if it started any."""
+        """Start the due deliveries that there is room for. Return whether any were started."""
         urls = Counter(delivery.url for delivery in self._in_flight.values())
         receivers = Counter(delivery.receiver for delivery in self._in_flight.values())
-        full_urls = [url for url, count in urls.items() if count >= MOST_PER_URL]
-        full_receivers = [receiver for receiver, count in receivers.items() if count >= MOST_PER_RECEIVER]
-        room = min(MOST_IN_FLIGHT - len(self._in_flight), 64)
+        full_urls = [url for url, count in urls.items() if count >= MAX_PER_URL]
+        full_receivers = [receiver for receiver, count in receivers.items() if count >= MAX_PER_RECEIVER]
+        room = min(MAX_IN_FLIGHT - len(self._in_flight), 64)
         chosen: list[Due] = []
-        for due in await asyncio.to_thread(self._database.read, deliveries.due, full_urls, full_receivers, room):
-            if urls[due.url] < MOST_PER_URL and receivers[due.receiver] < MOST_PER_RECEIVER:
+        for due in await asyncio.to_thread(self._database.read, deliveries.find_due, full_urls, full_receivers, room):
+            if urls[due.url] < MAX_PER_URL and receivers[due.receiver] < MAX_PER_RECEIVER:
                 urls[due.url] += 1
                 receivers[due.receiver] += 1
                 chosen.append(due)
-        parcels = await asyncio.to_thread(self._database.write, self._claim, chosen) if chosen else []
-        for parcel in parcels:
-            task = asyncio.create_task(self._deliver(parcel))
-            self._in_flight[task] = parcel.delivery
+        claimed = await asyncio.to_thread(self._database.write, self._claim, chosen) if chosen else []
+        for outgoing in claimed:
+            task = asyncio.create_task(self._deliver(outgoing))
+            self._in_flight[task] = outgoing.delivery
             task.add_done_callback(self._in_flight.pop)
-        return bool(parcels)
+        return bool(claimed)
 
-    def _claim(self, connection: Connection, chosen: list[Due]) -> list[_Parcel]:
+    def _claim(self, connection: Connection, chosen: list[Due]) -> list[_Outgoing]:
         lease = self._settings.webhook_timeout_seconds + _LEASE_MARGIN_SECONDS
         claimed = deliveries.claim(connection, [due.id for due in chosen], lease)
         secrets = {tenant: tenants.webhook_secrets(connection, tenant) for tenant in {item.tenant for item in claimed}}
         allowed = destinations.allowed_networks(self._settings, keys.none_exist(connection))
-        return [_Parcel(delivery, secrets[delivery.tenant], allowed) for delivery in claimed]
+        return [_Outgoing(delivery, secrets[delivery.tenant], allowed) for delivery in claimed]
 
-    async def _deliver(self, parcel: _Parcel) -> None:
+    async def _deliver(self, outgoing: _Outgoing) -> None:
         at = now()
-        answer = await self._send(parcel)
-        attempt = DeliveryAttempt(
-            at=at, seconds=(now() - at).total_seconds(), response_status=answer.status, error=answer.error
-        )
+        result = await self._send(outgoing)
+        seconds = (now() - at).total_seconds()
+        attempt = DeliveryAttempt(at=at, seconds=seconds, response_status=result.status, error=result.error)
         with suppress(UnavailableError):  # it falls due again when its lease ends
-            await asyncio.to_thread(self._record, parcel.delivery, attempt, answer)
+            await asyncio.to_thread(self._record, outgoing.delivery, attempt, result)
 
-    async def _send(self, parcel: _Parcel) -> _Answer:
-        delivery, timeout = parcel.delivery, self._settings.webhook_timeout_seconds
+    async def _send(self, outgoing: _Outgoing) -> _SendResult:
+        delivery, timeout = outgoing.delivery, self._settings.webhook_timeout_seconds
         try:
             async with asyncio.timeout(timeout):
                 to = destinations.parse(delivery.url)
                 addresses = await asyncio.get_running_loop().run_in_executor(
-                    self._resolvers, destinations.checked_addresses, to.host, parcel.allowed, transport.resolve
+                    self._resolvers, destinations.checked_addresses, to.host, outgoing.allowed, transport.resolve
                 )
-                headers = signed_headers(delivery.id, int(time.time()), delivery.payload, parcel.secrets)
+                headers = signed_headers(delivery.id, int(time.time()), delivery.payload, outgoing.secrets)
                 reply = await transport.post(to, addresses, headers, delivery.payload)
         except RefusedDestinationError as refusal:
-            return _Answer(error=f"Not sent: {refusal}.", hopeless=True)
+            return _SendResult(error=f"Not sent: {refusal}.", permanent=True)
         except TimeoutError:
-            return _Answer(error=f"No answer within {timeout:g} s.")
+            return _SendResult(error=f"No answer within {timeout:g} s.")
         except h11.ProtocolError:
-            return _Answer(error="The answer is not HTTP.")
+            return _SendResult(error="The answer is not HTTP.")
         except (OSError, ValueError) as error:
-            return _Answer(error=f"No answer: {error}.")
+            return _SendResult(error=f"No answer: {error}.")
         if 200 <= reply.status < 300:
-            return _Answer(reply.status)
+            return _SendResult(reply.status)
         why = "Redirects are not followed." if 300 <= reply.status < 400 else f"The receiver answered {reply.status}."
-        return _Answer(reply.status, why, schedule.read_retry_after(reply.retry_after, now()), reply.status == 410)
+        return _SendResult(reply.status, why, schedule.read_retry_after(reply.retry_after, now()), reply.status == 410)
 
-    def _record(self, delivery: Delivery, attempt: DeliveryAttempt, answer: _Answer) -> None:
-        pause = None
-        if answer.error and not answer.hopeless:
-            pause = schedule.pause_after(
-                delivery.failures + 1, self._settings.webhook_retry_seconds, answer.retry_after
-            )
-        status: DeliveryStatus = "delivered" if not answer.error else "failed" if pause is None else "pending"
-        due_at = None if pause is None else now() + timedelta(seconds=pause)
+    def _record(self, delivery: Delivery, attempt: DeliveryAttempt, result: _SendResult) -> None:
+        status: DeliveryStatus = "failed" if result.error else "delivered"
+        due_at = None
+        if result.error and not result.permanent:
+            first_pause = self._settings.webhook_retry_seconds
+            if (pause := schedule.pause_after(delivery.failures + 1, first_pause, result.retry_after)) is not None:
+                status, due_at = "pending", now() + timedelta(seconds=pause)
         self._database.write(deliveries.record, delivery, attempt, status, due_at)
-        self._doorbell.count("delivery", status)
-        fields = {"id": delivery.subject, "tenant": delivery.tenant, "delivery": delivery.id, "error": answer.error}
+        self._broker.increment("delivery", status)
+        fields = {"id": delivery.subject, "tenant": delivery.tenant, "delivery": delivery.id, "error": result.error}
         logger.info("webhook %s", status, extra=fields)

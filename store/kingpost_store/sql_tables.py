@@ -1,4 +1,4 @@
-"""The tables. A change here needs a migration, and a new REVISION."""
+"""The database's tables. A change here needs a migration, and a new REVISION."""
 
 from datetime import UTC, datetime
 from typing import Any
@@ -21,26 +21,26 @@ from sqlalchemy import (
 
 REVISION = "0001"
 
-metadata = MetaData(
-    naming_convention={"pk": "pk_%(table_name)s", "fk": "fk_%(table_name)s_%(column_0_name)s"},
-)
+metadata = MetaData(naming_convention={"pk": "pk_%(table_name)s", "fk": "fk_%(table_name)s_%(column_0_name)s"})
 
 
-class Moment(TypeDecorator[datetime]):
+class UtcDateTime(TypeDecorator[datetime]):
     """A time in UTC. SQLite drops the zone, and PostgreSQL answers in the session's."""
 
     impl = DateTime(timezone=True)
     cache_ok = True
 
     def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        """Convert a time to UTC before it is stored."""
         return value and value.astimezone(UTC)
 
     def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        """Return a stored time in UTC, with its zone."""
         return value and (value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC))
 
 
 def _where_set(column: str) -> dict[str, Any]:
-    """Keeps an index to the rows that have the column, so that it does not grow with history."""
+    """Return the options that keep an index to the rows that have the column, so it does not grow with history."""
     condition = text(f"{column} IS NOT NULL")
     return {"sqlite_where": condition, "postgresql_where": condition}
 
@@ -51,7 +51,7 @@ tenants = Table(
     Column("id", Text, primary_key=True),
     Column("webhook_secret", Text, nullable=False),
     Column("previous_secret", Text),
-    Column("previous_expires_at", Moment),
+    Column("previous_expires_at", UtcDateTime),
 )
 
 api_keys = Table(
@@ -62,8 +62,8 @@ api_keys = Table(
     Column("name", Text, nullable=False),
     Column("scopes", Text, nullable=False),
     Column("digest", Text, nullable=False),
-    Column("created_at", Moment, nullable=False),
-    Column("revoked_at", Moment),
+    Column("created_at", UtcDateTime, nullable=False),
+    Column("revoked_at", UtcDateTime),
     Column("student", Text),
 )
 
@@ -84,17 +84,17 @@ work = Table(
     Column("webhook_url", Text),
     Column("idempotency_key", Text),
     Column("request_digest", Text),
-    Column("created_at", Moment, nullable=False),
-    Column("rung_at", Moment),  # set only while queued: when its message was last sent
-    Column("lease_until", Moment),  # set only while running
-    Column("started_at", Moment),
-    Column("finished_at", Moment),
+    Column("created_at", UtcDateTime, nullable=False),
+    Column("rung_at", UtcDateTime, key="enqueued_at"),  # set only while queued: when its message was last sent
+    Column("lease_until", UtcDateTime),  # set only while running
+    Column("started_at", UtcDateTime),
+    Column("finished_at", UtcDateTime),
     Column("study_id", Text),  # of a chunk; a foreign key's cascade could deadlock with the chunk's own end
     Index("ix_work_chunks", "study_id", **_where_set("study_id")),
     Index("ix_work_newest", "tenant", "kind", "id"),
     Index("ix_work_by_status", "tenant", "kind", "status", "id"),
     Index("ix_work_idempotency", "tenant", "idempotency_key", unique=True, **_where_set("idempotency_key")),
-    Index("ix_work_queued", "lane", "rung_at", **_where_set("rung_at")),
+    Index("ix_work_queued", "lane", "enqueued_at", **_where_set("rung_at")),
     Index("ix_work_leased", "lease_until", **_where_set("lease_until")),
     Index("ix_work_finished", "finished_at", **_where_set("finished_at")),
 )
@@ -116,7 +116,7 @@ deliveries = Table(
     metadata,
     Column("id", Text, primary_key=True),
     Column("tenant", Text, nullable=False),
-    Column("subject", Text, nullable=False),  # no foreign key: an event is still owed after its work is deleted
+    Column("subject", Text, nullable=False),  # no foreign key: an event is still sent after its work is deleted
     Column("type", Text, nullable=False),
     Column("url", Text, nullable=False),
     Column("receiver", Text, nullable=False),  # the URL's host and port
@@ -124,8 +124,8 @@ deliveries = Table(
     Column("status", Text, nullable=False),
     Column("attempt", Integer, nullable=False),
     Column("failures", Integer, nullable=False),  # since it was created or last redelivered
-    Column("created_at", Moment, nullable=False),
-    Column("due_at", Moment),  # set only while pending
+    Column("created_at", UtcDateTime, nullable=False),
+    Column("due_at", UtcDateTime),  # set only while pending
     Index("ix_deliveries_newest", "tenant", "id"),
     Index("ix_deliveries_subject", "subject"),
     Index("ix_deliveries_due", "due_at", **_where_set("due_at")),
@@ -136,7 +136,7 @@ delivery_attempts = Table(
     metadata,
     Column("delivery_id", Text, ForeignKey("deliveries.id", ondelete="CASCADE"), primary_key=True),
     Column("attempt", Integer, primary_key=True),
-    Column("at", Moment, nullable=False),
+    Column("at", UtcDateTime, nullable=False),
     Column("seconds", Float, nullable=False),
     Column("response_status", Integer),
     Column("error", Text),
@@ -150,7 +150,7 @@ problems = Table(
     Column("title", Text, nullable=False),
     Column("secret", Text, nullable=False),  # draws each student's variant
     Column("version", Integer, nullable=False),
-    Column("created_at", Moment, nullable=False),
+    Column("created_at", UtcDateTime, nullable=False),
     Index("ix_problems_newest", "tenant", "id"),
 )
 
@@ -162,7 +162,7 @@ problem_versions = Table(
     Column("format_version", Integer, nullable=False),
     Column("document", Text, nullable=False),
     Column("checked", Text, nullable=False),
-    Column("created_at", Moment, nullable=False),
+    Column("created_at", UtcDateTime, nullable=False),
 )
 
 submissions = Table(

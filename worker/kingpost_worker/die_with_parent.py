@@ -1,4 +1,4 @@
-"""`python tether.py PARENT_PID COMMAND...` becomes COMMAND, set to die with its parent where Linux allows that."""
+"""`python die_with_parent.py PARENT_PID COMMAND...` becomes COMMAND, which on Linux is killed when its parent dies."""
 
 import ctypes
 import os

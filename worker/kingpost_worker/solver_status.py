@@ -1,4 +1,4 @@
-"""How solvers tell the warden what they are doing: fixed-size records down one shared pipe.
+"""How solvers tell the watchdog what they are doing: fixed-size records down one shared pipe.
 
 A pipe needs no lock, keeps what a solver wrote just before it was killed, and works while the database is down.
 """
@@ -17,12 +17,14 @@ _RECORD = struct.Struct("=iiid64p")
 
 
 class Stage(IntEnum):
+    """How far a solver has got with an attempt. The time and memory limits apply only while it is solving."""
+
     SOLVING = 1
     STORING = 2
     DONE = 3
 
 
-class Report(NamedTuple):
+class SolverStatus(NamedTuple):
     """Process `pid` has been at `stage` of `claim` since a time on the system's monotonic clock."""
 
     pid: int
@@ -32,14 +34,15 @@ class Report(NamedTuple):
 
 
 def send(pipe: int, claim: Claim, stage: Stage) -> None:
+    """Tell the watchdog that this process has reached a stage of an attempt."""
     os.write(pipe, _RECORD.pack(os.getpid(), claim.attempt, stage, time.monotonic(), claim.id.encode()))
 
 
-def receive(pipe: int) -> Iterator[Report]:
-    """All that has been sent so far. The pipe must be non-blocking."""
+def receive(pipe: int) -> Iterator[SolverStatus]:
+    """Yield every status that has been sent so far. The pipe must be non-blocking."""
     try:
         while data := os.read(pipe, 512 * _RECORD.size):
             for pid, attempt, stage, since, work_id in _RECORD.iter_unpack(data):
-                yield Report(pid, Claim(work_id.decode(), attempt), Stage(stage), since)
+                yield SolverStatus(pid, Claim(work_id.decode(), attempt), Stage(stage), since)
     except BlockingIOError:
         return
