@@ -8,6 +8,7 @@ from fastapi import APIRouter, Query, Response
 
 from kingpost_engine import formats
 from kingpost_engine.formats import Format, Written
+from kingpost_engine.formats.registry import writable_formats
 from kingpost_schemas.result import ResultWarning
 from kingpost_service.http import bodies
 from kingpost_service.http.access import Reader, Writer
@@ -25,20 +26,15 @@ router = APIRouter(
 )
 
 WARNINGS_HEADER = "Kingpost-Warnings"
-# Proxies commonly allow 4 KiB for all of an answer's headers.
+# Proxies commonly allow 4 KiB for all of a response's headers.
 _HEADER_BYTES = 3000
-_FILES = {
-    "json": ("application/json", "model.json"),
-    "yaml": ("application/yaml", "model.yaml"),
-    "workbook": (XLSX, "model.xlsx"),
-    "saf": (XLSX, "model.saf.xlsx"),
-}
+_FORMATS = writable_formats()
 _ANY_FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
 
 
 @router.post(
     "/convert",
-    responses=documented_file(*(media_type for media_type, _ in _FILES.values())) | documented_errors(400, 413, 415),
+    responses=documented_file(*(each.media_type for each in _FORMATS.values())) | documented_errors(400, 413, 415),
     openapi_extra={"requestBody": {"required": True, "content": _ANY_FILE}},
 )
 async def convert_model(
@@ -49,18 +45,17 @@ async def convert_model(
     """Convert JSON, YAML, a workbook or SAF. `Kingpost-Warnings` lists, as JSON, what was left out or assumed."""
     service = caller.service
     async with bodies.receive(caller.request, service.settings) as body:
-        written = await service.process_pool.run_in_process(
-            body.size * uploads.WORKBOOK_EXPANSION, partial(_convert, body, name, to)
-        )
-    return file_response(written.data, *_FILES[to], {WARNINGS_HEADER: _as_header(written.warnings)})
+        size = body.size * uploads.WORKBOOK_EXPANSION
+        written = await service.process_pool.run_in_process(size, partial(_convert, body, name, to))
+    headers = {WARNINGS_HEADER: _as_header(written.warnings)}
+    return file_response(written.data, _FORMATS[to].media_type, f"model{_FORMATS[to].extensions[0]}", headers)
 
 
 @router.get("/template.xlsx", responses=documented_file(XLSX))
 async def get_template(caller: Reader) -> Response:
     """Return a workbook to start a model from."""
-    return file_response(
-        await caller.service.process_pool.run_in_process(0, formats.workbook_template), XLSX, "template.xlsx"
-    )
+    template = await caller.service.process_pool.run_in_process(0, formats.workbook_template)
+    return file_response(template, XLSX, "template.xlsx")
 
 
 def _convert(body: Body, name: str | None, to: Format) -> Written:
