@@ -13,13 +13,14 @@ LINEAR = {
     "assembling, factoring and testing for a mechanism": ["factorise"],
     "solving, recovering and checking equilibrium": ["solve_cases"],
     "warnings": ["warn_of_layout", "warn_of_large_displacements"],
-    "writing the result": ["report"],
+    "writing the result": ["build_result"],
 }
 SECOND_ORDER = {
-    "reading and writing": ["read_document", "read_structure", "report"],
+    "reading": ["read_document", "read_structure"],
     "factoring": ["cholesky"],
-    "the shapes of bowing members": ["member_shapes", "geometric", "_inverse_of_stable"],
-    "amplification, from exact extremes": ["_amplification"],
+    "the stiffness of bowing members": ["second_order_step"],
+    "writing the result": ["build_result"],
+    "of which amplification, from exact extremes": ["largest_values"],
 }
 
 
