@@ -2,8 +2,8 @@
 
 import math
 import re
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import yaml
 
@@ -23,47 +23,36 @@ _NOT_FINITE = re.compile(r"[-+]?\.(?:inf|nan)", re.IGNORECASE)
 _NULLS = frozenset(["", "~", "null", "Null", "NULL"])
 _SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "map", "seq"))}
-_MERGE = object()
 
 
-class _Anchor(NamedTuple):
+@dataclass(slots=True)
+class _Node:
+    """A scalar, or a list or mapping that has been read to its end."""
+
     value: Any
-    """A scalar is kept as its event, since it may be a name in one place and a number in another."""
+    last_event: Any
+    """A scalar is typed from its event at each use, since it may be a name in one place and a number in another."""
     size: int
     """How many values an alias to it adds."""
-    height: int
+    height: int = 0
     """How deeply it nests; 0 for a scalar."""
-
-
-@dataclass
-class _OpenCollection:
-    """A mapping or list whose end is still to come."""
-
-    value: Any
-    schema: SchemaNode
-    pointer: str
-    anchor: str | None
-    size_before: int
-    height: int = 1
-    key: Any = None
-    merged: list[dict[str, Any]] = field(default_factory=list)
 
 
 def read_yaml(data: bytes) -> Parsed:
     """Parse any YAML document, such as a study. Keys are text, and so are `on`, `no` and `01`."""
-    builder = _Builder(decode(data), SchemaNode())
-    return Parsed(builder.build(), builder.faults)
+    reader = _Reader(decode(data))
+    return Parsed(reader.read_document(SchemaNode()), reader.faults)
 
 
 def read_yaml_model(file: InputFile) -> ModelFile:
     """Read a model from a YAML file. The schema says where a value such as 1.10 is a name."""
-    builder = _Builder(decode(file.data), model_schema())
-    document = builder.build()
+    reader = _Reader(decode(file.data))
+    document = reader.read_document(model_schema())
     if not isinstance(document, dict):
         raise MalformedDocumentError(
             "This is not a model in JSON, YAML or a workbook: it has no keys such as 'nodes:' and 'members:'."
         )
-    return ModelFile("yaml", document, builder.faults, places=builder.places)
+    return ModelFile("yaml", document, reader.faults, places=reader.places)
 
 
 class _Dumper(yaml.SafeDumper):
@@ -86,27 +75,27 @@ def write_yaml_model(model: ModelToWrite) -> Written:
     return Written(text.encode(), [])
 
 
-class _Builder:
-    def __init__(self, text: str, schema: SchemaNode) -> None:
+class _Reader:
+    """Builds a document from the parser's events. In its methods, `depth` counts the collections around a value."""
+
+    def __init__(self, text: str) -> None:
         self.faults: list[Fault] = []
         self.places: dict[str, str] = {}
         self._text = text
-        self._documents: list[Any] = []
-        self._schema = schema
-        self._stack: list[_OpenCollection] = []
-        self._anchors: dict[str, _Anchor] = {}
+        self._events = yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+        self._anchors: dict[str, _Node] = {}
         self._size = 0
         self._aliased_left = MOST_ALIASED + len(text)
 
-    def build(self) -> Any:
+    def read_document(self, schema: SchemaNode) -> Any:
+        documents: list[Any] = []
         try:
-            for event in yaml.parse(self._text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)):
-                if isinstance(event, yaml.CollectionEndEvent):
-                    self._close(event)
-                elif isinstance(event, yaml.AliasEvent):
-                    self._expand_alias(event)
-                elif isinstance(event, yaml.NodeEvent):
-                    self._open(event)
+            for event in self._events:
+                if isinstance(event, yaml.NodeEvent):
+                    node = self._read_value(event, schema, "", depth=0)
+                    if documents and node.value is not None:
+                        raise _refusal(node.last_event, "A second document ends", "keep one in each file")
+                    documents.append(node.value)
         except yaml.MarkedYAMLError as error:
             line = self._text.splitlines()[error.problem_mark.line :][:1] if error.problem_mark else []
             advice = "; indent with spaces, not tabs" if line and line[0].lstrip(" ").startswith("\t") else ""
@@ -116,104 +105,97 @@ class _Builder:
             raise MalformedDocumentError(f"Not valid YAML. {cause}{context}{advice}.") from None
         except yaml.YAMLError as error:
             raise MalformedDocumentError(f"Not valid YAML: {str(error).splitlines()[0]}.") from None
-        return self._documents[0] if self._documents else None
+        return documents[0] if documents else None
 
-    def _open(self, event: Any) -> None:
+    def _read_value(self, event: Any, schema: SchemaNode, pointer: str, depth: int) -> _Node:
+        node = self._scalar_or_alias(event, depth) or self._read_collection(event, schema, pointer, depth + 1)
+        if node.height or not _is_plain(node.last_event):
+            return node
+        value = _typed(node.value, schema)
+        if isinstance(value, float) and not math.isfinite(value):
+            self._fault(node.last_event, pointer, "is not a finite number")
+        return _Node(value, node.last_event, node.size)
+
+    def _read_key(self, event: Any, mapping: dict[str, Any], pointer: str, depth: int) -> str | None:
+        """Return the text of a key, or None for the merge key <<."""
+        node = self._scalar_or_alias(event, depth)
+        if node is None or node.height:
+            raise _refusal(event, "A key is a list or a mapping", "use text")
+        if node.value == "<<" and _is_plain(node.last_event):
+            return None
+        if node.value in mapping:
+            self._fault(node.last_event, pointer + pointer_to(node.value), "is given more than once; keep one")
+        elif depth <= 2:
+            self.places[pointer + pointer_to(node.value)] = _line(node.last_event)
+        return str(node.value)
+
+    def _read_collection(self, start: Any, schema: SchemaNode, pointer: str, depth: int) -> _Node:
+        self._anchors.pop(start.anchor, None)
+        value: Any = {} if isinstance(start, yaml.MappingStartEvent) else []
+        merged: list[dict[str, Any]] = []
+        size_before, height = self._size, 1
+        self._size += 1
+        while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
+            if isinstance(value, list):
+                item_pointer = f"{pointer}/{len(value)}"
+                if isinstance(event, yaml.MappingStartEvent):
+                    self.places[item_pointer] = _line(event)
+                item = self._read_value(event, schema.item, item_pointer, depth)
+                value.append(item.value)
+            elif (key := self._read_key(event, value, pointer, depth)) is not None:
+                item = self._read_value(next(self._events), schema.at(key), pointer + pointer_to(key), depth)
+                value[key] = item.value
+            else:
+                item = self._read_value(next(self._events), schema, pointer, depth)
+                merged += item.value if isinstance(item.value, list) else [item.value]
+                if not all(isinstance(defaults, dict) for defaults in merged):
+                    raise _refusal(item.last_event, "<< is given something other than a mapping", "merge only mappings")
+            height = max(height, item.height + 1)
+        for defaults in merged:
+            value |= {key: default for key, default in defaults.items() if key not in value}
+        return self._note_anchor(start, _Node(value, event, self._size - size_before, height))
+
+    def _scalar_or_alias(self, event: Any, depth: int) -> _Node | None:
+        """Check an event against the limits, and return its node, or None if it only opens a list or a mapping."""
+        if isinstance(event, yaml.AliasEvent):
+            return self._expand_alias(event, depth)
         if event.tag not in _TAGS:
             raise _refusal(event, f"The tag {event.tag} has no meaning here", "remove it")
-        if isinstance(event, yaml.ScalarEvent):
-            size = 1 + len(event.value) // 16
-            self._size += size
-            if event.anchor:
-                self._anchors[event.anchor] = _Anchor(event, size, 0)
-            self._add_scalar(event)
-            return
-        self._check_depth(event, 1)
-        schema, pointer = self._next_place(event)
-        value: Any = {} if isinstance(event, yaml.MappingStartEvent) else []
-        self._anchors.pop(event.anchor, None)
-        self._stack.append(_OpenCollection(value, schema, pointer, event.anchor, self._size))
-        self._size += 1
+        if not isinstance(event, yaml.ScalarEvent):
+            _check_depth(event, depth + 1)
+            return None
+        size = 1 + len(event.value) // 16
+        self._size += size
+        return self._note_anchor(event, _Node(event.value, event, size))
 
-    def _expand_alias(self, event: Any) -> None:
-        if (anchored := self._anchors.get(event.anchor)) is None:
+    def _expand_alias(self, event: Any, depth: int) -> _Node:
+        if (node := self._anchors.get(event.anchor)) is None:
             raise _refusal(event, f"The alias *{event.anchor} has no finished anchor before it", "define it first")
-        self._size += anchored.size
-        self._aliased_left -= anchored.size
+        self._size += node.size
+        self._aliased_left -= node.size
         if self._aliased_left < 0:
             raise _refusal(event, f"Aliases expand past the limit of {MOST_ALIASED:,} values", "nest fewer of them")
-        self._check_depth(event, anchored.height)
-        if anchored.height:
-            self._next_place(event)
-            self._add(anchored.value, anchored.height, event)
-        else:
-            self._add_scalar(anchored.value)
+        _check_depth(event, depth + node.height)
+        return _Node(node.value, event, node.size, node.height) if node.height else node
 
-    def _close(self, event: Any) -> None:
-        done = self._stack.pop()
-        for defaults in done.merged:
-            done.value |= {key: value for key, value in defaults.items() if key not in done.value}
-        if done.anchor:
-            self._anchors[done.anchor] = _Anchor(done.value, self._size - done.size_before, done.height)
-        self._add(done.value, done.height, event)
-
-    def _add_scalar(self, event: Any) -> None:
-        is_plain = event.implicit[0] if event.tag is None else not event.tag.endswith(("str", "!"))
-        parent = self._stack[-1] if self._stack else None
-        if parent and isinstance(parent.value, dict) and parent.key is None:
-            parent.key = _MERGE if is_plain and event.value == "<<" else event.value
-            if parent.key in parent.value:
-                self._fault(event, parent.pointer + pointer_to(parent.key), "is given more than once; keep one")
-            elif len(self._stack) <= 2:
-                self.places[parent.pointer + pointer_to(parent.key)] = f"Line {event.start_mark.line + 1}"
-            return
-        schema, pointer = self._next_place(event)
-        value = _typed(event.value, schema) if is_plain else event.value
-        if isinstance(value, float) and not math.isfinite(value):
-            self._fault(event, pointer, "is not a finite number")
-        self._add(value, 0, event)
-
-    def _next_place(self, event: Any) -> tuple[SchemaNode, str]:
-        """Return the schema and the pointer of the value that an event begins."""
-        if not self._stack:
-            return self._schema, ""
-        parent = self._stack[-1]
-        if parent.key is _MERGE:
-            return parent.schema, parent.pointer
-        key = len(parent.value) if isinstance(parent.value, list) else parent.key
-        if key is None:
-            raise _refusal(event, "A key is a list or a mapping", "use text")
-        pointer = parent.pointer + pointer_to(key)
-        if isinstance(key, int) and isinstance(event, yaml.MappingStartEvent):
-            self.places[pointer] = f"Line {event.start_mark.line + 1}"  # type: ignore[union-attr]
-        return parent.schema.at(key), pointer
-
-    def _add(self, value: Any, height: int, event: Any) -> None:
-        if not self._stack:
-            if self._documents and value is not None:
-                raise _refusal(event, "A second document ends", "keep one in each file")
-            self._documents.append(value)
-            return
-        parent = self._stack[-1]
-        parent.height = max(parent.height, height + 1)
-        if isinstance(parent.value, list):
-            parent.value.append(value)
-        elif parent.key is _MERGE:
-            parent.merged += value if isinstance(value, list) else [value]
-            if not all(isinstance(defaults, dict) for defaults in parent.merged):
-                raise _refusal(event, "<< is given something other than a mapping", "merge only mappings")
-        else:
-            parent.value[parent.key] = value
-        parent.key = None
-
-    def _check_depth(self, event: Any, height: int) -> None:
-        if len(self._stack) + height > DEEPEST:
-            raise _refusal(event, f"The YAML is nested more than {DEEPEST} deep", "flatten it")
+    def _note_anchor(self, event: Any, node: _Node) -> _Node:
+        if event.anchor:
+            self._anchors[event.anchor] = node
+        return node
 
     def _fault(self, event: Any, pointer: str, predicate: str) -> None:
         if len(self.faults) < MOST_FAULTS:
-            detail = f"Line {event.start_mark.line + 1}: '{event.value}' {predicate}"
-            self.faults.append(Fault(pointer=pointer, detail=detail))
+            self.faults.append(Fault(pointer=pointer, detail=f"{_line(event)}: '{event.value}' {predicate}"))
+
+
+def _check_depth(event: Any, depth: int) -> None:
+    if depth > DEEPEST:
+        raise _refusal(event, f"The YAML is nested more than {DEEPEST} deep", "flatten it")
+
+
+def _is_plain(scalar: Any) -> bool:
+    """Return whether a scalar is neither quoted nor tagged as text."""
+    return bool(scalar.implicit[0]) if scalar.tag is None else not scalar.tag.endswith(("str", "!"))
 
 
 def _typed(text: str, schema: SchemaNode) -> Any:
@@ -231,6 +213,10 @@ def _typed(text: str, schema: SchemaNode) -> Any:
     if "boolean" in schema.types or text.lower() in ("true", "false"):
         return _SWITCHES.get(text.lower(), text)
     return text
+
+
+def _line(event: Any) -> str:
+    return f"Line {event.start_mark.line + 1}"
 
 
 def _place(mark: Any) -> str:
