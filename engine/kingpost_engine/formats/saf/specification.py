@@ -32,8 +32,6 @@ FACES = ("TempL", "TempR", "TempT", "TempB")
 ONE_WAY = {"positive": "compression only", "negative": "tension only"}
 """By the sign that the reaction may take."""
 
-STANDARD_GRAVITY = 9.80665
-
 
 class Unit(NamedTuple):
     """A unit as SAF labels it, and its size."""
@@ -51,6 +49,7 @@ class Measure(NamedTuple):
     imperial: Unit
 
 
+_STANDARD_GRAVITY = 9.80665
 LENGTH = Measure(dimensions.LENGTH, Unit("m"), Unit("ft"))
 SMALL_LENGTH = Measure(dimensions.LENGTH, Unit("mm", 1e-3), Unit("in", 1 / 12))
 AREA = Measure(dimensions.AREA, Unit("m2"), Unit("ft2"))
@@ -59,7 +58,7 @@ FORCE = Measure(dimensions.FORCE, Unit("kN"), Unit("kip"))
 MOMENT = Measure(dimensions.MOMENT, Unit("kNm"), Unit("kipft"))
 LINE_FORCE = Measure(dimensions.FORCE_PER_LENGTH, Unit("kN/m"), Unit("kip/ft"))
 MODULUS = Measure(dimensions.STRESS, Unit("MPa", 1e3), Unit("ksi", 144))
-WEIGHT_BY_MASS = Measure(dimensions.FORCE_PER_VOLUME, Unit("kg/m3", STANDARD_GRAVITY / 1e3), Unit("lb/ft3", 1e-3))
+WEIGHT_BY_MASS = Measure(dimensions.FORCE_PER_VOLUME, Unit("kg/m3", _STANDARD_GRAVITY / 1e3), Unit("lb/ft3", 1e-3))
 TEMPERATURE = Measure(dimensions.TEMPERATURE, Unit("°C"), Unit("°F"))
 EXPANSION = Measure(dimensions.PER_TEMPERATURE, Unit("1/K"), Unit("1/°F"))
 ROTATION = Measure(dimensions.RADIANS, Unit("mrad", 1e-3), Unit("deg", math.pi / 180))
@@ -78,6 +77,16 @@ MATERIAL_COLUMNS = {
 POISSON = "Poisson Coefficient"
 SETTLEMENT_COLUMNS = {"u": ("Translation value", SMALL_LENGTH), "r": ("Rotation value", ROTATION)}
 """By the first letter of the freedom."""
+
+SHAPES = {
+    "Rectangle": ("rectangle", ("depth", "width")),
+    "Circle": ("circle", ("diameter",)),
+    "Pipe": ("pipe", ("diameter", "thickness")),
+    "Tube": ("box", ("depth", "width", "thickness", "outer_radius", "inner_radius")),
+    "I Section": ("i", ("depth", "width", "width", "flange_thickness", "flange_thickness", "web_thickness")),
+    "I rolled": ("i", ("depth", "width", "flange_thickness", "web_thickness", "root_radius")),
+}
+"""Kingpost's name for each of SAF's shapes, and its Parameters in order. A shape is written as the first that fits."""
 
 UNITS = {
     "Metric": {"force": "kN", "length": "m", "temperature": "degC"},

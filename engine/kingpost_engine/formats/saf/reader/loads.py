@@ -30,8 +30,9 @@ class LoadReader:
         for row in self._source.rows(saf.THERMAL_LOADS):
             with row.noting_faults():
                 member, *ends = self._extent(row)
-                for x in () if member.is_bar else ends:
-                    structure.node_on(member, x)
+                if not member.is_bar:
+                    for x in ends:
+                        structure.node_on(member, x)
                 self._thermal_rows.append(row)
 
     def read(self) -> dict[str, Any]:
@@ -43,8 +44,8 @@ class LoadReader:
                 elif "weight" in kind or (not kind and fold(row.text("Action type", "")) == "permanent"):
                     row.warn("assumed", "does not have the Load type Self weight, so none is added", "load_cases", name)
         readers: list[tuple[list[Row], Callable[[Row], Loads]]] = [
-            (self._source.rows(saf.FORCES), lambda row: self._point(row, "f", _vector(row, "", saf.FORCE))),
-            (self._source.rows(saf.MOMENTS), lambda row: self._point(row, "m", _moment(row))),
+            (self._source.rows(saf.FORCES), lambda row: self._point(row, "f", _vector(row, saf.FORCE))),
+            (self._source.rows(saf.MOMENTS), lambda row: self._point(row, "m", _vector(row, saf.MOMENT))),
             (self._source.rows(saf.LINE_LOADS), self._line),
             (self._thermal_rows, self._thermal),
             (self._source.rows(saf.SETTLEMENTS), self._settlement),
@@ -52,8 +53,7 @@ class LoadReader:
         for rows, read in readers:
             for row in rows:
                 with row.noting_faults():
-                    self._cases.find(row, "Load case")
-                    self._add(row, row.text("Load case"), read(row))
+                    self._add(row, self._cases.name_in(row, "Load case"), read(row))
         combinations = Translated(self._source.named(saf.COMBINATIONS), self._combination, "combinations")
         return {"load_cases": dict(self._cases), "combinations": {name: c for name, c in combinations.items() if c}}
 
@@ -89,7 +89,7 @@ class LoadReader:
             if _is_local(row):
                 detail = "is in the local axes of a node, which SAF does not store; they are taken as global"
                 row.warn("assumed", detail)
-            node = self._structure.node(row, "Reference node")
+            node = self._structure.points.name_in(row, "Reference node")
             if vector.any():
                 yield {"kind": "nodal", "node": node, **components(vector)}
             return
@@ -118,7 +118,7 @@ class LoadReader:
         if row.choice("Extent", ("Full", "Span"), "Full") == "Span" and has_spans:
             raise RowError(f"has the Extent Span, but SAF does not say which span of '{member.row.name}'; use Full")
         is_uniform = row.choice("Distribution", ("Uniform", "Trapez")) == "Uniform"
-        ends = np.array([_vector(row, end, saf.LINE_FORCE) for end in (" 1", " 1" if is_uniform else " 2")])
+        ends = np.array([_vector(row, saf.LINE_FORCE, end) for end in (" 1", " 1" if is_uniform else " 2")])
         is_local = _is_local(row)
         is_projected = row.choice("Location", ("Length", "Projection"), "Length") == "Projection"
         if is_local and is_projected:
@@ -189,8 +189,7 @@ class LoadReader:
             factor, multiplier, case = (column.format(n) for column in saf.TERM_COLUMNS)
             if case not in row.cells and not row.number(factor, default=0):
                 continue
-            self._cases.find(row, case)
-            name = row.text(case)
+            name = self._cases.name_in(row, case)
             factors[name] = factors.get(name, 0) + row.number(factor) * row.number(multiplier, default=1)
         is_variable = any(fold(self._cases.rows[case].text("Action type", "")) != "permanent" for case in factors)
         if "Type" not in row.cells and is_variable:
@@ -210,15 +209,11 @@ def _is_local(row: Row) -> bool:
     return row.choice("Coordinate system", ("Global", "Local"), "Global") == "Local"
 
 
-def _vector(row: Row, end: str, measure: saf.Measure) -> Floats:
-    direction = row.choice("Direction", ("X", "Y", "Z", "Vector"))
-    if direction != "Vector":
-        return np.asarray(np.eye(3)["XYZ".index(direction)] * row.number(f"Value{end}", measure))
+def _vector(row: Row, measure: saf.Measure, end: str = "") -> Floats:
+    """Return a load's components, (3,). `end` is " 1" or " 2" for the ends of a line load."""
+    directions = ("Mx", "My", "Mz") if measure is saf.MOMENT else ("X", "Y", "Z", "Vector")
+    if (direction := row.choice("Direction", directions)) != "Vector":
+        return np.asarray(np.eye(3)[directions.index(direction)] * row.number(f"Value{end}", measure))
     if len(vector := row.numbers(f"Vector{end or ' '}(X;Y;Z)", measure)) != 3:
         raise RowError("has a Vector that is not three numbers, such as (10;0;-5)")
     return np.array(vector)
-
-
-def _moment(row: Row) -> Floats:
-    axis = row.choice("Direction", ("Mx", "My", "Mz"))[1]
-    return np.asarray(np.eye(3)["xyz".index(axis)] * row.number("Value", saf.MOMENT))

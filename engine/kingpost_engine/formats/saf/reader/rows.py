@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import TypeVar
 
 from kingpost_engine.findings import join_names
@@ -49,13 +49,8 @@ class SafInput:
         self.warnings: list[ResultWarning] = []
         self.places: dict[str, str] = {}
         self._warned: dict[str, set[str]] = {}
-        self._rows: dict[str, list[Row]] = {}
-
-    def rows(self, name: str) -> list["Row"]:
-        """Return the rows of a sheet, or none if the file does not have it."""
-        if name not in self._rows:
-            self._rows[name] = self._read(self.sheets[fold(name)], name) if fold(name) in self.sheets else []
-        return self._rows[name]
+        self.rows = cache(self._read_rows)
+        """Returns the rows of a sheet, or none if the file does not have it."""
 
     def named(self, name: str) -> dict[str, "Row"]:
         """Return the rows of a sheet by their names, and note a name that is repeated."""
@@ -79,12 +74,13 @@ class SafInput:
                 detail, pointer = "There are more warnings of this kind than are listed", ""
             self.warnings.append(ResultWarning(code=code, detail=detail, pointer=pointer))
 
-    def _read(self, sheet: Sheet, name: str) -> list["Row"]:
+    def _read_rows(self, name: str) -> list["Row"]:
+        if (sheet := self.sheets.get(fold(name))) is None:
+            return []
         known = [*saf.COMMON_COLUMNS, *saf.COLUMNS[name]]
         if name == saf.COMBINATIONS:
-            known += [
-                column.format(n) for n in range(max(map(len, sheet.rows.values()))) for column in saf.TERM_COLUMNS
-            ]
+            width = max(map(len, sheet.rows.values()))
+            known += [column.format(n) for n in range(width) for column in saf.TERM_COLUMNS]
         table = SheetTable(sheet, ColumnNames(known, fold))
         for column in sorted({column for cells in table.rows.values() for column in cells}.difference(known)):
             if meant := misspelt(column, [name for name in known if name not in table.columns]):
@@ -191,12 +187,16 @@ class Translated(dict[str, Item]):
 
     def find(self, row: Row, column: str, name: str = "") -> Item:
         """Return the item that a cell of another row refers to. `name` is for a cell that lists several."""
+        return self[self.name_in(row, column, name)]
+
+    def name_in(self, row: Row, column: str, name: str = "") -> str:
+        """Return the name that a cell of another row refers to, once it is known to be that of an item."""
         name = name or row.text(column)
         if name not in self.rows:
             raise RowError(f"has '{name}' for {column}, which is not defined")
         if name not in self:
             raise RowError
-        return self[name]
+        return name
 
 
 def _unit_key(unit: str) -> str:

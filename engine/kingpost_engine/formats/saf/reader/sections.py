@@ -10,15 +10,7 @@ from kingpost_engine.formats.saf import specification as saf
 from kingpost_engine.formats.saf.reader.rows import Row, RowError, fold
 from kingpost_engine.sections.shapes import SHAPES
 
-_PARAMETERS = {
-    "circle": ("diameter",),
-    "rectangle": ("depth", "width"),
-    "pipe": ("diameter", "thickness"),
-    "tube": ("depth", "width", "thickness", "outer_radius", "inner_radius"),
-    "irolled": ("depth", "width", "flange_thickness", "web_thickness", "root_radius"),
-    "isection": ("depth", "width", "other_width", "flange_thickness", "other_thickness", "web_thickness"),
-}
-_SHAPES = {"tube": "box", "irolled": "i", "isection": "i"}
+_SAF_SHAPES = {fold(name): shape for name, shape in saf.SHAPES.items()}
 _WITH_SKEW_AXES = {"angle", "lsection", "lsectionopposite", "zsection", "zzee", "coldformedzee"}
 _SKEW_FORM_CODES = {"4", "10", "11", "12", "16", "17"}
 _MOST_UNLIKE = 0.2
@@ -73,15 +65,16 @@ def read_section(row: Row, stands_along_z: bool, bends: bool) -> Section:
 def _from_parameters(row: Row) -> tuple[dict[str, Any], dict[str, float]]:
     """Return the section as one of Kingpost's shapes if it is one, and its properties if it is doubly symmetric."""
     name = fold(row.text("Shape", ""))
-    if name not in _PARAMETERS or fold(row.text("Cross-section type", "Parametric")) != "parametric":
+    if name not in _SAF_SHAPES or fold(row.text("Cross-section type", "Parametric")) != "parametric":
         return {}, {}
+    kind, keys = _SAF_SHAPES[name]
     values = row.numbers("Parameters", saf.SMALL_LENGTH)
-    if len(values) != len(_PARAMETERS[name]):
-        raise RowError(f"has {len(values)} Parameters, where {row.text('Shape')} takes {len(_PARAMETERS[name])}")
-    given = dict(zip(_PARAMETERS[name], values, strict=True))
-    if name == "isection" and (values[1] != values[2] or values[3] != values[4]):
+    if len(values) != len(keys):
+        raise RowError(f"has {len(values)} Parameters, where {row.text('Shape')} takes {len(keys)}")
+    given = dict(zip(keys, values, strict=True))
+    if [given[key] for key in keys] != values:  # an I whose flanges differ
         return {}, {}
-    shape = SHAPES[kind := _SHAPES.get(name, name)]
+    shape = SHAPES[kind]
     dimensions = {key: given[key] for key in shape.dimensions}
     arrays = {key: np.array(value) for key, value in dimensions.items()}
     radii = [value for key, value in given.items() if key.endswith("radius")]

@@ -27,7 +27,7 @@ class StructureReader:
         self.source, self.up, self._rotation = source, up, rotation
         nodes, members, materials, sections = map(source.named, (saf.NODES, saf.MEMBERS, saf.MATERIALS, saf.SECTIONS))
         self.points = Translated(nodes, _coordinates, "nodes")
-        self._uses = self._count_uses()
+        self._uses, self._crossings = self._count_uses()
         self._member_kinds = Translated(members, _section_and_behaviour)
         self._read_properties(materials, sections)
         self.members = Translated(members, self._read_member)
@@ -39,11 +39,6 @@ class StructureReader:
         """The node of each support."""
         self.links: list[dict[str, Any]] = []
         Translated(source.named(saf.LINKS), self._read_link)
-
-    def node(self, row: Row, column: str, name: str = "") -> str:
-        """Return the name of the node that a cell refers to. `name` is for a cell that lists several."""
-        self.points.find(row, column, name)
-        return name or row.text(column)
 
     def node_on(self, member: SafMember, x: float) -> str:
         """Return the name of the node at a position along a member, adding one if there is none."""
@@ -73,17 +68,16 @@ class StructureReader:
         parts = {"materials": dict(self.materials), "sections": sections, "nodes": nodes, "members": pieces}
         return parts | {"supports": self.supports} | ({"constraints": self.links} if self.links else {})
 
-    def _count_uses(self) -> Counter[str]:
-        """Count how often each node is named, other than as an internal one."""
+    def _count_uses(self) -> tuple[Counter[str], Counter[str]]:
+        """Count how often each node is named other than as an internal one, and how often as an internal one."""
         columns = {saf.MEMBERS: "Nodes", saf.LINKS: "Nodes", saf.SUPPORTS: "Node"}
-        uses: Counter[str] = Counter()
-        self._crossings: Counter[str] = Counter()
+        uses, crossings = Counter[str](), Counter[str]()
         for sheet, column in (columns | dict.fromkeys((saf.FORCES, saf.MOMENTS), "Reference node")).items():
             for row in self.source.rows(sheet):
                 if all(isinstance(row.cells.get(name, ""), str | int | float) for name in (column, "Internal nodes")):
                     uses.update(row.names(column))
-                    self._crossings.update(row.names("Internal nodes"))
-        return uses
+                    crossings.update(row.names("Internal nodes"))
+        return uses, crossings
 
     def _read_properties(self, materials: dict[str, Row], sections: dict[str, Row]) -> None:
         """Read only the sections and materials in use, since a file often carries its program's whole library."""
@@ -156,7 +150,7 @@ class StructureReader:
             if state in _ONE_WAY:
                 support.setdefault("only", {})[dof] = _ONE_WAY[state]
         if row.choice("Boundary condition", ("In node", "On beam"), "In node") == "In node":
-            node = self.node(row, "Node")
+            node = self.points.name_in(row, "Node")
         else:
             member = self.members.find(row, "Member")
             node = self.node_on(member, x := member.position(row, "Position x"))
@@ -170,7 +164,7 @@ class StructureReader:
         return node
 
     def _read_link(self, row: Row) -> None:
-        nodes = [self.node(row, "Nodes", name) for name in row.names("Nodes")]
+        nodes = [self.points.name_in(row, "Nodes", name) for name in row.names("Nodes")]
         is_hinged = fold(row.text("Hinge position", "None")) != "none"
         for column in saf.FREEDOMS.values():
             row.choice(column, ("Rigid",), None if is_hinged else "Rigid")

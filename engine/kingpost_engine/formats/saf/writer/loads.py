@@ -24,8 +24,9 @@ def write_loads(output: SafOutput) -> None:
         is_weight = len(listed) == 1 and isinstance(listed[0], loads.SelfWeight) and listed[0].factor == 1
         kind = "Self weight" if is_weight else "Others"
         output.add(saf.CASES, {"Name": case, "Action type": "Permanent", "Load group": _GROUP, "Load type": kind})
-        for position, load in enumerate(() if is_weight else listed):
-            _LoadWriter(output, members, case, position).write(load)
+        if not is_weight:
+            for position, load in enumerate(listed):
+                _LoadWriter(output, members, case, position).write(load)
     for name, factors in model.combinations.items():
         row: Cells = {"Name": name, "Category": "Not defined", "Type": "Linear"}
         for n, (case, factor) in enumerate(factors.items(), 1):

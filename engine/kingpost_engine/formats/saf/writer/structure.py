@@ -15,13 +15,6 @@ from kingpost_schemas.model import Member, RigidLink
 from kingpost_schemas.values import DOFS
 
 _IN_SAF_AXES = {"ux": "ux", "uy": "uz", "uz": "uy", "rx": "rx", "ry": "rz", "rz": "ry"}
-_SHAPES = {
-    "rectangle": ("Rectangle", ("depth", "width")),
-    "circle": ("Circle", ("diameter",)),
-    "pipe": ("Pipe", ("diameter", "thickness")),
-    "box": ("Tube", ("depth", "width", "thickness", "", "")),
-    "i": ("I Section", ("depth", "width", "width", "flange_thickness", "flange_thickness", "web_thickness")),
-}
 _MEMBER_KEYS = ("nodes", "kind", "material", "section", "y_axis", "roll", "releases", "end_springs", "offsets", "only")
 _STAND_IN_POISSON = 0.3
 _ROUND_OFF = 1e-9
@@ -37,12 +30,11 @@ def write_structure(output: SafOutput) -> None:
     for name, point in zip(model.nodes, output.structure.nodes.coordinates[0].tolist(), strict=True):
         values = (output.amount(value, saf.LENGTH) for value in point)
         output.add(saf.NODES, {"Name": name, **dict(zip(saf.COORDINATES, values, strict=True))})
-    positions = {name: i for i, name in enumerate(model.nodes)}
     for i, (name, member) in enumerate(model.members.items()):
         if member.kind == "spring":
             output.refuse(f"member '{name}'", "is a spring", "members", name)
         else:
-            _write_member(output, i, name, member, sections[member.section, member.material], positions)
+            _write_member(output, i, name, member, sections[member.section, member.material])
     _write_supports(output)
     for position, constraint in enumerate(model.constraints):
         if isinstance(constraint, RigidLink):
@@ -102,8 +94,8 @@ def _section(output: SafOutput, name: str, member: int, bends: bool) -> Cells:
         output.refuse(f"section '{name}'", "has shear areas", "sections", name)
     row: Cells = {"Cross-section type": "General", "Profile": name}
     if section.shape:
-        shape, keys = _SHAPES[section.shape]
-        sizes = [output.converted(getattr(section, key), units.LENGTH) if key else 0.0 for key in keys]
+        shape, keys = next((shape, keys) for shape, (kind, keys) in saf.SHAPES.items() if kind == section.shape)
+        sizes = [output.converted(getattr(section, key, 0), units.LENGTH) for key in keys]  # a radius is 0
         row = {"Cross-section type": "Parametric", "Shape": shape, "Parameters": Amount(sizes, saf.SMALL_LENGTH)}
     elif section.Sz is not None or section.Sy is not None:
         output.warn("left_out", f"SAF has no place for the elastic moduli of section '{name}'", "sections", name)
@@ -117,12 +109,12 @@ def _section(output: SafOutput, name: str, member: int, bends: bool) -> Cells:
     return row
 
 
-def _write_member(output: SafOutput, i: int, name: str, member: Member, section: str, nodes: Mapping[str, int]) -> None:
+def _write_member(output: SafOutput, i: int, name: str, member: Member, section: str) -> None:
     subject, members = f"member '{name}'", output.structure.members
     output.refuse_others(member, _MEMBER_KEYS, subject, "members", name)
     if member.only and member.kind == "frame":
         output.refuse(subject, "is a frame member that acts only one way", "members", name, "only")
-    points = output.structure.nodes.coordinates[0, [nodes[node] for node in member.nodes]]
+    points = output.structure.nodes.coordinates[0, members.nodes[i]]
     (along, up, _), L = members.axes[0, i], members.L[0, i]
     x = (points[1] - points[0]) / (math.dist(*points) or math.nan)
     offsets = members.start[0, i] + np.outer([0, L], along) - points if member.offsets else np.zeros((2, 3))
