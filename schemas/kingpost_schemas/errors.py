@@ -8,6 +8,8 @@ from typing_extensions import TypedDict
 MOST_FAULTS = 1000
 """The most faults that one error lists."""
 
+_Motion = dict[str, dict[str, float]]
+
 
 class Fault(TypedDict):
     """One thing that is wrong, and the JSON Pointer to where it is."""
@@ -71,11 +73,7 @@ class UnstableError(KingpostError):
     code = "unstable"
 
     def __init__(
-        self,
-        detail: str,
-        errors: Sequence[Fault] = (),
-        nodes: Sequence[str] = (),
-        motion: dict[str, dict[str, float]] | None = None,
+        self, detail: str, errors: Sequence[Fault] = (), nodes: Sequence[str] = (), motion: _Motion | None = None
     ) -> None:
         super().__init__(detail, errors)
         self.nodes = list(nodes)

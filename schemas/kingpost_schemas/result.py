@@ -32,15 +32,9 @@ class Forces(TypedDict, Generic[Value], total=False):
     mz: Value
 
 
-class Reaction(TypedDict, Generic[Value], total=False):
+class Reaction(Forces[Value], total=False):
     """What a support exerts on the structure, in global axes; `local` is in an inclined support's own."""
 
-    fx: Value
-    fy: Value
-    fz: Value
-    mx: Value
-    my: Value
-    mz: Value
     local: Forces[Value]
 
 

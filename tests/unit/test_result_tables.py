@@ -98,7 +98,7 @@ def test_spreadsheets_list_them_by_pointer(result):
         ("/cases/c/summary/shear/sign", dimensions.PLAIN),
         ("/cases/c/second_order/amplification/moment", dimensions.PLAIN),
         ("/modal/participation/ux/0", dimensions.PLAIN),
-        ("/modal/frequencies/0", dimensions.FREQUENCY),
+        ("/modal/frequencies/0", dimensions.Dimension(time=-1)),
         ("/modal/mass", dimensions.MASS),
         ("/steps/virtual_work/w/cases/c/bars/b/N", dimensions.FORCE),
     ],

@@ -67,7 +67,7 @@ def _records(result: Record, table: str) -> Iterator[Record]:
     elif table == "envelopes":
         for (envelope, of, name, *quantity), governing in _leaves(result.get("envelopes", {}), peaks_from=4):
             value = governing if isinstance(governing, dict) else {"value": governing}
-            yield {"envelope": envelope, "of": of, "id": name, "quantity": _joined(quantity), **value}
+            yield {"envelope": envelope, "of": of, "id": name, "quantity": ".".join(map(str, quantity)), **value}
     elif table == "other":
         tabled = {spec.place.rstrip("/*") for spec in specs}
         cases = {name: {key: case[key] for key in case if key not in tabled} for name, case in result["cases"].items()}
@@ -82,11 +82,7 @@ def _every_value(result: Record) -> Iterator[list[Any]]:
     for path, value in _leaves(result):
         case, (part, *rest) = (path[1], path[2:]) if path[0] == "cases" else (None, path)
         name = rest.pop(0) if len(rest) > 1 else None
-        yield [case, part, name, _joined(rest), value]
-
-
-def _joined(path: list[Any]) -> str:
-    return ".".join(map(str, path))
+        yield [case, part, name, ".".join(map(str, rest)), value]
 
 
 def _leaves(tree: Any, path: tuple[Any, ...] = (), peaks_from: float = inf) -> Iterator[tuple[tuple[Any, ...], Any]]:

@@ -50,8 +50,6 @@ TEMPERATURE = Dimension(temperature=1)
 PER_TEMPERATURE = Dimension(temperature=-1)
 MASS = Dimension(force=1, length=-1, time=2)
 ACCELERATION = Dimension(length=1, time=-2)
-TIME = Dimension(time=1)
-FREQUENCY = Dimension(time=-1)
 
 
 class Angle(NamedTuple):

@@ -1,6 +1,6 @@
 """Turns the numbers of a model, however they are written, into arrays in the model's units."""
 
-from collections.abc import Callable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
 from uuid import uuid4
@@ -128,18 +128,16 @@ class NumberReader:
             is_bare = value.dimension == PLAIN and not value.angle
             self.parameters[name] = value._replace(dimension=None) if is_bare else value
 
-    def _in_order(self, uses: Mapping[str, Set[str]]) -> list[str]:
-        """Return each parameter after those that it uses. Those in a cycle are reported and left out."""
+    def _in_order(self, uses: Mapping[str, Set[str]]) -> Iterator[str]:
+        """Yield each parameter after those that it uses. Those in a cycle are reported and left out."""
         sorter = TopologicalSorter(uses)
         try:
             sorter.prepare()
         except CycleError:
             self._report_cycles(uses)
-        order: list[str] = []
         while ready := sorter.get_ready():
-            order += ready
+            yield from ready
             sorter.done(*ready)
-        return order
 
     def _report_cycles(self, uses: Mapping[str, Set[str]]) -> None:
         remaining = dict(uses)

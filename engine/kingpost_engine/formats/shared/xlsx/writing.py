@@ -54,8 +54,9 @@ def write_pages(pages: Sequence[Page]) -> bytes:
         texts = [column for column, name in enumerate(page.header) if name in page.text_columns]
         for row in page.rows:
             cells = [_cell(sheet, value) for value in row]
-            for column in (column for column in texts if isinstance(row[column], str)):
-                cells[column].number_format = "@"
+            for column in texts:
+                if isinstance(row[column], str):
+                    cells[column].number_format = "@"
             sheet.append(cells)
     file = io.BytesIO()
     book.save(file)
