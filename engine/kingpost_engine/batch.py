@@ -30,7 +30,7 @@ class VariantsDivergeError(Exception):
 
 def fail_variants(variants: Bools, error_of: Callable[[int], KingpostError]) -> None:
     """Stop the batch if any of these variants (V,) has failed. `error_of` gives the error of each that has."""
-    if variants.any():
+    if np.count_nonzero(variants):
         raise VariantsFailedError(variants, error_of)
 
 

@@ -38,7 +38,7 @@ class Findings:
 
     def add_where(self, found: Bools, describe: Describe, code: str = "") -> None:
         """Note each true entry of `found`, which is (V, items) or (items,)."""
-        if found.any():
+        if np.count_nonzero(found):
             self._groups.append((code, np.atleast_2d(found), describe))
 
     def add_for_entries(self, found: Bools, place: str, ids: Sequence[Any], detail: str, code: str = "") -> None:

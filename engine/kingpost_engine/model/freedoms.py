@@ -47,9 +47,9 @@ class Freedoms:
         """Return the structure's numbers (..., d) for the freedoms of these nodes (...)."""
         return nodes[..., None] * self.count + np.arange(self.count)
 
-    def dof_scales(self, length: Floats) -> Floats:
-        """Return the factors (V, d) that make rotations comparable with translations: 1, or this length (V,)."""
-        return np.where(self.is_rotation, length[:, None], 1.0)
+    def dof_scales(self, length: Floats, nodes: int = 1) -> Floats:
+        """Return the factors (V, nodes·d) that make rotations comparable with translations: 1, or this length (V,)."""
+        return np.where(self.is_rotation, length[:, None, None], 1.0).repeat(nodes, axis=1).reshape(len(length), -1)
 
     def transformation(self, axes: Floats, arm: Floats | None = None) -> Floats:
         """Return the matrices (..., d, d) from a node's global displacements to those in `axes` (..., 3, 3).

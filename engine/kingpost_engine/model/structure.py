@@ -124,4 +124,4 @@ class Structure:
     @cached_property
     def dof_scales(self) -> Floats:
         """Return the factors (V, n·d) that make rotations comparable with translations: 1, or the typical length."""
-        return np.tile(self.freedoms.dof_scales(self.typical_length), len(self.nodes.ids))
+        return self.freedoms.dof_scales(self.typical_length, len(self.nodes.ids))

@@ -40,9 +40,11 @@ def _angles(solution: Solution) -> Floats:
     start, end = (u[:, :, :n][:, nodes] for nodes in members.nodes[solid].T)
     angles: list[Floats] = [(end - start) / members.L[:, solid, None, None]]
     if members.is_frame.any() and d > 1:
-        hinged = (members.released | members.sprung)[members.is_frame].any()
-        ends = forces.end_displacements.reshape(-1, len(members.ids), 2, d, C) if hinged else u[:, members.nodes]
-        angles += [ends[:, solid, 0, n:], ends[:, solid, 1, n:]]
+        if (members.released | members.sprung)[members.is_frame].any():
+            rotations = forces.end_displacements.reshape(-1, len(members.ids), 2, d, C)[:, solid, :, n:]
+        else:
+            rotations = u[:, members.nodes[solid], n:]
+        angles.append(rotations.reshape(len(rotations), len(solid), -1, C))
         for _, rotation, _ in freedoms.bending:
             # A member whose ends are held still sags between them, with a slope of about 0.1·M·L/EI.
             EI = members.moduli[..., rotation] * members.section["Iz" if rotation == d - 1 else "Iy"]

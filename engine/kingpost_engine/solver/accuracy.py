@@ -1,6 +1,7 @@
 """Solves the stiffness equations to full precision, or says why that cannot be done."""
 
 from itertools import islice
+from math import isfinite
 
 import numpy as np
 
@@ -29,7 +30,7 @@ _ADVICE = (
 def refuse_out_of_range(values: Floats) -> None:
     """Fail the variants for which any of these values (V, ...) has overflowed or is NaN."""
     detail = "the model's numbers are too large or too small to compute with; check its units and exponents"
-    if not np.isfinite(values.sum()):
+    if not isfinite(values.sum()):
         fail_variants(~np.isfinite(values.reshape(len(values), -1).sum(axis=1)), lambda _: IllConditionedError(detail))
 
 
@@ -128,4 +129,7 @@ def _nodal_stiffness(structure: Structure, K: Sparse) -> Floats:
     is_rotation = freedoms.is_rotation
     same_kind = np.where(is_rotation[:, None] == is_rotation, 1.0, 1e-8)
     summed = (diagonal.reshape(-1, freedoms.count) @ same_kind).reshape(diagonal.shape)
-    return np.where(summed > 0, summed, diagonal.mean(axis=1, keepdims=True)) * structure.dof_scales**2
+    return (
+        np.where(summed > 0, summed, diagonal.sum(axis=1, keepdims=True) / structure.dof_count)
+        * structure.dof_scales**2
+    )

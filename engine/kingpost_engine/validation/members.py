@@ -48,7 +48,7 @@ def read_members(reader: ModelReader, nodes: Nodes) -> Members:
     material, section = materials_of(reader, "members"), sections_of(reader, "members")
     deforms = _modes_of_deformation(reader, parts, is_frame, is_spring, connections.released, section)
     for dof, needed in zip(reader.freedoms.names, deforms.T, strict=True):
-        if needed.any():
+        if np.count_nonzero(needed):
             modulus, key, purpose = _MODES[dof]
             material.require(modulus, needed, purpose)
             section.require(key, needed, purpose)

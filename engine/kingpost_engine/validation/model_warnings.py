@@ -65,7 +65,7 @@ def _nodes_on_members(structure: Structure, warnings: Findings) -> None:
     middle, radius = members.start[0, solid] + x * L[:, None] / 2, (0.5 - _CLOSE) * L
     tree = cKDTree(points, balanced_tree=False)
     counts = np.asarray(tree.query_ball_point(middle, radius, return_length=True))
-    if not counts.any():
+    if not np.count_nonzero(counts):
         return
     searched = np.flatnonzero((counts > 0) & (np.cumsum(counts) <= _MOST_NEIGHBOURS))
     node = indices([n for near in tree.query_ball_point(middle[searched], radius[searched]) for n in near])

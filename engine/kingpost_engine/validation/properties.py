@@ -67,6 +67,7 @@ class AssignedProperties:
             table.collection, names, lambda i: ((family, ids[i], key), f"{NOUNS[family]} '{ids[i]}'")
         )
         self._faults, self._family, self._ids = reader.faults, family, ids
+        self._is_found = self.rows >= 0
         self._unnamed = np.array([name is None for name in names], dtype=bool)
         self._reported: set[tuple[int, str]] = set()
         self._absent = np.full((1, len(ids)), np.nan)
@@ -79,7 +80,7 @@ class AssignedProperties:
         """Mark (m,) the elements for which this property is stated."""
         if key not in self.table.stated:
             return np.zeros(len(self.rows), dtype=bool)
-        return self.table.stated[key][self.rows] & (self.rows >= 0)
+        return self.table.stated[key][self.rows] & self._is_found
 
     def require(self, key: str, needed: Bools, purpose: str) -> None:
         """Note a fault, once, for each material or section that lacks a property which the `needed` (m,) use.
@@ -87,13 +88,13 @@ class AssignedProperties:
         `purpose` ends the sentence, as in "… has no J, which member 'AB' needs for torsion".
         """
         lacking = needed & ~self.states(key)
-        if not lacking.any():
+        if not np.count_nonzero(lacking):
             return
         element, noun = NOUNS[self._family], NOUNS[self.table.collection]
         for i in np.flatnonzero(lacking & self._unnamed):
             self._faults.add(pointer_to(self._family, self._ids[i], noun), f"{element} '{self._ids[i]}' needs a {noun}")
         self._unnamed &= ~lacking
-        for i in np.flatnonzero(lacking & (self.rows >= 0)):
+        for i in np.flatnonzero(lacking & self._is_found):
             row = int(self.rows[i])
             if (row, key) not in self._reported:
                 self._reported.add((row, key))

@@ -36,7 +36,8 @@ class ModelReader:
         self.faults = Findings()
         self.warnings = warnings
         self.numbers = NumberReader(self.model.units, self.model.parameters, self.faults, varied)
-        self.freedoms = FREEDOMS[Counter(map(len, self.model.nodes.values())).most_common(1)[0][0]]
+        dimensions = Counter(map(len, self.model.nodes.values()))
+        self.freedoms = FREEDOMS[max(dimensions, key=dimensions.__getitem__)]
         self.up = "xyz".index(self.model.up)
         self.properties: dict[tuple[str, ...], Any] = {}
         """The materials and sections that have been read, which several steps need and only one may check."""
@@ -112,7 +113,7 @@ class ModelReader:
             return pointer_to(*place), f"{place[-1]} of {subject} is {value:g}; it must be positive"
 
         wrong = numbers <= 0
-        if not wrong.any():
+        if not np.count_nonzero(wrong):
             return numbers
         self.faults.add_where(wrong, describe)
         return np.where(wrong, np.nan, numbers)
@@ -171,5 +172,6 @@ def pick(table: Floats, index: Ints) -> Floats:
     if not table.shape[1]:
         return np.full((1, *index.shape, *table.shape[2:]), np.nan)
     picked = table[:, index]
-    picked[:, index < 0] = np.nan
+    if np.count_nonzero(index < 0):
+        picked[:, index < 0] = np.nan
     return picked

@@ -79,7 +79,7 @@ def _read_axes(reader: ModelReader, ids: list[str], detailed: dict[int, Support]
                 detail = f"the support at node '{ids[i]}' has {key}, but in a model {reader.freedoms.place} {takes}"
                 reader.fault(("supports", ids[i], key), detail)
     inclined = [i for i, support in detailed.items() if usable and getattr(support, usable) is not None]
-    axes, is_inclined = np.broadcast_to(np.eye(3), (1, len(ids), 3, 3)), np.zeros(len(ids), dtype=bool)
+    axes, is_inclined = np.eye(3) * np.ones((1, len(ids), 1, 1)), np.zeros(len(ids), dtype=bool)
     if not inclined:
         return axes, is_inclined
     names = [ids[i] for i in inclined]

@@ -37,7 +37,7 @@ class MemberForces(ElementForces):
 
     @cached_property
     def scaled_end_forces(self) -> Floats:
-        scales = np.tile(self.structure.freedoms.dof_scales(self.structure.typical_length), 2)
+        scales = self.structure.freedoms.dof_scales(self.structure.typical_length, nodes=2)
         scaled = self.end_forces / scales[:, None, :, None]
         return scaled.reshape(len(scaled), -1, self.u.shape[-1])
 

@@ -11,6 +11,7 @@ import numpy as np
 from kingpost_engine.arrays import Floats, Ints, join, runs, scatter, writable
 from kingpost_engine.elements.frame.pieces import Cuts, Pieces, Spans, cut
 from kingpost_engine.linalg import polynomials
+from kingpost_engine.model.load_tables import Strains
 from kingpost_engine.model.members import Members
 from kingpost_engine.model.structure import Structure
 from kingpost_engine.sections.shapes import PROPERTIES, Properties
@@ -49,7 +50,7 @@ def integrate(
     section = section_along(structure.members, pieces)
     forces = _section_forces(structure, pieces, line_loads(structure, pieces, section), start_forces)
     strains = forces * compliance_along(structure, pieces, section)
-    if len(structure.loads.strains.member):
+    if structure.loads.table(Strains):
         strains = strains + free_strains(structure, pieces, section)
     return MemberFields(pieces, section, forces, displacements(structure, pieces, strains, start_displacements))
 
