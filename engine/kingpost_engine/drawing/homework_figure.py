@@ -8,7 +8,7 @@ from kingpost_engine.arrays import Floats
 from kingpost_engine.drawing.canvas import GREY, INK, Pen
 from kingpost_engine.drawing.loads import draw_loads
 from kingpost_engine.drawing.members import draw_structure, name_members, name_nodes
-from kingpost_engine.drawing.scene import EDGE_ON, Scene, unit
+from kingpost_engine.drawing.scene import EDGE_ON, Scene, unit_vector
 from kingpost_engine.drawing.subject import Subject
 from kingpost_engine.drawing.supports import draw_supports
 from kingpost_engine.drawing.text import QuantityFormat
@@ -80,12 +80,12 @@ def _draw_dimension_chain(scene: Scene, marked: Floats, axis: int, low: complex,
     is_upright = abs(scene.axes[axis].real) < EDGE_ON
     outward = [sign * scene.axes[k] for k in others for sign in (1, -1) if abs(scene.axes[k]) > EDGE_ON]
     level = [side for side in outward if abs(side.real) > EDGE_ON] if scene.is_space else []
-    out = unit(max(level or outward, key=lambda side: side.real if is_upright else -side.imag))
+    out = unit_vector(max(level or outward, key=lambda side: side.real if is_upright else -side.imag))
     corners = np.tile(marked.min(axis=0), (4, 1))
     corners[[1, 3], others[0]], corners[[2, 3], others[1]] = marked.max(axis=0)[others]
     if scene.is_space and not is_upright:
         corners[:, scene.structure.up] = marked[:, scene.structure.up].min()
-    normal = 1j * unit(scene.axes[axis]) * np.sign((out / scene.axes[axis]).imag)
+    normal = 1j * unit_vector(scene.axes[axis]) * np.sign((out / scene.axes[axis]).imag)
     on_edge = np.tile(corners[(scene.at(corners) / normal).real.argmax()], (len(stations), 1))
     on_edge[:, axis] = stations
     feet = scene.at(on_edge)

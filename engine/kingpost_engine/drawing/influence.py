@@ -18,7 +18,7 @@ def influence_picture(subject: Subject, name: str) -> str:
     """Return the SVG of one influence line, with its supports, its peaks and the worst positions of any train."""
     structure, line = subject.structure, subject.result["influence_lines"][name]
     request = next(request for request in structure.influence_lines if request.name == name)
-    x, value = influence_ordinates(subject, name)
+    x, value = influence_ordinates(subject, request)
     ends = structure.members.nodes[request.path]
     ends = np.where(request.is_reversed[:, None], ends[:, ::-1], ends)
     nodes, x_scale = np.append(ends[:, 0], ends[-1, 1]), _WIDTH / x[-1]

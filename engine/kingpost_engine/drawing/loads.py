@@ -1,17 +1,16 @@
-"""The loads of one case, and its reactions. An arrow shows the direction, and its label the size."""
+"""Drawing of one case's loads and reactions. An arrow shows the direction, and its label the size."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 
-from kingpost_engine.arrays import Bools, Floats
+from kingpost_engine.arrays import Floats
 from kingpost_engine.drawing.canvas import GREEN, RED, Pen
 from kingpost_engine.drawing.members import label_member
-from kingpost_engine.drawing.scene import EDGE_ON, Scene, Spot, unit
+from kingpost_engine.drawing.scene import EDGE_ON, Scene, Spot, unit_vector
 from kingpost_engine.drawing.symbols import draw_arrows, draw_force, draw_moment
 from kingpost_engine.drawing.text import rounded
-from kingpost_engine.model.load_tables import LoadTable
 from kingpost_schemas.loads import DistributedLoad, Load
 
 LOADS = Pen("loads", 7, RED, 1.7)
@@ -20,16 +19,17 @@ REACTIONS = Pen("reactions", 7, GREEN, 2.0)
 _MOST_ARROWS = 500
 _MOST_LINE_LOADS = 600
 _MOST_VALUES = 8
-"""Labelled in a crowded picture, of each kind of load."""
+"""The most values of each kind of load that are labelled in a crowded picture."""
 
 
 class _Labeller:
-    """In a crowded picture, writes each of the first few different texts once."""
+    """A writer of one kind of load's labels. In a crowded picture it writes only the first few texts, once each."""
 
     def __init__(self, scene: Scene, colour: str) -> None:
         self._scene, self._colour, self._seen = scene, colour, set[str]()
 
     def wants(self, text: str) -> bool:
+        """Return whether this text should be written, and remember it."""
         is_new = text not in self._seen and len(self._seen) < _MOST_VALUES
         self._seen.add(text)
         return is_new or not self._scene.is_crowded
@@ -40,27 +40,27 @@ class _Labeller:
 
 
 def draw_loads(scene: Scene, case: str) -> None:
+    """Draw every load of a case. Temperatures, misfits and settlements are labels, and self-weight is a note."""
     structure, c = scene.structure, scene.subject.cases.index(case)
-    _line_loads(scene, c)
-    _self_weight(scene, c)
+    _draw_line_loads(scene, c)
+    _note_self_weight(scene, c)
     nodal = structure.loads.nodal[0, :, c].reshape(len(scene.nodes), -1)
     places = [(scene.spot(node), np.eye(3), nodal[node]) for node in np.flatnonzero(nodal.any(axis=1))]
     points, spots = structure.loads.points, dict[complex, Spot]()
-    for row, load in _rows(scene, points, points.case == c):
+    for row in np.flatnonzero(points.case == c).tolist():
         i, values = points.member[row], points.values[0, row]
         axes = structure.members.axes[0, i]
-        if getattr(load, "axes", "global") == "global":
+        if getattr(structure.loads.source_of(points, row), "axes", "global") == "global":
             axes, values = np.eye(3), structure.freedoms.transformation(axes).T @ values
-        spot = Spot(
-            complex(scene.along(i, points.at[0, row])), [way * unit(scene.member_axes[i, 0]) for way in (1, -1)]
-        )
-        places.append((spots.setdefault(spot.at, spot), axes, values))
-    _concentrated(scene, LOADS, places, 0)
-    _strains(scene, c)
-    _settlements(scene, c)
+        at, run = complex(scene.along(i, points.at[0, row])), unit_vector(scene.member_axes[i, 0])
+        places.append((spots.setdefault(at, Spot(at, [run, -run])), axes, values))
+    _draw_concentrated(scene, LOADS, places, 0)
+    _label_strains(scene, c)
+    _label_settlements(scene, c)
 
 
 def draw_reactions(scene: Scene, case: str) -> None:
+    """Draw the reactions of a solved case, each in its support's own axes."""
     structure, n = scene.structure, scene.structure.freedoms.dimension
     reactions, places = scene.subject.result["cases"][case]["reactions"], []
     for node, T in zip(structure.supports.nodes.tolist(), structure.supports.T[0], strict=True):
@@ -68,12 +68,7 @@ def draw_reactions(scene: Scene, case: str) -> None:
         axes[:n, :n] = T[:n, :n]
         values = np.array([reaction.get("local", reaction)[name] for name in structure.freedoms.forces])
         places.append((scene.spot(node), axes, values))
-    _concentrated(scene, REACTIONS, places, scene.subject.round_off(case))
-
-
-def _rows(scene: Scene, table: LoadTable, chosen: Bools) -> list[tuple[int, Load]]:
-    """List the chosen rows of a table, each with the load of the model that it came from."""
-    return [(row, scene.structure.loads.source_of(table, row)) for row in np.flatnonzero(chosen).tolist()]
+    _draw_concentrated(scene, REACTIONS, places, scene.subject.round_off(case))
 
 
 def _direction(load: Load, axes: Floats, values: Floats) -> tuple[Floats, str]:
@@ -89,9 +84,13 @@ def _direction(load: Load, axes: Floats, values: Floats) -> tuple[Floats, str]:
     return np.sign(vector[k]) * vector / (np.linalg.norm(vector) or 1), "xyz"[k]
 
 
-def _concentrated(scene: Scene, pen: Pen, places: Sequence[tuple[Spot, Floats, Floats]], round_off: float) -> None:
-    """Each place has three axes, and the forces and moments in those."""
-    freedoms, labels = scene.structure.freedoms, (_Labeller(scene, pen.stroke), _Labeller(scene, pen.stroke))
+def _draw_concentrated(scene: Scene, pen: Pen, places: Sequence[tuple[Spot, Floats, Floats]], round_off: float) -> None:
+    """Draw an arrow for each force and moment above `round_off`.
+
+    places: each spot with its (3, 3) axes, as rows in global axes, and its (d,) forces and moments in those axes.
+    """
+    freedoms = scene.structure.freedoms
+    label_force, label_moment = _Labeller(scene, pen.stroke), _Labeller(scene, pen.stroke)
     sizes = np.abs([values for *_, values in places]).reshape(-1, freedoms.count)
     sizes /= freedoms.dof_scales(scene.structure.typical_length)
     found = np.argwhere(sizes > np.maximum(round_off, 1e-12 * sizes.max(axis=1, keepdims=True)))
@@ -100,29 +99,29 @@ def _concentrated(scene: Scene, pen: Pen, places: Sequence[tuple[Spot, Floats, F
     if len(found) > _MOST_ARROWS:
         scene.canvas.notes.append(f"Only {_MOST_ARROWS:,} of {len(found):,} arrows are drawn, largest forces first.")
     for i, k in found[:_MOST_ARROWS].tolist():
-        (spot, axes, values), is_moment = places[i], k >= freedoms.dimension
+        spot, axes, values = places[i]
         vector = np.sign(values[k]) * axes[freedoms.among_six[k] % 3]
-        end, way = (
-            draw_moment(scene, pen, spot, vector)
-            if is_moment
-            else draw_force(scene, pen, spot, vector, is_below=pen is REACTIONS)
-        )
-        labels[is_moment](scene.format(abs(values[k]), "moment" if is_moment else "force"), end, way)
+        if freedoms.is_rotation[k]:
+            label_moment(scene.format(abs(values[k]), "moment"), *draw_moment(scene, pen, spot, vector))
+        else:
+            end, way = draw_force(scene, pen, spot, vector, is_below=pen is REACTIONS)
+            label_force(scene.format(abs(values[k]), "force"), end, way)
 
 
-def _line_loads(scene: Scene, c: int) -> None:
+def _draw_line_loads(scene: Scene, c: int) -> None:
+    """Draw the distributed loads of case c as rows of arrows, or only label those that are seen end on."""
     lines, size, n = scene.structure.loads.lines, scene.size, scene.structure.freedoms.dimension
-    rows, label = _rows(scene, lines, (lines.case == c) & ~lines.is_per_area), _Labeller(scene, RED)
-    largest = np.linalg.norm(lines.values[0, [row for row, _ in rows]], axis=1).max(initial=0)
-    if is_plain := len(rows) > _MOST_LINE_LOADS:
-        loaded = lines.member[[row for row, _ in rows], None]
-        extents = lines.extent[0, [row for row, _ in rows]]
-        scene.draw_members(LOADS._replace(name="loaded", width=2.4), loaded[:, 0], scene.along(loaded, extents))
+    rows, label = np.flatnonzero((lines.case == c) & ~lines.is_per_area), _Labeller(scene, RED)
+    largest = np.linalg.norm(lines.values[0, rows], axis=1).max(initial=0)
+    if are_too_many := len(rows) > _MOST_LINE_LOADS:
+        loaded = scene.along(lines.member[rows, None], lines.extent[0, rows])
+        scene.draw_members(LOADS._replace(name="loaded", width=2.4), lines.member[rows], loaded)
         scene.canvas.notes.append("Members in red carry line loads.")
+    # The loads drawn so far on each member, as (start, end, side, height), so that the next is drawn above them.
     stacks: dict[int, list[tuple[float, float, complex, float]]] = defaultdict(list)
-    for row, load in rows[:_MOST_LINE_LOADS]:
+    for row in rows[:_MOST_LINE_LOADS].tolist():
         i, (a, b) = int(lines.member[row]), lines.extent[0, row]
-        axes = scene.structure.members.axes[0, i]
+        load, axes = scene.structure.loads.source_of(lines, row), scene.structure.members.axes[0, i]
         direction, axis = _direction(load, axes, lines.values[0, row])
         local = axes @ direction
         w = local[:n] @ lines.values[0, row]
@@ -136,11 +135,12 @@ def _line_loads(scene: Scene, c: int) -> None:
         w, way, (start, end) = sign * w, complex(sign * direction @ scene.axes), scene.along(i, np.array([a, b]))
         left, right = w[::-1] if (end - start).real < -1e-6 else w
         text = scene.format(right, "line_load") + remark
-        text = text if np.isclose(w[0], w[1], atol=0) else f"{rounded(left, scene.format.digits)} to {text}"
-        if is_plain or abs(way) < EDGE_ON or abs(end - start) < 1e-6:
+        if not np.isclose(w[0], w[1], atol=0):
+            text = f"{rounded(left, scene.format.digits)} to {text}"
+        if are_too_many or abs(way) < EDGE_ON or abs(end - start) < 1e-6:
             label(f"{text} in {'+' if sign > 0 else '−'}{axis}", (start + end) / 2, 1j)
             continue
-        way, run = unit(way), unit(end - start)
+        way, run = unit_vector(way), unit_vector(end - start)
         is_along = abs((way / run).imag) < 0.2
         out = 1j * run if is_along else -way
         below = [top for low, high, side, top in stacks[i] if low < b and a < high and (side / out).real > 0.3]
@@ -163,7 +163,8 @@ def _line_loads(scene: Scene, c: int) -> None:
         label(text, [tops[0] + (tops[-1] - tops[0]) * place for place in (0.5, 0.35, 0.65, 0.2, 0.8)], across)
 
 
-def _self_weight(scene: Scene, c: int) -> None:
+def _note_self_weight(scene: Scene, c: int) -> None:
+    """Add a note with the factor on self-weight in case c, found from the member of the heaviest material."""
     structure, lines = scene.structure, scene.structure.loads.lines
     rows = np.flatnonzero(lines.is_per_area & (lines.case == c))
     if lines.values[0, rows].any():
@@ -174,10 +175,10 @@ def _self_weight(scene: Scene, c: int) -> None:
         scene.canvas.notes.append(f"Self-weight × {rounded(factor)} acts too, and is not drawn.")
 
 
-def _strains(scene: Scene, c: int) -> None:
+def _label_strains(scene: Scene, c: int) -> None:
     strains, members, label = scene.structure.loads.strains, scene.structure.members, _Labeller(scene, RED)
-    for row, load in _rows(scene, strains, strains.case == c):
-        i, texts = strains.member[row], []
+    for row in np.flatnonzero(strains.case == c).tolist():
+        i, load, texts = strains.member[row], scene.structure.loads.source_of(strains, row), []
         for name, profile in zip(("ΔT", "ΔTy", "ΔTz"), strains.values[0, row], strict=False):
             if profile.any() and load.kind != "temperature":
                 misfit = profile[0] * members.L[0, i]
@@ -189,7 +190,7 @@ def _strains(scene: Scene, c: int) -> None:
             label_member(scene, i, text, RED, 0, side=1j)
 
 
-def _settlements(scene: Scene, c: int) -> None:
+def _label_settlements(scene: Scene, c: int) -> None:
     structure, label = scene.structure, _Labeller(scene, RED)
     settlements = structure.loads.settlements[0, ..., c]
     for i in np.flatnonzero(settlements.any(axis=1)):

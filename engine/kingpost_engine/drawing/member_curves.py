@@ -1,7 +1,7 @@
-"""Exact curves along members, which few stored results hold.
+"""The exact curves along members, which a stored result seldom holds in enough detail to draw.
 
-Under first-order statics they follow from the stored end forces and displacements by the engine's own integration.
-Wherever those leave anything open, the one case or mode set is solved again.
+In first-order statics they are integrated from the stored end forces and displacements. Where those are not enough, the
+one case or set of modes is solved again.
 """
 
 from collections.abc import Mapping
@@ -18,35 +18,36 @@ from kingpost_engine.elements.frame.forces import member_forces
 from kingpost_engine.elements.frame.integration import MemberFields, integrate
 from kingpost_engine.elements.frame.pieces import Spans
 from kingpost_engine.findings import Findings
-from kingpost_engine.model.structure import Structure
+from kingpost_engine.model.structure import InfluenceRequest, Structure
 from kingpost_engine.results.json_values import single_to_json
 from kingpost_engine.results.result_document import REPORTERS
 from kingpost_schemas.model import Analysis, Output
 
 _POINTS = 16_000
-"""Shared among a picture's curves."""
+"""The number of points that all the curves of one picture share."""
 
 
 class Shape(NamedTuple):
-    """Displacements, of the nodes and of P stretches of members."""
+    """A displaced shape: the displacements of the nodes, and of P pieces of members at k points on each."""
 
-    u: Floats  # (n, d)
-    member: Ints  # (P,)
-    x: Floats  # (P, k)
+    u: Floats  # (n, d), global
+    member: Ints  # (P,), the member that each piece is part of
+    x: Floats  # (P, k), distances from the member's start
     deflections: Floats  # (P, dimension, k), local
 
 
 def points_on_each(count: int, most: int = 33) -> int:
+    """Return the odd number of points, from 5 to about `most`, at which to sample each of `count` curves."""
     return int(np.clip(_POINTS // max(count, 1), 5, most)) | 1
 
 
 def along_members(subject: Subject, case: str) -> MemberFields | None:
-    """Of every member but the springs, if there is any."""
+    """Return one case's forces and displacements along all members but springs, or None if there are no others."""
     members = np.flatnonzero(~subject.structure.members.is_spring)
     if len(members) and ("along", case) not in subject.cache:
         structure = subject.structure.under_case(subject.cases.index(case))
         if _can_rebuild(subject, structure):
-            subject.cache["along", case] = _rebuilt(subject, structure, members, subject.result["cases"][case])
+            subject.cache["along", case] = _rebuild_curves(subject, structure, members, subject.result["cases"][case])
         else:
             asked = subject.model.analysis
             kind = Analysis(kind="p_delta" if asked.kind == "p_delta" else "linear", allow_play=asked.allow_play)
@@ -56,6 +57,7 @@ def along_members(subject: Subject, case: str) -> MemberFields | None:
 
 
 def _can_rebuild(subject: Subject, structure: Structure) -> bool:
+    """Return whether the stored end forces and node displacements determine the curves of this one-case structure."""
     members, loads, freedoms = structure.members, structure.loads, structure.freedoms
     slides = (members.released | members.sprung) & ~np.tile(freedoms.is_rotation, 2)
     return not (
@@ -67,13 +69,14 @@ def _can_rebuild(subject: Subject, structure: Structure) -> bool:
     )
 
 
-def _rebuilt(subject: Subject, structure: Structure, members: Ints, solved: Mapping[str, Any]) -> MemberFields:
+def _rebuild_curves(subject: Subject, structure: Structure, members: Ints, solved: Mapping[str, Any]) -> MemberFields:
+    """Integrate the curves of these members from the stored result of the structure's one case."""
     n, names = structure.freedoms.dimension, structure.freedoms.forces
     stored = [solved["members"][structure.members.ids[i]] for i in members]
     on_start = [member.get("start") or {"fx": -member["axial"]} for member in stored]
     forces = np.array([[[-end.get(name, 0.0) for name in names] for end in on_start]])
     along = integrate(structure, Spans.each(members, np.array([0])), forces)
-    # That is the shape from a clamped start. The rigid motion which brings both ends home completes it.
+    # That is the shape from a clamped start. Add the rigid motion that takes both ends to their stored places.
     pieces, tips = along.pieces, subject.at_member_ends(subject.by_node(solved["displacements"]))[members, :, :n]
     gap = tips[:, 1] - tips[:, 0] - along.displacements[0, pieces.last, :n, -1]
     fraction = pieces.x[0] / structure.members.L[0, pieces.member, None]
@@ -82,44 +85,43 @@ def _rebuilt(subject: Subject, structure: Structure, members: Ints, solved: Mapp
 
 
 def _solve_again(subject: Subject, structure: Structure, analysis: Analysis, lines: bool = False) -> SolvedModel:
+    """Run this analysis in place of the model's own, leaving out the influence lines unless `lines` is set."""
     structure = structure if lines else replace(structure, influence_lines=())
     return run_analysis(subject.model.model_copy(update={"analysis": analysis}), structure, Findings())
 
 
-def _reported(subject: Subject, structure: Structure, analysis: Analysis, key: str, stations: int | None = None) -> Any:
-    """Solve again, and report what the analysis finds under one key, of the structure or of its one case."""
+def _solve_and_report(subject: Subject, structure: Structure, analysis: Analysis, key: str, output: Output) -> Any:
+    """Solve again, and return the JSON under one key of the result, or of its only case."""
     solved = _solve_again(subject, structure, analysis, lines=key == "influence_lines")
     found = solved.of_structure.get(key) or solved.of_cases[0][key]
-    return REPORTERS[key](found, structure, Output(stations=stations), single_to_json)
+    return REPORTERS[key](found, structure, output, single_to_json)
 
 
 def mode_shape(subject: Subject, case: str | None, mode: int) -> Shape:
-    """Of buckling in a case, or of vibration. Modes count from 1."""
+    """Return a buckling mode of a case, or a vibration mode if `case` is None. Modes count from 1."""
     structure, model = subject.structure, subject.model
     members = np.flatnonzero(~structure.members.is_spring)
-    stations = points_on_each(len(members), most=max(41, 12 * (model.analysis.modes or 3)))
+    stations = min(points_on_each(len(members), most=max(41, 12 * (model.analysis.modes or 3))), 1001)
     if ("modes", case) not in subject.cache:
         if (model.output.stations or 0) >= min(stations, 21) or not len(members):
             found = subject.result["modal"] if case is None else subject.result["cases"][case]["buckling"]
         elif case is None:
-            found = _reported(subject, structure, model.analysis, "modal", min(stations, 1001))
+            found = _solve_and_report(subject, structure, model.analysis, "modal", Output(stations=stations))
         else:
             alone = structure.under_case(subject.cases.index(case))
-            found = _reported(subject, alone, model.analysis, "buckling", min(stations, 1001))
+            found = _solve_and_report(subject, alone, model.analysis, "buckling", Output(stations=stations))
         subject.cache["modes", case] = found["shapes"]
-    shape, keys = (
-        subject.cache["modes", case][mode - 1],
-        ("x", *structure.freedoms.names[: structure.freedoms.dimension]),
-    )
+    shape = subject.cache["modes", case][mode - 1]
+    keys = ("x", *structure.freedoms.names[: structure.freedoms.dimension])
     rows = [[shape["members"][structure.members.ids[i]][key] for key in keys] for i in members]
     values = np.array(rows) if rows else np.zeros((0, len(keys), 2))
     return Shape(subject.by_node(shape["displacements"]), members, values[:, 0], values[:, 1:])
 
 
-def influence_ordinates(subject: Subject, name: str) -> tuple[Floats, Floats]:
-    request = next(request for request in subject.structure.influence_lines if request.name == name)
-    line, stations = subject.result["influence_lines"][name], points_on_each(8 * len(request.path), most=61)
+def influence_ordinates(subject: Subject, request: InfluenceRequest) -> tuple[Floats, Floats]:
+    """Return an influence line's (k,) distances along its path and (k,) values, closely enough spaced to draw."""
+    line, stations = subject.result["influence_lines"][request.name], points_on_each(8 * len(request.path), most=61)
     if request.stations < stations:
         finer = replace(subject.structure, influence_lines=(request._replace(stations=stations),))
-        line = _reported(subject, finer, Analysis(), "influence_lines")[name]
+        line = _solve_and_report(subject, finer, Analysis(), "influence_lines", Output())[request.name]
     return np.array(line["x"]), np.array(line["value"])

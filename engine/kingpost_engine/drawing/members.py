@@ -7,7 +7,7 @@ import numpy as np
 from kingpost_engine.arrays import Bools
 from kingpost_engine.drawing.canvas import BLUE, GREY, INK, Pen
 from kingpost_engine.drawing.label_placement import Points
-from kingpost_engine.drawing.scene import Scene, unit
+from kingpost_engine.drawing.scene import Scene, unit_vector
 from kingpost_engine.drawing.symbols import HOLLOW, THIN, circles, spiral, zigzag
 from kingpost_schemas.model import Equation
 
@@ -116,7 +116,7 @@ def _draw_end_springs_and_slots(scene: Scene) -> None:
     released, sprung = members.released.reshape(by_end), members.sprung.reshape(by_end)
     special = (released[..., :n].any(axis=-1) | sprung.any(axis=-1)) & members.is_frame[:, None]
     for i, end in np.argwhere(special)[:_MOST_SYMBOLS]:
-        inward = unit(scene.tips[i, 1 - end] - scene.tips[i, end])
+        inward = unit_vector(scene.tips[i, 1 - end] - scene.tips[i, end])
         at = scene.tips[i, end] + 14 * size * inward
         if sprung[i, end].any():
             scene.canvas.draw(HOLLOW._replace(stroke="none"), circles(at, 7 * size))
@@ -146,7 +146,7 @@ def name_nodes(scene: Scene, rank: int = 2, names: list[str] | None = None) -> N
 def label_member(scene: Scene, i: int, text: str, colour: str, rank: int, side: complex = -1j) -> None:
     """Write a label near the middle of member i, on whichever side of it faces the direction `side`."""
     start, end = scene.tips[i]
-    across = 1j * unit(end - start)
+    across = 1j * unit_vector(end - start)
     anchors = [start + (end - start) * t for t in (0.5, 0.4, 0.6, 0.3, 0.7)]
     scene.canvas.label(text, anchors, across if (across / side).real > -1e-9 else -across, colour, rank)
 

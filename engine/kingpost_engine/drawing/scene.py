@@ -27,7 +27,7 @@ _DENSE_MEMBERS = 400
 _MOST_LANES = 8
 
 
-def unit(vector: complex) -> complex:
+def unit_vector(vector: complex) -> complex:
     """Return a direction on the page scaled to length 1, or rightward if it has no length."""
     return vector / abs(vector) if abs(vector) > 1e-9 else 1 + 0j
 
@@ -129,8 +129,8 @@ class Scene:
         directions = defaultdict(list)
         for (a, b), (start, end) in zip(self.structure.members.nodes.tolist(), self.tips.tolist(), strict=True):
             if abs(end - start) > 1e-6:
-                directions[a].append(unit(end - start))
-                directions[b].append(unit(start - end))
+                directions[a].append(unit_vector(end - start))
+                directions[b].append(unit_vector(start - end))
         return directions
 
     def spot(self, node: int | np.integer) -> Spot:

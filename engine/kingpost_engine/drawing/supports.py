@@ -4,7 +4,7 @@ import numpy as np
 
 from kingpost_engine.drawing.canvas import GREY, INK, Pen
 from kingpost_engine.drawing.label_placement import Points
-from kingpost_engine.drawing.scene import EDGE_ON, Scene, Spot, unit
+from kingpost_engine.drawing.scene import EDGE_ON, Scene, Spot, unit_vector
 from kingpost_engine.drawing.symbols import HOLLOW, THIN, circles, draw_ground, spiral, zigzag
 
 _MOST_SUPPORTS = 600
@@ -41,7 +41,7 @@ def _describe_support(scene: Scene, i: int) -> str:
 
 def _lowest_first(*axes: complex) -> list[complex]:
     """Return both unit directions along each of these axes on the page, the most downward first."""
-    sides = [sign * unit(axis) for axis in axes for sign in (-1, 1)]
+    sides = [sign * unit_vector(axis) for axis in axes for sign in (-1, 1)]
     return sorted(sides, key=lambda side: (round(side.imag, 6), side.real))
 
 

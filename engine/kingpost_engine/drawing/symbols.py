@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from kingpost_engine.drawing.canvas import GREY, INK, Canvas, Pen
 from kingpost_engine.drawing.label_placement import Points
-from kingpost_engine.drawing.scene import EDGE_ON, Scene, Spot, unit
+from kingpost_engine.drawing.scene import EDGE_ON, Scene, Spot, unit_vector
 
 THIN = Pen("symbols", 4, INK, 1.1)
 HOLLOW = Pen("hollow", 4, INK, 1.2, "#fff")
@@ -41,7 +41,7 @@ def draw_force(
         dot, cross = circles(at, size), at + 4 * size * np.outer([1 + 1j, 1 - 1j], [-1, 1])
         canvas.draw(pen._replace(layer=pen.layer + 1), dot if vector @ scene.to_reader > 0 else cross)
         return at + 6 * size * (1 + 1j), 1 + 1j
-    along = unit(on_page)
+    along = unit_vector(on_page)
     preferred = along if is_below and along.imag < -0.9 else -along
     side = spot.clearest(preferred, -preferred, enough=28)
     near = at + 5 * size * side
@@ -65,13 +65,13 @@ def draw_moment(scene: Scene, pen: Pen, spot: Spot, vector: Points) -> tuple[com
     turns = np.exp(1j * np.sign(vector @ scene.to_reader) * np.linspace(-1.3, 1.3, 16))
     arc = spot.at + 24 * scene.size * middle * turns
     scene.canvas.draw(pen, arc[:-1])
-    draw_arrows(scene.canvas, pen, arc[-3], arc[-3] + 10 * scene.size * unit(arc[-1] - arc[-3]), 10 * scene.size)
+    draw_arrows(scene.canvas, pen, arc[-3], arc[-3] + 10 * scene.size * unit_vector(arc[-1] - arc[-3]), 10 * scene.size)
     return spot.at + 24 * scene.size * middle, middle
 
 
 def zigzag(start: complex, end: complex, size: float) -> Points:
     """Return the points of an axial spring between two points. `size` scales its coils."""
-    direction, coil = unit(end - start), min(0.7 * abs(end - start), 44 * size)
+    direction, coil = unit_vector(end - start), min(0.7 * abs(end - start), 44 * size)
     teeth = coil * np.array([-6, -5, -3, -1, 1, 3, 5, 6]) / 12 + 5.5j * size * np.array([0, 1, -1, 1, -1, 1, -1, 0])
     return np.array([start, *((start + end) / 2 + direction * teeth), end])
 

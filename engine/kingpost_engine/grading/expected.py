@@ -10,6 +10,7 @@ from kingpost_engine.findings import join_names
 from kingpost_engine.grading.quantity_kinds import Quantity
 from kingpost_engine.grading.result_quantities import ResultQuantities
 from kingpost_engine.grading.units import size_of_unit
+from kingpost_engine.json_trees import children, is_number
 from kingpost_engine.notation.dimensions import NumberError
 from kingpost_engine.spelling import Speller
 from kingpost_schemas.errors import keys_of
@@ -57,24 +58,12 @@ def look_up(result: Mapping[str, Any], keys: Sequence[str]) -> Any:
     """Return what a result has at these keys, or raise `QuestionError` with a suggestion."""
     tree: Any = result
     for key in keys:
-        children = children_of(tree)
-        if key not in children:
-            hint = Speller().hint(key, children) or (f"; there it has {join_names(list(children))}" if children else "")
+        below = children(tree)
+        if key not in below:
+            hint = Speller().hint(key, below) or (f"; there it has {join_names(list(below))}" if below else "")
             raise QuestionError("pointer", f"the result has no '{key}' at that place{hint}")
-        tree = children[key]
+        tree = below[key]
     return tree
-
-
-def children_of(tree: Any) -> Mapping[str, Any]:
-    """Return the items of a JSON object or array by their pointer keys. Anything else has none."""
-    if isinstance(tree, list):
-        return {str(i): child for i, child in enumerate(tree)}
-    return tree if isinstance(tree, Mapping) else {}
-
-
-def is_number(value: Any) -> bool:
-    """Return whether a JSON value is a number. True and false are not."""
-    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def _numbers_at(result: Mapping[str, Any], pointer: str) -> tuple[dict[Keys, float], tuple[int, ...]]:
@@ -84,7 +73,7 @@ def _numbers_at(result: Mapping[str, Any], pointer: str) -> tuple[dict[Keys, flo
     keys = tuple(keys_of(pointer))
     level, shape = {keys: look_up(result, keys)}, list[int]()
     while not all(map(is_number, level.values())):
-        rows = {place: children_of(value) for place, value in level.items()}
+        rows = {place: children(value) for place, value in level.items()}
         widths = {len(row) for row in rows.values()}
         if len(shape) == 2 or len(widths) > 1 or widths == {0}:
             raise QuestionError("pointer", "it must point at a number, a vector or a matrix of numbers")
@@ -118,7 +107,7 @@ def read_expected(question: Question, result: Mapping[str, Any], quantities: Res
 def _row_labels(result: Mapping[str, Any], keys: list[str], quantities: ResultQuantities) -> list[str]:
     """Return the names of the rows at these keys: an object's keys, the freedoms or the redundants."""
     if not isinstance(found := look_up(result, keys), list):
-        return list(children_of(found))
+        return list(children(found))
     match keys[1:] if keys[0] == "steps" else []:
         case ["force_method", "flexibility" | "spring_flexibility"] | ["force_method", "cases", _, _]:
             return [redundant["description"] for redundant in result["steps"]["force_method"]["redundants"]]

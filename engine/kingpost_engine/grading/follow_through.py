@@ -6,7 +6,6 @@ import numpy as np
 
 from kingpost_engine.arrays import Bools, Floats
 from kingpost_engine.grading.expected import Expected
-from kingpost_engine.grading.mechanics import Mechanics
 from kingpost_engine.grading.variants import Variant
 
 
@@ -17,14 +16,14 @@ class FollowThrough:
     A displacement that was not asked for counts as right, unless constraints tie it to one that was.
     """
 
-    def __init__(self, variant: Variant, mechanics: Mechanics, answers: dict[str, Floats], wrong: dict[str, Bools]):
-        self._mechanics = mechanics
+    def __init__(self, variant: Variant, answers: dict[str, Floats], wrong: dict[str, Bools]) -> None:
+        self._mechanics = variant.mechanics
         errors: dict[str, dict[int, float]] = defaultdict(dict)
         mistaken, attempted = set(), set()
         for name, answer in answers.items():
             expected = variant.expected[name]
             for i, entry in enumerate(expected.entries):
-                if not (displacement := mechanics.displacement(entry.keys)):
+                if not (displacement := variant.mechanics.displacement(entry.keys)):
                     continue
                 if wrong[name][i] or displacement.dof not in errors[displacement.case]:
                     errors[displacement.case][displacement.dof] = displacement.sign * (answer[i] - expected.values[i])
@@ -39,7 +38,7 @@ class FollowThrough:
         """Return the (entries,) values that a question would have with the student's displacements."""
         values = expected.values.copy()
         for i, entry in enumerate(expected.entries):
-            part = self._mechanics.made_of(entry.keys) if self._errors else None
+            part = self._mechanics.force_parts(entry.keys) if self._errors else None
             if part and part.stiffness is not None and part.case in self._errors:
                 values[i] += part.stiffness @ self._errors[part.case]
         return values

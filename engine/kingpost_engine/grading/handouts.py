@@ -7,7 +7,6 @@ import numpy as np
 
 from kingpost_engine.batch import computing
 from kingpost_engine.findings import Findings
-from kingpost_engine.grading.mechanics import Mechanics
 from kingpost_engine.grading.parameters import fill, placeholders, texts_of
 from kingpost_engine.grading.quantity_kinds import COUNT, Kind
 from kingpost_engine.grading.tolerances import AnswerCheck, ResultScales, tolerance_of
@@ -52,7 +51,7 @@ def assignment(variant: Variant) -> Assignment:
 
 def answer_key(variant: Variant) -> dict[str, ExpectedAnswer]:
     """Return each expected answer, for the instructor, in the unit and with the sign that it is asked in."""
-    scales, key = ResultScales(variant, Mechanics(variant)), {}
+    scales, key = ResultScales(variant), {}
     for name, expected in variant.expected.items():
         in_result = AnswerCheck(variant, name, scales).without_round_off(expected.values)
         values = in_result / [entry.factor for entry in expected.entries] + 0.0

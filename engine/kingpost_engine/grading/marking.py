@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from kingpost_engine.arrays import Bools
 from kingpost_engine.grading.answer_parsing import read_answers
 from kingpost_engine.grading.follow_through import FollowThrough
-from kingpost_engine.grading.mechanics import Mechanics
 from kingpost_engine.grading.mistakes import Hint, MistakeFinder
 from kingpost_engine.grading.tolerances import AnswerCheck, ResultScales
 from kingpost_engine.grading.variants import Variant
@@ -31,11 +30,10 @@ def grade(variant: Variant, answers: Mapping[str, object]) -> Grade:
     if faults:
         return Grade(gradable=False, score=0.0, points=0.0, max_points=most, format_errors=faults, questions={})
 
-    mechanics = Mechanics(variant)
-    scales, mistakes = ResultScales(variant, mechanics), MistakeFinder(variant, mechanics)
+    scales, mistakes = ResultScales(variant), MistakeFinder(variant)
     checks = {name: AnswerCheck(variant, name, scales) for name in given}
     wrong = {name: checks[name].error(answer, variant.expected[name].values) > 1 for name, answer in given.items()}
-    follow_through = FollowThrough(variant, mechanics, given, wrong)
+    follow_through = FollowThrough(variant, given, wrong)
 
     marks = {name: _mark(question, "unanswered", 0) for name, question in questions.items()}
     for name, answer in given.items():

@@ -9,8 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from kingpost_engine.arrays import Bools, Floats
-from kingpost_engine.grading.expected import Expected
-from kingpost_engine.grading.mechanics import Mechanics
 from kingpost_engine.grading.tolerances import AnswerCheck
 from kingpost_engine.grading.variants import Variant
 from kingpost_schemas.errors import KingpostError
@@ -46,8 +44,8 @@ _OMITTED_LOADS = {
 class MistakeFinder:
     """A finder of the mistakes made on one variant. Each faulty analysis is run at most once, and only if needed."""
 
-    def __init__(self, variant: Variant, mechanics: Mechanics) -> None:
-        self._variant, self._mechanics = variant, mechanics
+    def __init__(self, variant: Variant) -> None:
+        self._variant = variant
 
     def find(self, name: str, answer: Floats, check: AnswerCheck, wrong: Bools) -> Hint | None:
         """Return the mistake that best explains an (entries,) answer, if any does. A tie goes to the first."""
@@ -73,17 +71,17 @@ class MistakeFinder:
     def _values_with_omissions(self, name: str) -> Iterator[tuple[Hint, Floats]]:
         """Yield each mistake of leaving something out of the analysis, with the (entries,) values that it gives."""
         expected = self._variant.expected[name]
-        fixed_end = _fixed_end_parts(self._mechanics, expected)
-        for hint, (faulty, mechanics) in self._without_loads.items():
+        fixed_end = _fixed_end_parts(self._variant, name)
+        for hint, faulty in self._without_loads.items():
             if (other := faulty.expected.get(name)) and other.shape == expected.shape:
                 yield hint, other.values
                 if hint == _NOT_IN_LOADS:
                     # Left out of the load vector, but remembered in the member forces.
-                    yield hint, other.values - _fixed_end_parts(mechanics, other) + fixed_end
+                    yield hint, other.values - _fixed_end_parts(faulty, name) + fixed_end
         yield _NOT_ADDED_BACK, expected.values - fixed_end
 
     @cached_property
-    def _without_loads(self) -> dict[Hint, tuple[Variant, Mechanics]]:
+    def _without_loads(self) -> dict[Hint, Variant]:
         """Return the variant solved again without each kind of load that it has, by the hint for that omission."""
         problem, faulty = self._variant.problem, {}
         cases = problem.model.get("load_cases", {})
@@ -93,12 +91,11 @@ class MistakeFinder:
                 # Rigid members may fit only with all of their loads.
                 with suppress(KingpostError):
                     changed = problem.model_copy(update={"model": problem.model | {"load_cases": kept}})
-                    variant = Variant(changed, self._variant.parameters)
-                    faulty[hint] = variant, Mechanics(variant)
+                    faulty[hint] = Variant(changed, self._variant.parameters)
         return faulty
 
 
-def _fixed_end_parts(mechanics: Mechanics, expected: Expected) -> Floats:
+def _fixed_end_parts(variant: Variant, name: str) -> Floats:
     """Return the (entries,) parts of a question's values that are fixed-end forces."""
-    parts = [mechanics.made_of(entry.keys) for entry in expected.entries]
+    parts = [variant.mechanics.force_parts(entry.keys) for entry in variant.expected[name].entries]
     return np.array([part.fixed_end if part else 0.0 for part in parts])

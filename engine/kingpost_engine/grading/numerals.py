@@ -5,9 +5,10 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from kingpost_engine.grading.expected import Entry, is_number
+from kingpost_engine.grading.expected import Entry
 from kingpost_engine.grading.quantity_kinds import Sense
 from kingpost_engine.grading.units import size_of_unit
+from kingpost_engine.json_trees import is_number
 from kingpost_engine.notation.dimensions import NumberError
 from kingpost_engine.notation.numerals import ANSWER, ANSWER_INCHES, split_numeral
 

@@ -1,11 +1,12 @@
 """The values that a problem's parameters may take, and the placeholders for them in its text."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from kingpost_engine.json_trees import expressions_in
 from kingpost_engine.notation.dimensions import NumberError
 from kingpost_engine.notation.expressions import parse_expression
 from kingpost_schemas.errors import pointer_to
@@ -56,15 +57,16 @@ def fill(text: str, values: Mapping[str, str]) -> str:
     return _PLACEHOLDER.sub(lambda found: values[found[1]] if found[1] else found[0][0], text)
 
 
-def parameters_used(part: Any, parameters: Mapping[str, Any]) -> set[str]:
-    """Return the names of the parameters that part of a model uses, directly or through these `parameters`."""
-    found: set[str] = set()
-    waiting = set(_names_in(part))
+def varied_in(problem: Problem, part: Any) -> list[str]:
+    """List the varied parameters that part of a model uses, directly or through parameters that do not vary."""
+    parameters, used, waiting = problem.model.get("parameters", {}), set[str](), [part]
     while waiting:
-        name = waiting.pop()
-        found.add(name)
-        waiting |= set(_names_in(parameters.get(name))) - found
-    return found
+        for expression in expressions_in(waiting.pop()):
+            with suppress(NumberError):  # A title or an id may start with "=" too.
+                names = parse_expression(expression.strip()).names - used
+                used |= names
+                waiting += [parameters.get(name) for name in names if name not in problem.vary]
+    return [name for name in problem.vary if name in used]
 
 
 def _list_values(variation: Variation) -> list[float]:
@@ -80,13 +82,3 @@ def _list_values(variation: Variation) -> list[float]:
     if steps != int(steps):
         raise NumberError(f"steps of {bounds[2]:g} from {bounds[0]:g} do not land on {bounds[1]:g}")
     return [float(first + i * step) for i in range(int(steps) + 1)]
-
-
-def _names_in(part: Any) -> Iterator[str]:
-    """Yield the names in every expression within part of a model."""
-    if isinstance(part, Mapping | list):
-        for child in part.values() if isinstance(part, Mapping) else part:
-            yield from _names_in(child)
-    elif isinstance(part, str) and part.lstrip().startswith("="):
-        with suppress(NumberError):  # A title or an id may start with "=" too.
-            yield from parse_expression(part.strip()).names

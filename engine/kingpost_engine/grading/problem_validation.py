@@ -9,15 +9,8 @@ from pydantic import ValidationError
 
 from kingpost_engine.arrays import Ints
 from kingpost_engine.findings import join_names
-from kingpost_engine.grading.parameters import (
-    Choices,
-    choices_of,
-    parameters_used,
-    placeholders,
-    read_choices,
-    texts_of,
-)
-from kingpost_engine.grading.trials import MOST_GEOMETRIES, failures, rows_to_try, shaping
+from kingpost_engine.grading.parameters import Choices, choices_of, placeholders, read_choices, texts_of, varied_in
+from kingpost_engine.grading.trials import MOST_GEOMETRIES, failures, geometry_parameters, rows_to_try
 from kingpost_engine.grading.variants import Variant
 from kingpost_engine.hand_methods.request import LIMITS
 from kingpost_engine.notation.dimensions import NumberError
@@ -42,19 +35,19 @@ def check_problem(document: object) -> tuple[Problem, ProblemCheck]:
     problem = _read_problem(document)
     _raise_if_any(*_model_faults(problem))
     _raise_if_any(*_variation_faults(problem), *_text_faults(problem), *_rule_faults(problem))
-    choices = choices_of(problem)
-    if (geometries := prod(len(choices[name].numbers) for name in shaping(problem))) > MOST_GEOMETRIES:
+    choices, geometric = choices_of(problem), geometry_parameters(problem)
+    if (geometries := prod(len(choices[name].numbers) for name in geometric)) > MOST_GEOMETRIES:
         detail = (
-            f"the values of {join_names(shaping(problem))} make {geometries:,} different structures, and at most "
+            f"the values of {join_names(geometric)} make {geometries:,} different structures, and at most "
             f"{MOST_GEOMETRIES:,} can be checked for stability; take larger steps, and vary the loads instead"
         )
         _raise_if_any(Fault(pointer="/vary", detail=detail))
 
     rows = rows_to_try(problem, choices)
-    for row, error in failures(problem, choices, rows):
-        raise _problem_error(_parameters(choices, row), error)
+    for failed, error in failures(problem, choices, rows):
+        raise _problem_error(_parameters(choices, failed[0]), error)
     sample = np.unique(np.linspace(0, len(rows) - 1, _SOLVED_IN_FULL).astype(int))
-    variants = [_solve_variant(problem, _parameters(choices, row)) for row in rows[sample]]
+    variants = [_solve_variant(problem, _parameters(choices, row)).complete() for row in rows[sample]]
     count = prod(len(values.numbers) for values in choices.values())
     return problem, ProblemCheck(variants=count, solved=len(rows), warnings=list(_warnings(problem, count, variants)))
 
@@ -102,8 +95,7 @@ def _model_faults(problem: Problem) -> Iterator[Fault]:
 
 def _variation_faults(problem: Problem) -> Iterator[Fault]:
     parameters, units = problem.model.get("parameters", {}), Model.model_validate(problem.model).units
-    fixed = {name: value for name, value in parameters.items() if name not in problem.vary}
-    used = parameters_used([part for key, part in problem.model.items() if key != "parameters"], fixed)
+    used = varied_in(problem, [part for key, part in problem.model.items() if key != "parameters"])
     for name in problem.vary:
         try:
             if name not in parameters:
@@ -145,10 +137,9 @@ def _parameters(choices: dict[str, Choices], row: Ints) -> dict[str, float | str
 
 def _solve_variant(problem: Problem, parameters: dict[str, float | str]) -> Variant:
     try:
-        variant = Variant(problem, parameters)
+        return Variant(problem, parameters)
     except KingpostError as error:
         raise _problem_error(parameters, error) from None
-    return variant.complete()
 
 
 def _problem_error(parameters: dict[str, float | str], error: KingpostError) -> InvalidProblemError:
@@ -164,8 +155,7 @@ def _warnings(problem: Problem, count: int, variants: list[Variant]) -> Iterator
     """Yield the warnings of a problem that has `count` variants, and those of the variants that were solved in full."""
     if count < _FEW_VARIANTS:
         yield Fault(pointer="/vary", detail=f"with only {count} to draw from, students will share variants")
-    fixed = {name: value for name, value in problem.model.get("parameters", {}).items() if name not in problem.vary}
-    stated = parameters_used([f"={name}" for name in placeholders(*texts_of(problem).values())], fixed)
+    stated = varied_in(problem, [f"={name}" for name in placeholders(*texts_of(problem).values())])
     for name in problem.vary:
         if name not in stated:
             detail = f"'{name}' varies, but no text gives its value as {{{name}}}"

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from kingpost_engine.arrays import Floats
-from kingpost_engine.grading.expected import Keys, children_of, is_number, look_up
-from kingpost_engine.grading.mechanics import Mechanics
+from kingpost_engine.grading.expected import Keys, look_up
 from kingpost_engine.grading.quantity_kinds import COUNT, FORCE, MOMENT, PLAIN, ROTATION, STRESS, TRANSLATION, Kind
 from kingpost_engine.grading.variants import Variant
+from kingpost_engine.json_trees import children, is_number
 from kingpost_schemas.grading import Problem, Tolerance
 
 _CASE_KINDS = (FORCE, MOMENT, STRESS, TRANSLATION, ROTATION)
@@ -30,8 +30,8 @@ def tolerance_of(problem: Problem, name: str) -> Tolerance:
 class ResultScales:
     """The sizes of the values in a variant's result, against which an expected zero is judged."""
 
-    def __init__(self, variant: Variant, mechanics: Mechanics) -> None:
-        self._variant, self._mechanics = variant, mechanics
+    def __init__(self, variant: Variant) -> None:
+        self._variant = variant
         self._cache: dict[Keys, dict[Kind, float]] = {}
 
     def of(self, keys: Keys, kind: Kind) -> tuple[float, float]:
@@ -48,7 +48,7 @@ class ResultScales:
             return scale, 0.0
         # Stiffnesses, flexibilities, lever arms and ratios, whose terms may have cancelled.
         force, length, *_ = kind.dimension
-        L, k = float(self._variant.structure.typical_length[0]), self._mechanics.stiffest or 1.0
+        L, k = float(self._variant.structure.typical_length[0]), self._variant.mechanics.stiffest or 1.0
         return scale, _ROUND_OFF * k**force * L ** (length + force)
 
     def _round_off(self, largest: dict[Kind, float], kind: Kind) -> float:
@@ -57,7 +57,7 @@ class ResultScales:
         It is judged from all kinds, because all values of one may be round-off, as are the forces in a determinate
         structure that is only heated.
         """
-        structure, k = self._variant.structure, self._mechanics.stiffest
+        structure, k = self._variant.structure, self._variant.mechanics.stiffest
         L = float(structure.typical_length[0])
         force, movement = max(largest[FORCE], largest[MOMENT] / L), max(largest[TRANSLATION], largest[ROTATION] * L)
         force, movement = max(force, k * movement), max(movement, force / k if k else 0)
@@ -126,5 +126,5 @@ def numbers_under(tree: Any, keys: Keys) -> Iterator[tuple[Keys, float]]:
     """Yield the keys and the value of every number in a part of a result that is itself at `keys`."""
     if is_number(tree):
         yield keys, tree
-    for key, child in children_of(tree).items():
+    for key, child in children(tree).items():
         yield from numbers_under(child, (*keys, key))

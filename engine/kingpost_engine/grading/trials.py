@@ -1,4 +1,4 @@
-"""Solves a problem's variants in batches, to find one that fails before a student does."""
+"""Trial solutions of a problem's variants, in batches, to find one that fails before a student does."""
 
 from collections.abc import Iterator
 from itertools import product
@@ -7,9 +7,10 @@ from math import prod
 import numpy as np
 
 from kingpost_engine.arrays import Ints
-from kingpost_engine.batch import VariantsDivergeError, VariantsFailedError, computing
+from kingpost_engine.batch import computing
+from kingpost_engine.batch_splitting import solve_batches
 from kingpost_engine.findings import Findings
-from kingpost_engine.grading.parameters import Choices, parameters_used
+from kingpost_engine.grading.parameters import Choices, varied_in
 from kingpost_engine.notation.dimensions import Value
 from kingpost_engine.notation.quantities import read_quantity
 from kingpost_engine.pipeline import read_structure
@@ -25,20 +26,21 @@ _BATCH = 1000
 _MOST_CORNER_PARAMETERS = 10
 
 
-def shaping(problem: Problem) -> list[str]:
-    """The varied parameters that stability can hang on. Loads, materials and sections are not among them."""
-    parts = [problem.model.get(key) for key in ("nodes", "members", "supports", "constraints")]
-    fixed = {name: value for name, value in problem.model.get("parameters", {}).items() if name not in problem.vary}
-    behind = parameters_used(parts, fixed)
-    return [name for name in problem.vary if name in behind]
+def geometry_parameters(problem: Problem) -> list[str]:
+    """List the varied parameters that can affect stability. Those of loads, materials and sections cannot."""
+    return varied_in(problem, [problem.model.get(key) for key in ("nodes", "members", "supports", "constraints")])
 
 
 def rows_to_try(problem: Problem, choices: dict[str, Choices]) -> Ints:
-    """(k, parameters) positions among the choices: all, or else every geometry, every value and the corners."""
+    """Return the variants to try, as (variants, parameters) indices into the choices.
+
+    If there are too many to try them all, the rows cover every geometry, every value of each parameter, and every
+    combination of the smallest and largest values.
+    """
     counts = [len(own.numbers) for own in choices.values()]
     if prod(counts) <= MOST_GEOMETRIES:
         return _grid(counts)
-    columns = [list(choices).index(name) for name in shaping(problem)]
+    columns = [list(choices).index(name) for name in geometry_parameters(problem)]
     geometries = _grid([counts[column] for column in columns])
     size, shuffled = max(len(geometries), _SAMPLE, *counts), np.random.default_rng(0).permutation
     rows = np.stack([shuffled(size) % count for count in counts], -1)
@@ -50,29 +52,25 @@ def rows_to_try(problem: Problem, choices: dict[str, Choices]) -> Ints:
 
 
 def failures(problem: Problem, choices: dict[str, Choices], rows: Ints) -> Iterator[tuple[Ints, KingpostError]]:
-    """At most one failed row from each batch, with its error. The analysis is linear whatever the model's is."""
+    """Yield the rows that cannot be solved, with their error. The analysis is linear whatever the model's is.
+
+    rows: (variants, parameters) indices into the choices.
+    """
     document = read_document(problem.model | {"output": {}})
     units = document.model.units
     base = None if units is None else (units.force, units.length, units.temperature)
     ones = [read_quantity(f"1 {own.unit}", base) if own.unit else Value(np.ones(1), None) for own in choices.values()]
-    batches = [rows[start : start + _BATCH] for start in reversed(range(0, len(rows), _BATCH))]
-    while batches:
-        batch = batches.pop()
-        varied = {
-            name: one._replace(magnitude=one.magnitude * np.array(own.numbers)[column])
-            for (name, own), one, column in zip(choices.items(), ones, batch.T, strict=True)
-        }
-        try:
-            with computing():
-                solve_linear(read_structure(document, Findings(), varied), Findings())
-        except VariantsDivergeError as divergence:
-            batches += [batch[divergence.variants], batch[~divergence.variants]]
-        except VariantsFailedError as failure:
-            first = int(failure.variants.argmax())
-            yield batch[first], failure.error_of(first)
-        except KingpostError as error:
-            yield batch[0], error
+
+    def solve(batch: Ints) -> None:
+        varied = {}
+        for (name, own), one, column in zip(choices.items(), ones, batch.T, strict=True):
+            varied[name] = one._replace(magnitude=one.magnitude * np.array(own.numbers)[column])
+        with computing():
+            solve_linear(read_structure(document, Findings(), varied), Findings())
+
+    return solve_batches([rows[start : start + _BATCH] for start in reversed(range(0, len(rows), _BATCH))], solve)
 
 
 def _grid(counts: list[int]) -> Ints:
+    """Return every combination of indices below these counts, one to a row."""
     return np.array(list(product(*map(range, counts))), dtype=np.intp).reshape(prod(counts), len(counts))

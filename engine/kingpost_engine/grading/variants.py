@@ -11,6 +11,7 @@ from kingpost_engine.arrays import Floats
 from kingpost_engine.batch import one_variant
 from kingpost_engine.findings import Findings
 from kingpost_engine.grading.expected import Expected, QuestionError, read_expected
+from kingpost_engine.grading.mechanics import Mechanics
 from kingpost_engine.grading.parameters import choices_of
 from kingpost_engine.grading.result_quantities import ResultQuantities
 from kingpost_engine.model.structure import Structure
@@ -53,6 +54,11 @@ class Variant:
         """Return the variant's model as arrays, with a variant axis of length 1."""
         with one_variant():
             return read_structure(read_document(self.model | {"output": {}}), Findings())
+
+    @cached_property
+    def mechanics(self) -> Mechanics:
+        """Return how the result's forces depend on its displacements and loads."""
+        return Mechanics(self.structure, self.quantities)
 
     def _axes_of(self, member: str) -> Floats:
         axes: Floats = self.structure.members.axes[0, self.structure.members.ids.index(member)]

@@ -1,4 +1,4 @@
-"""What each cause does to each member, and the work that a set of virtual forces does through it."""
+"""The deformation of each member by each cause, and the work that virtual forces do through it."""
 
 from dataclasses import replace
 
@@ -19,7 +19,7 @@ _STRAINED_BY = {"ux": "axial", "uy": "shear", "uz": "shear", "rx": "torsion", "r
 
 
 class Deformations:
-    """One case's members under these end forces (m, 2d), each member measured as a cantilever from its start."""
+    """The deformations in one case, under (m, 2d) end forces. Each member is a cantilever from its start."""
 
     def __init__(self, structure: Structure, case: int, end_forces: Floats) -> None:
         self.structure, self.case, self.end_forces = structure, case, end_forces
@@ -33,7 +33,7 @@ class Deformations:
         self._curves = np.stack([displacements(structure, pieces, strain, None)[0] for strain in strains], axis=1)
 
     def at(self, member: int, x: float) -> Floats:
-        """(causes along members, d), local."""
+        """Return the (causes in `ALONG`, d) local displacements at distance x along a member."""
         pieces = self._pieces
         piece = np.flatnonzero((pieces.member == member) & (pieces.start[0] <= x))[-1]
         length = pieces.length[0, piece]
@@ -41,24 +41,24 @@ class Deformations:
         return polynomials.evaluate(self._curves[piece], np.array([t]))[..., 0]
 
     def member_work(self, virtual: Floats) -> Floats:
-        """(m, causes of members, K) done by the virtual end forces (m, 2d, K)."""
+        """Return the (m, causes in `OF_MEMBERS`, K) work done by K sets of virtual end forces, (m, 2d, K)."""
         along = self._curves[self._pieces.last, ..., -1] @ virtual[:, self.structure.freedoms.count :]
-        give = self.structure.members.end_flexibility[0] * self.end_forces
-        return np.concatenate([along, give[:, None] @ virtual], axis=1)
+        in_end_springs = self.structure.members.end_flexibility[0] * self.end_forces
+        return np.concatenate([along, in_end_springs[:, None] @ virtual], axis=1)
 
     def support_work(self, virtual: Floats, real: Floats) -> Floats:
-        """(s, causes of supports, K) done by the virtual reactions (s, d, K), given the real ones (s, d)."""
+        """Return the (s, causes in `OF_SUPPORTS`, K) work of (s, d, K) virtual reactions, given (s, d) real ones."""
         settled = self.structure.loads.settlements[0, ..., self.case]
         return np.stack([real * support_flexibility(self.structure), -settled], axis=1) @ virtual
 
 
 def support_flexibility(structure: Structure) -> Floats:
-    """(s, d): 1/k of each support spring."""
+    """Return the (s, d) flexibility 1/k of each support spring, with zero where there is none."""
     return np.where(structure.supports.sprung, 1 / structure.supports.k[0], 0)
 
 
 def by_cause(of_members: Floats, of_supports: Floats) -> Floats:
-    """(causes, ...) summed over the members and the supports."""
+    """Sum the (m, causes, ...) work in members and (s, causes, ...) work in supports to a row for each of `CAUSES`."""
     sums = np.zeros((len(CAUSES), *of_members.shape[2:]))
     sums[: len(OF_MEMBERS)] += of_members.sum(axis=0)
     sums[-len(OF_SUPPORTS) :] += of_supports.sum(axis=0)

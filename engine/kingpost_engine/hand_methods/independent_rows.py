@@ -1,4 +1,4 @@
-"""Picks independent rows, in order of preference."""
+"""Selection of linearly independent rows, in order of preference."""
 
 import numpy as np
 
@@ -10,14 +10,14 @@ _FLOORS = (1e-2, 1e-5, _DEPENDENT)
 
 
 class Basis:
-    """Rows are of unit size at most, so what is left of one after the others measures how much it adds."""
+    """An orthonormal basis that grows by one row at a time. The rows offered must have a length of at most 1."""
 
     def __init__(self, width: int) -> None:
         self._rows: Floats = np.zeros((0, width))
 
     def add(self, row: Floats, floor: float = _DEPENDENT) -> bool:
-        """Takes the row if it adds anything."""
-        for _ in range(2):
+        """Add a (width,) row if its part outside the basis is longer than `floor`, and return whether it was added."""
+        for _ in range(2):  # Gram-Schmidt, repeated to remove its own round-off
             row = row - self._rows @ row @ self._rows
         if not (size := np.linalg.norm(row)) > floor:
             return False
@@ -25,10 +25,10 @@ class Basis:
         return True
 
     def complete(self, candidates: Floats) -> list[int]:
-        """The candidates that it takes to span everything, in their own order."""
-        return sorted(
-            i
-            for floor in _FLOORS
-            for i, row in enumerate(candidates)
-            if len(self._rows) < len(row) and self.add(row, floor)
-        )
+        """Add (k, width) candidates, the first preferred, until the basis is full, and return their sorted indices."""
+        added = []
+        for floor in _FLOORS:
+            for i, row in enumerate(candidates):
+                if len(self._rows) < len(row) and self.add(row, floor):
+                    added.append(i)
+        return sorted(added)

@@ -1,11 +1,11 @@
 """The numbers and positive directions of the freedoms, and which of them stay independent."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from kingpost_engine.arrays import Bools, Floats, Ints, indices
+from kingpost_engine.findings import plural
 from kingpost_engine.hand_methods.independent_rows import Basis
 from kingpost_engine.hand_methods.points import STEPS, node_freedom
 from kingpost_engine.model.structure import Structure
@@ -15,37 +15,43 @@ from kingpost_engine.validation.reader import ModelReader
 from kingpost_schemas.steps import Freedom
 
 Listed = dict[int, int | None]
-"""The caller's freedoms in order, each with its sign if it has one."""
+"""The freedoms that a request lists, in order, each with its sign if it has one."""
 
 
-@dataclass(frozen=True)
-class Numbering:
-    order: Ints  # the structure's freedoms, by their numbers
+class Numbering(NamedTuple):
+    """The order and the positive directions in which the freedoms are shown."""
+
+    order: Ints  # the structure's freedoms, in the order of their code numbers
     is_free: Bools  # in that order
-    signs: Floats  # (n·d,)
+    signs: Floats  # (n·d,), −1 where the positive direction is reversed
 
     @property
     def free(self) -> Ints:
+        """Return the free freedoms, in the order of their code numbers."""
         return self.order[self.is_free]
 
     @property
     def supported(self) -> Ints:
+        """Return the supported freedoms, in the order of their code numbers."""
         return self.order[~self.is_free]
 
 
 class Independent(NamedTuple):
+    """The r free freedoms that the others follow from, where there are constraints or rigid members."""
+
     dofs: Ints  # (r,)
     signs: Floats  # (r,)
-    Gamma: Floats  # (n·d, r), between the structure's own directions
+    Gamma: Floats  # (n·d, r), from these to all freedoms, before any sign is reversed
 
 
 def label(structure: Structure, dof: int) -> list[str]:
+    """Return the node's id and the freedom's name for one of the structure's freedoms, such as ["B", "uy"]."""
     node, k = divmod(dof, structure.freedoms.count)
     return [structure.nodes.ids[node], structure.freedoms.names[k]]
 
 
 def shown_ends(structure: Structure, member: int) -> tuple[Ints, Ints]:
-    """Which of a member's 2d local and 2d global end freedoms a hand calculation would write down."""
+    """Return which of a member's 2d local and 2d global end freedoms a hand calculation would write down."""
     members, loads, d = structure.members, structure.loads, structure.freedoms.count
     local = world = np.ones(d, dtype=bool)
     if not members.is_frame[member]:
@@ -59,11 +65,12 @@ def shown_ends(structure: Structure, member: int) -> tuple[Ints, Ints]:
 
 
 def by_member(structure: Structure, end_forces: Floats) -> dict[str, Floats]:
-    """Each member's rows of (m, 2d, ...), as far as they are written down."""
+    """Return each member's part of (m, 2d, ...) local end forces by its id, with only the rows that are shown."""
     return {name: end_forces[i, shown_ends(structure, i)[0]] for i, name in enumerate(structure.members.ids)}
 
 
 def read_freedoms(reader: ModelReader, structure: Structure, given: list[Freedom], key: str) -> Listed:
+    """Look up the freedoms that a request lists under `key`, and note a fault for each unknown or repeated one."""
     listed: Listed = {}
     for position, freedom in enumerate(given):
         place, subject = (*STEPS, key, position), f"entry {position + 1} of {key}"
@@ -77,7 +84,8 @@ def read_freedoms(reader: ModelReader, structure: Structure, given: list[Freedom
     return listed
 
 
-def read_numbering(structure: Structure, restraints: Restraints, listed: Listed) -> Numbering:
+def number_freedoms(structure: Structure, restraints: Restraints, listed: Listed) -> Numbering:
+    """Number the listed freedoms first, then the other free ones, and then the supported ones."""
     free = np.setdiff1d(np.arange(structure.dof_count), restraints.held)
     order = indices(list(dict.fromkeys([*listed, *free.tolist(), *sorted(restraints.supported.tolist())])))
     signs = np.array([listed.get(dof) or 1.0 for dof in range(structure.dof_count)], dtype=float)
@@ -87,7 +95,10 @@ def read_numbering(structure: Structure, restraints: Restraints, listed: Listed)
 def choose_independent(
     reader: ModelReader, constraints: Constraints, numbering: Numbering, listed: Listed
 ) -> Independent | None:
-    """The solver's Γ, turned to the caller's freedoms and then to the lowest numbers."""
+    """Choose the independent freedoms: those listed, and then those with the lowest code numbers.
+
+    Note a fault for each listed freedom that cannot be independent, and return None if there are faults.
+    """
     structure, count = constraints.restraints.structure, len(constraints.unknowns)
     dof_scales = structure.dof_scales[0, :, None]
     motions = np.linalg.qr(constraints.expand(np.eye(count)[None])[0] * dof_scales)[0]
@@ -99,7 +110,7 @@ def choose_independent(
             reader.fault(
                 (*STEPS, "independent", position),
                 f"{name} of node '{node}' cannot be independent: the supports, constraints and rigid members {why}; "
-                f"the structure has {count} independent freedom{'s' * (count != 1)}",
+                f"the structure has {count} independent {plural('freedom', count)}",
             )
     if reader.faults:
         return None

@@ -15,7 +15,7 @@ _OVERSHOOT = 1e-9
 
 
 class Point(NamedTuple):
-    """A node, or else `at` a distance along a member. The other is −1."""
+    """A node, or else the point `at` a distance along a member. Whichever of `node` and `member` is unused is −1."""
 
     node: int
     member: int
@@ -26,7 +26,7 @@ class Point(NamedTuple):
 def node_freedom(
     reader: ModelReader, structure: Structure, node: int, dof: Dof, place: Path, subject: str
 ) -> int | None:
-    """The structure's number for one of a node's freedoms, if it has it."""
+    """Return the structure's index of one of a node's freedoms, or note a fault if the node does not have it."""
     if (k := reader.freedom(dof, place, subject)) is None:
         return None
     if structure.free_rotations.undefined[node, k]:
@@ -37,6 +37,7 @@ def node_freedom(
 
 
 def read_point(reader: ModelReader, structure: Structure, given: Place, place: Path, subject: str) -> Point | None:
+    """Return the node or the point on a member that a request names, or note a fault and return None."""
     if given.node is not None and given.member is None and given.at is None:
         node = reader.find_one("nodes", given.node, (*place, "node"), subject)
         return None if node is None else Point(node, -1, 0.0, f"node '{given.node}'")

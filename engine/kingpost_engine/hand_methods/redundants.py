@@ -1,4 +1,4 @@
-"""The redundants of the force method: those that the caller names, and as many more as it takes."""
+"""The redundants of the force method: those that a request names, and as many more as it takes."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kingpost_engine.arrays import Floats
-from kingpost_engine.findings import join_names
+from kingpost_engine.findings import join_names, plural
 from kingpost_engine.hand_methods.independent_rows import Basis
 from kingpost_engine.hand_methods.points import STEPS
 from kingpost_engine.hand_methods.statics import Statics
@@ -23,17 +23,17 @@ MOST_REDUNDANTS = 60
 
 
 class Release(NamedTuple):
-    """Component k of a support's reaction or of the force on a member's end; with no end, its axial force."""
+    """A redundant: component k of a reaction or of a member's end force, or with no `end` its axial force."""
 
     support: int | None
     member: int | None
     end: int | None
     k: int
     sign: int = 1
-    chosen: bool = True
+    chosen: bool = True  # by the engine, rather than named in the request
 
     def of(self, basic: Floats, ends: Floats, reactions: Floats) -> Floats:
-        """Its values among the forces (m, d, ...), (m, 2d, ...) and (s, d, ...)."""
+        """Pick this force out of (m, d, ...) basic forces, (m, 2d, ...) end forces and (s, d, ...) reactions."""
         if self.support is not None:
             values: Floats = reactions[self.support, self.k]
         else:
@@ -41,6 +41,7 @@ class Release(NamedTuple):
         return self.sign * values
 
     def named(self, structure: Structure) -> NamedRedundant:
+        """Describe this redundant as the result lists it."""
         members, force = structure.members, structure.freedoms.forces[self.k]
         is_moment = force.startswith("m")
         named = NamedRedundant(force=force, sign=self.sign, is_moment=is_moment, chosen=self.chosen, description="")
@@ -55,11 +56,13 @@ class Release(NamedTuple):
             else:
                 named["end"] = ENDS[self.end]
                 named["description"] = f"{force} at the {ENDS[self.end]} of member '{name}'"
-        named["description"] += ", reversed" * (self.sign < 0)
+        if self.sign < 0:
+            named["description"] += ", reversed"
         return named
 
 
 def read_redundants(reader: ModelReader, structure: Structure, given: list[Redundant]) -> list[Release]:
+    """Look up the redundants that a request names, and note a fault for each impossible or repeated one."""
     releases: list[Release] = []
     for position, redundant in enumerate(given):
         place, subject = (*_LIST, position), f"redundant {position + 1}"
@@ -72,6 +75,10 @@ def read_redundants(reader: ModelReader, structure: Structure, given: list[Redun
 
 
 def choose_redundants(reader: ModelReader, statics: Statics, named: list[Release]) -> list[Release]:
+    """Return the named redundants and as many more as make the structure determinate.
+
+    Note a fault for each named one whose release would leave a mechanism.
+    """
     structure = statics.structure
     if (states := statics.self_stresses) is None:
         # The structure itself is a mechanism, which the solver will report.
@@ -80,25 +87,30 @@ def choose_redundants(reader: ModelReader, statics: Statics, named: list[Release
         detail = f"the force method is shown for at most {MOST_REDUNDANTS} redundants, and this needs {statics.degree}"
         reader.fault(_LIST[:-1], detail)
         return named
-    basis, sound = Basis(statics.degree), []
+    basis, accepted = Basis(statics.degree), []
     for position, release in enumerate(named):
-        if basis.add(unit_rows(statics, [release])[0] @ states):
-            sound.append(release)
+        if basis.add(_normalised_rows(statics, [release])[0] @ states):
+            accepted.append(release)
             continue
-        others = " as well as the redundants before it" * bool(sound)
+        others = " as well as the redundants before it" if accepted else ""
         reader.fault(
             (*_LIST, position),
             f"releasing {release.named(structure)['description']}{others} leaves a mechanism"
-            f"{_what_moves(statics, [*sound, release])}; the structure is indeterminate to degree {statics.degree}, "
+            f"{_what_moves(statics, [*accepted, release])}; the structure is indeterminate to degree {statics.degree}, "
             "so choose another redundant or leave this one out",
         )
     candidates = [c for c in _candidates(structure) if c.of(statics.basic, statics.ends, statics.reactions).any()]
-    return named + [candidates[i] for i in basis.complete(unit_rows(statics, candidates) @ states)]
+    return named + [candidates[i] for i in basis.complete(_normalised_rows(statics, candidates) @ states)]
 
 
-def unit_rows(statics: Statics, releases: list[Release]) -> Floats:
-    rows = np.array([release.of(statics.basic, statics.ends, statics.reactions) for release in releases])
-    rows = rows.reshape(len(releases), statics.A.shape[1])
+def force_rows(statics: Statics, releases: list[Release]) -> Floats:
+    """Return the (r, S) matrix that gives these r released forces from the forces s of `Statics`."""
+    rows = [release.of(statics.basic, statics.ends, statics.reactions) for release in releases]
+    return np.array(rows).reshape(len(releases), statics.A.shape[1])
+
+
+def _normalised_rows(statics: Statics, releases: list[Release]) -> Floats:
+    rows = force_rows(statics, releases)
     sizes = np.linalg.norm(rows, axis=1, keepdims=True)
     unit: Floats = rows / np.where(sizes > 0, sizes, 1)
     return unit
@@ -120,8 +132,8 @@ def _read(reader: ModelReader, structure: Structure, given: Redundant, place: Pa
     if given.node is not None:
         if (node := reader.find_one("nodes", given.node, (*place, "node"), subject)) is None:
             return None
-        for support in np.flatnonzero((supports.nodes == node) & (supports.fixed | supports.sprung)[:, k]).tolist():
-            return Release(support, None, None, k, given.sign, chosen=False)
+        if found := np.flatnonzero((supports.nodes == node) & (supports.fixed | supports.sprung)[:, k]).tolist():
+            return Release(found[0], None, None, k, given.sign, chosen=False)
         if ("supports", given.node) not in reader.document.set_aside:
             reader.fault(place, f"{subject} names {given.force} at node '{given.node}', where no support supplies it")
         return None
@@ -138,7 +150,7 @@ def _read(reader: ModelReader, structure: Structure, given: Redundant, place: Pa
 
 
 def _candidates(structure: Structure) -> Iterator[Release]:
-    """As by hand: reactions, then bar forces, then end moments, and only then a cut through a frame member."""
+    """Yield redundants as one would choose by hand: reactions, bar forces, end moments, then frames' axial forces."""
     d, is_frame = structure.freedoms.count, structure.members.is_frame
     for support in reversed(range(len(structure.supports.nodes))):
         yield from (Release(support, None, None, k) for k in range(d))
@@ -150,8 +162,9 @@ def _candidates(structure: Structure) -> Iterator[Release]:
 
 
 def _what_moves(statics: Statics, releases: list[Release]) -> str:
+    """Return a clause that names the nodes that can move once these forces are released, or "" if none can."""
     structure = statics.structure
-    motion = np.abs(np.linalg.svd(np.vstack([statics.A, unit_rows(statics, releases)]))[0][:, -1])
+    motion = np.abs(np.linalg.svd(np.vstack([statics.A, _normalised_rows(statics, releases)]))[0][:, -1])
     node, k = np.divmod(statics.rows[motion[: len(statics.rows)] > 1e-7], structure.freedoms.count)
     names = [f"'{structure.nodes.ids[n]}'" for n in np.unique(node[k < structure.freedoms.dimension])]
-    return f", in which node{'s' * (len(names) > 1)} {join_names(names)} can move" if names else ""
+    return f", in which {plural('node', len(names))} {join_names(names)} can move" if names else ""

@@ -1,27 +1,54 @@
-"""Checks a request for shown work, before anything is solved."""
+"""Validation of a model's request for shown work, before anything is solved, and the plan that it results in."""
 
-from dataclasses import fields
+from dataclasses import dataclass, fields
 
 from kingpost_engine.batch import halve_batch
-from kingpost_engine.elements.frame.stiffness import member_stiffness
 from kingpost_engine.findings import Findings
-from kingpost_engine.hand_methods.numbering import choose_independent, read_freedoms, read_numbering
-from kingpost_engine.hand_methods.plan import Plan, PlannedStructure
+from kingpost_engine.hand_methods.numbering import (
+    Independent,
+    Numbering,
+    choose_independent,
+    number_freedoms,
+    read_freedoms,
+)
 from kingpost_engine.hand_methods.points import STEPS
-from kingpost_engine.hand_methods.redundants import choose_redundants, read_redundants
+from kingpost_engine.hand_methods.redundants import Release, choose_redundants, read_redundants
 from kingpost_engine.hand_methods.statics import Statics
-from kingpost_engine.hand_methods.straight_beams import read_beams
-from kingpost_engine.hand_methods.unit_loads import read_unit_loads
+from kingpost_engine.hand_methods.straight_beams import Beam, read_beams
+from kingpost_engine.hand_methods.unit_loads import UnitLoad, read_unit_loads
 from kingpost_engine.model.structure import Structure
-from kingpost_engine.solver.linear import formulate
+from kingpost_engine.solver.linear import Formulation, formulate
 from kingpost_engine.validation.reader import ModelReader
 from kingpost_schemas.steps import StepsRequest
 
 LIMITS = {"freedoms": 120, "members": 60, "constraint equations": 120, "cases and combinations": 12, "loads": 500}
 
 
+@dataclass(frozen=True)
+class Plan:
+    """A validated request for shown work, with all that can be worked out before the structure is solved."""
+
+    numbering: Numbering
+    formulation: Formulation
+    independent: Independent | None  # None unless there are constraints or the request lists some
+    statics: Statics
+    unit_loads: dict[str, UnitLoad]
+    redundants: list[Release] | None  # None unless the force method is asked for
+    beams: dict[str, Beam]
+
+
+@dataclass(frozen=True)
+class PlannedStructure(Structure):
+    """A structure that carries its plan from where the model is read to where it is solved."""
+
+    plan: Plan
+
+
 def plan_steps(reader: ModelReader, structure: Structure, request: StepsRequest) -> Structure:
-    """Notes every fault in `reading`. Where there is none, the structure that it returns carries the plan."""
+    """Return the structure with a plan for the requested work, and note every fault of the request in `reader`.
+
+    A batch is split until it has one variant. A structure with faults may come back without a plan.
+    """
     halve_batch(max(len(value.magnitude) for value in reader.numbers.parameters.values()))
     if not _is_of_hand_size(reader, structure):
         return structure
@@ -33,11 +60,11 @@ def plan_steps(reader: ModelReader, structure: Structure, request: StepsRequest)
     if reader.has_faults:
         return structure
 
-    # What is left to go wrong hangs on the geometry, which is now known to be sound.
+    # The remaining checks need the geometry, which has no faults by this point.
     formulation = formulate(structure, Findings())
     constraints, restraints = formulation.constraints, formulation.constraints.restraints
-    numbering = read_numbering(structure, restraints, numbered)
-    statics = Statics(structure, member_stiffness(structure), restraints)
+    numbering = number_freedoms(structure, restraints, numbered)
+    statics = Statics(structure, restraints)
     plan = Plan(
         numbering=numbering,
         formulation=formulation,
@@ -51,6 +78,7 @@ def plan_steps(reader: ModelReader, structure: Structure, request: StepsRequest)
 
 
 def _is_of_hand_size(reader: ModelReader, structure: Structure) -> bool:
+    """Note a fault for each reason that work cannot be shown, and return whether the model is within `LIMITS`."""
     counts = (
         structure.dof_count - len(structure.free_rotations.held),
         len(structure.members.ids),

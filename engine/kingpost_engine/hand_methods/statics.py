@@ -7,7 +7,7 @@ from scipy.linalg import block_diag
 
 from kingpost_engine.arrays import Floats
 from kingpost_engine.elements.frame.releases import releases_of
-from kingpost_engine.elements.frame.stiffness import MemberStiffness
+from kingpost_engine.elements.frame.stiffness import member_stiffness
 from kingpost_engine.hand_methods.independent_rows import Basis
 from kingpost_engine.model.structure import Structure
 from kingpost_engine.solver.restraints import Restraints
@@ -16,17 +16,20 @@ _SINGULAR = 1e-12
 
 
 def member_transformation(structure: Structure, member: int) -> Floats:
-    """(2d, 2d), from the global displacements of its nodes to the local ones of its ends."""
+    """Return a member's (2d, 2d) matrix from the global displacements of its nodes to the local ones of its ends."""
     return np.asarray(block_diag(*structure.members.T[0, member]), dtype=float)
 
 
 class Statics:
-    """A is scaled to rows of one dimension and columns of unit size, and so are the S forces s.
+    """The equilibrium equations A·s = P, in S independent forces s.
 
-    `basic` (m, d, S), `ends` (m, 2d, S) and `reactions` (s, d, S) give the true forces that s stands for.
+    rows: the freedoms that have an equation, which is all but the rotations that nothing resists.
+    A: (rows, S), scaled so that forces and moments compare and each column has length 1. The forces s are scaled to
+        suit.
+    basic, ends, reactions: (m, d, S), (m, 2d, S) and (s, d, S), the true forces for a unit value of each of s.
     """
 
-    def __init__(self, structure: Structure, stiffness: MemberStiffness, restraints: Restraints) -> None:
+    def __init__(self, structure: Structure, restraints: Restraints) -> None:
         self.structure = structure
         members, supports, of_nodes = structure.members, structure.supports, structure.freedoms.of_nodes
         m, d, N = len(members.ids), structure.freedoms.count, structure.dof_count
@@ -47,7 +50,7 @@ class Statics:
         basic[member, :, np.arange(len(member))] = carried[member, :, force]
         reactions[support, dof, first_reaction + np.arange(len(support))] = 1
         A = np.hstack([np.zeros((N, first_reaction)), -by_supports, -by_equations])
-        ends = stiffness.H[0] @ basic
+        ends = member_stiffness(structure).H[0] @ basic
         for i in range(m):
             A[of_nodes(members.nodes[i]).ravel()] += member_transformation(structure, i).T @ ends[i]
         A = (A / self._dof_scales)[self.rows]
@@ -59,23 +62,27 @@ class Statics:
 
     @property
     def degree(self) -> int:
+        """Return the degree of static indeterminacy: the unknown forces less the equations."""
         return int(self.A.shape[1] - self.A.shape[0])
 
     @cached_property
     def self_stresses(self) -> Floats | None:
-        """(S, degree) orthonormal states that need no load, or None for a mechanism."""
+        """Return (S, degree) orthonormal sets of forces that balance without load, or None for a mechanism."""
         if self.degree < 0 or not np.isfinite(self.A).all():
             return None
-        _, strengths, states = np.linalg.svd(self.A)
-        return states[len(self.A) :].T if strengths.min() > _SINGULAR else None
+        _, singular_values, states = np.linalg.svd(self.A)
+        return states[len(self.A) :].T if singular_values.min() > _SINGULAR else None
 
     def scaled(self, loads: Floats) -> Floats:
-        """The right side of A·s, from nodal loads (n·d, C)."""
+        """Return the (rows, C) right-hand side P for (n·d, C) nodal loads."""
         right: Floats = (loads / self._dof_scales)[self.rows]
         return right
 
     def _equations(self, restraints: Restraints, by_fixed: Floats) -> Floats:
-        """As in the solver, an equation that repeats the supports and the equations before it takes no force."""
+        """Return the (n·d, k) nodal forces of the constraints, given the same columns for the fixed supports.
+
+        As in the solver, an equation that repeats the supports and the equations before it takes no force.
+        """
         if not len(rows := restraints.rows_of("free_rotation", "equation", "rigid_link", "diaphragm")):
             return by_fixed[:, :0]
         columns = np.hstack([by_fixed, restraints.matrix().block_diagonal().toarray()[rows].T])

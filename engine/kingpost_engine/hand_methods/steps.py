@@ -1,4 +1,4 @@
-"""From a solution to the `steps` of its result."""
+"""The `steps` of a result: every hand method that the model asked for."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from kingpost_engine.elements.frame.forces import member_forces
 from kingpost_engine.hand_methods.deformations import Deformations
 from kingpost_engine.hand_methods.force_method import force_method
 from kingpost_engine.hand_methods.moment_area import moment_area
-from kingpost_engine.hand_methods.plan import PlannedStructure
+from kingpost_engine.hand_methods.request import PlannedStructure
 from kingpost_engine.hand_methods.stiffness_method import stiffness_method
 from kingpost_engine.hand_methods.virtual_work import virtual_work
 from kingpost_engine.results.json_values import JsonObject, ToJson
@@ -16,6 +16,7 @@ from kingpost_engine.solver.solution import Solution
 
 
 def show_work(solution: Solution, to_json: ToJson) -> JsonObject:
+    """Return the `steps` of a result, from the solution of a structure that `plan_steps` gave a plan."""
     structure = solution.structure
     assert isinstance(structure, PlannedStructure), "the structure was read without output.steps"
     plan = structure.plan

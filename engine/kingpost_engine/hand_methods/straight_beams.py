@@ -1,6 +1,6 @@
-"""The straight run of members between two points."""
+"""The straight runs of members that the moment-area method is asked to work along."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +15,8 @@ from kingpost_schemas.steps import MomentArea
 _IN_LINE = 1e-7
 
 
-class Stretch(NamedTuple):
-    """Part of a member, between two distances from its start, in the order from the tangent to the point."""
+class Segment(NamedTuple):
+    """The part of a member between two distances from its start, in order from the tangent to the point."""
 
     member: int
     enters: float
@@ -24,19 +24,23 @@ class Stretch(NamedTuple):
 
 
 class Beam(NamedTuple):
+    """A straight run of members, from where the tangent is taken to the point whose deviation is wanted."""
+
     description: str
-    stretches: list[Stretch]
-    plane: int  # of bending
+    segments: list[Segment]
+    plane: int  # of bending: 0 for deflection along local y, and 1 along local z
 
 
 def position(structure: Structure, member: int, x: float) -> Floats:
+    """Return the (3,) global coordinates of the point at distance x along a member."""
     point: Floats = structure.members.start[0, member] + x * structure.members.axes[0, member, 0]
     return point
 
 
 def read_beams(reader: ModelReader, structure: Structure, given: dict[str, MomentArea]) -> dict[str, Beam]:
+    """Return the beam of each moment-area request by name, and note a fault for each that has none."""
     beams, members = {}, structure.members
-    is_sound = not reader.has_faults
+    is_valid = not reader.has_faults
     for name, wanted in given.items():
         place, subject = (*STEPS, "moment_area", name), f"moment-area '{name}'"
         tangent = read_point(reader, structure, wanted.tangent_at, (*place, "tangent_at"), subject)
@@ -44,22 +48,21 @@ def read_beams(reader: ModelReader, structure: Structure, given: dict[str, Momen
         if (plane := "yz".index(wanted.direction)) >= len(structure.freedoms.bending):
             detail = f"{subject} bends in {wanted.direction}, which a model {structure.freedoms.place} does not"
             reader.fault((*place, "direction"), detail)
-        elif tangent and point and is_sound:
-            if stretches := _run(structure, tangent, point):
-                beams[name] = Beam(f"{point.name}, from the tangent at {tangent.name}", stretches, plane)
+        elif tangent and point and is_valid:
+            if segments := _find_segments(structure, tangent, point):
+                beams[name] = Beam(f"{point.name}, from the tangent at {tangent.name}", segments, plane)
                 continue
             offset = [f"'{members.ids[i]}'" for i in np.flatnonzero(members.has_offsets)]
-            reader.fault(
-                place,
-                f"{subject} needs two different points joined by frame members in one straight line, and "
-                f"{tangent.name} and {point.name} are not"
-                + f"; members with offsets ({join_names(offset)}) cannot be among them"
-                * bool(offset),
-            )
+            detail = f"{subject} needs two different points joined by frame members in one straight line, and "
+            detail += f"{tangent.name} and {point.name} are not"
+            if offset:
+                detail += f"; members with offsets ({join_names(offset)}) cannot be among them"
+            reader.fault(place, detail)
     return beams
 
 
-def _run(structure: Structure, tangent: Point, point: Point) -> list[Stretch] | None:
+def _find_segments(structure: Structure, tangent: Point, point: Point) -> list[Segment] | None:
+    """Return the segments of frame members that lead straight from the tangent to the point, or None if none do."""
     members = structure.members
     start, goal = (
         structure.nodes.coordinates[0, p.node] if p.node >= 0 else position(structure, p.member, p.at)
@@ -77,17 +80,20 @@ def _run(structure: Structure, tangent: Point, point: Point) -> list[Stretch] | 
             if members.nodes[member, 1 - exit_end[member]] == node:
                 yield member, float(members.L[0, member] * (1 - exit_end[member]))
 
-    def onward(member: int, x: float) -> list[Stretch] | None:
-        if member not in usable or member in tried:
-            return None
-        tried.add(member)
-        if member == point.member:
-            return [Stretch(member, x, point.at)]
-        here, node = Stretch(member, x, float(members.L[0, member] * exit_end[member])), members.nodes[member]
-        if node[exit_end[member]] == point.node:
-            return [here]
-        return next(([here, *rest] for way in leaving(node[exit_end[member]]) if (rest := onward(*way))), None)
+    def search(starts: Iterable[tuple[int, float]]) -> list[Segment] | None:
+        """Search depth first for the point, from each member and distance along it in turn."""
+        for member, x in starts:
+            if member not in untried:
+                continue
+            untried.remove(member)
+            if member == point.member:
+                return [Segment(member, x, point.at)]
+            here = Segment(member, x, float(members.L[0, member] * exit_end[member]))
+            if (node := members.nodes[member, exit_end[member]]) == point.node:
+                return [here]
+            if rest := search(leaving(node)):
+                return [here, *rest]
+        return None
 
-    tried: set[int] = set()
-    ways = leaving(tangent.node) if tangent.node >= 0 else [(tangent.member, tangent.at)]
-    return next((run for way in ways if (run := onward(*way))), None)
+    untried = set(usable)
+    return search(leaving(tangent.node) if tangent.node >= 0 else [(tangent.member, tangent.at)])

@@ -1,4 +1,4 @@
-"""The unit load that does work through a displacement."""
+"""The unit loads of virtual work: for each displacement that is asked for, the load that works through it."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -15,6 +15,8 @@ from kingpost_schemas.steps import Displacement
 
 
 class UnitLoad(NamedTuple):
+    """A unit force or moment at a point, or an opposed pair at two nodes. It is in `nodal` or in `on_member`."""
+
     description: str
     is_rotation: bool
     point: Point
@@ -23,15 +25,16 @@ class UnitLoad(NamedTuple):
 
 
 def read_unit_loads(reader: ModelReader, structure: Structure, given: dict[str, Displacement]) -> dict[str, UnitLoad]:
-    loads = {
-        name: _read(reader, structure, wanted, (*STEPS, "virtual_work", name), f"virtual work '{name}'")
-        for name, wanted in given.items()
-    }
-    return {name: load for name, load in loads.items() if load}
+    """Return the unit load for each requested displacement by name, and note a fault for each that has none."""
+    loads = {}
+    for name, wanted in given.items():
+        if load := _read(reader, structure, wanted, (*STEPS, "virtual_work", name), f"virtual work '{name}'"):
+            loads[name] = load
+    return loads
 
 
 def under_unit_loads(structure: Structure, unit_loads: dict[str, UnitLoad]) -> Structure:
-    """The same structure with a case for each unit load, and no other load."""
+    """Return the same structure with a case for each unit load, and no other load."""
     nodes, d = np.arange(len(structure.nodes.ids)), structure.freedoms.count
     on_nodes, on_members = [], []
     for case, (_, _, point, nodal, on_member) in enumerate(unit_loads.values()):
@@ -48,7 +51,7 @@ def under_unit_loads(structure: Structure, unit_loads: dict[str, UnitLoad]) -> S
 def _read(reader: ModelReader, structure: Structure, given: Displacement, place: Path, subject: str) -> UnitLoad | None:
     if (point := read_point(reader, structure, given, place, subject)) is None:
         return None
-    freedoms, nodes = structure.freedoms, [point.node]
+    freedoms, nodes, description = structure.freedoms, [point.node], f"{given.dof} of {point.name}"
     nodal, on_member = np.zeros(structure.dof_count), np.zeros(freedoms.count)
     if given.relative_to is not None:
         if (other := reader.find_one("nodes", given.relative_to, (*place, "relative_to"), subject)) is None:
@@ -57,8 +60,8 @@ def _read(reader: ModelReader, structure: Structure, given: Displacement, place:
             reader.fault((*place, "relative_to"), f"{subject} has relative_to, so it needs two different nodes")
             return None
         nodes.append(other)
+        description += f" relative to node '{given.relative_to}'"
 
-    description = f"{given.dof} of {point.name}" + f" relative to node '{given.relative_to}'" * (len(nodes) > 1)
     if given.dof is None:
         line = structure.nodes.coordinates[0, nodes[0]] - structure.nodes.coordinates[0, nodes[-1]]
         if len(nodes) == 1 or not line.any():
@@ -77,5 +80,6 @@ def _read(reader: ModelReader, structure: Structure, given: Displacement, place:
             reader.fault((*place, "dof"), f"{subject} asks for a rotation of a bar in space, which is free to spin")
         on_member[:] = freedoms.transformation(structure.members.axes[0, point.member])[:, k]
     is_rotation = given.dof is not None and given.dof.startswith("r")
-    description += ", reversed" * (given.sign < 0)
+    if given.sign < 0:
+        description += ", reversed"
     return UnitLoad(description, is_rotation, point, given.sign * nodal, given.sign * on_member)

@@ -1,6 +1,8 @@
 """The printable report: the input, and each case's pictures, tables and equilibrium check."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,8 +14,7 @@ from kingpost_engine.drawing.picture_kinds import Picture, check_view, list_pict
 from kingpost_engine.drawing.subject import Subject
 from kingpost_engine.drawing.text import printable
 from kingpost_engine.elements.frame.diagrams import Diagrams
-from kingpost_engine.elements.frame.integration import integrate
-from kingpost_engine.elements.frame.pieces import Spans
+from kingpost_engine.elements.registry import families_of
 from kingpost_engine.hand_methods.html import worked_fragment
 from kingpost_engine.markup import Html, page, tag
 from kingpost_engine.reports.html_tables import html_table, input_table
@@ -181,11 +182,22 @@ class _Report:
                 extremes[members.ids[i]] = {"max": largest, "min": smallest}
         return extremes
 
+    @cached_property
+    def _nodal_loads(self) -> Floats:
+        """Return the (n, d, cases shown) nodal loads, with the equivalents of the loads on every family's elements.
+
+        They come from the model and not from the result, so that their total is a check on the reactions.
+        """
+        structure = replace(self._subject.structure, loads=self._subject.structure.loads.only(self._cases))
+        on_elements = (family(structure).equivalent_loads() for family in families_of(structure))
+        loads = sum((more for more in on_elements if more is not None), structure.loads.nodal)
+        return loads.reshape(-1, structure.freedoms.count, len(self._cases))
+
     def _totals(self, case: str) -> Record:
         """Return the resultant forces of the loads, reactions and constraints, and their sum."""
         solved, freedoms = self._result["cases"][case], self._subject.structure.freedoms
         names = freedoms.forces[: freedoms.dimension]
-        sums = {"Loads": _total_load(self._subject, case)}
+        sums = {"Loads": self._nodal_loads[:, : freedoms.dimension, self._cases.index(case)].sum(axis=0)}
         for title, key in (("Reactions", "reactions"), ("Constraints", "constraint_forces")):
             if key in solved:
                 sums[title] = np.array([sum(forces[name] for forces in solved[key].values()) for name in names])
@@ -202,14 +214,3 @@ class _Report:
             of_cases = [self._round_off(case) for case in self._subject.model.output.envelopes[name][:_MOST_CASES]]
             round_off = {dimension: max(sizes[dimension] for sizes in of_cases) for dimension in of_cases[0]}
             yield from self._tables(envelope, CASE_SPECS, round_off=round_off)
-
-
-def _total_load(subject: Subject, case: str) -> Floats:
-    """Return the resultant force (dimension,) of a case's loads, from the model so that it checks the reactions."""
-    structure, c, n = subject.structure, subject.cases.index(case), subject.structure.freedoms.dimension
-    total: Floats = structure.loads.nodal[0, :, c].reshape(-1, structure.freedoms.count)[:, :n].sum(axis=0)
-    if len(members := np.flatnonzero(~structure.members.is_spring)):
-        along = integrate(structure, Spans.each(members, np.array([c])))
-        carried = along.forces[0, along.pieces.last, :n, -1]
-        total = total - np.einsum("mj,mjk->k", carried, structure.members.axes[0, members, :n, :n])
-    return total

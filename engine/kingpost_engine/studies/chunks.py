@@ -1,11 +1,13 @@
-"""Solves a stretch of a study's variants in batches, by the same code as a single job."""
+"""Solving one chunk of a study's variants, in batches, by the same code as a single job."""
 
+from math import ceil
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from kingpost_engine.arrays import Bools, Floats, Ints
-from kingpost_engine.batch import VariantsDivergeError, VariantsFailedError, computing, fail_variants
+from kingpost_engine.batch import computing, fail_variants
+from kingpost_engine.batch_splitting import solve_batches
 from kingpost_engine.findings import Findings
 from kingpost_engine.notation.number_reader import NumberReader
 from kingpost_engine.pipeline import analyse, read_structure
@@ -15,12 +17,14 @@ from kingpost_engine.studies.outputs import output_value, read_limits, trimmed_o
 from kingpost_engine.studies.result_blocks import Block
 from kingpost_engine.studies.variants import Variants, generate_variants
 from kingpost_engine.validation.document import Document, read_document
-from kingpost_schemas.errors import KingpostError
 from kingpost_schemas.study import InvalidStudyError, StudyOutput
 
 
 class Chunk(NamedTuple):
-    """Variants `start` up to `stop`. `listed` has their values if they came as rows, and is otherwise empty."""
+    """The variants from `start` up to `stop`, which one task solves.
+
+    listed: their (parameters, V) values as little-endian doubles if they came as rows, and otherwise empty.
+    """
 
     start: int
     stop: int
@@ -28,19 +32,19 @@ class Chunk(NamedTuple):
 
 
 def solve_chunk(definition: Definition, chunk: Chunk) -> Block:
+    """Solve a chunk and return its result rows. A variant that fails gets its error in its row."""
     with computing():
         return _ChunkSolver(definition, variants_of(definition, chunk)).solve(chunk.start)
 
 
 def variant_model(definition: Definition, chunk: Chunk, variant: int) -> dict[str, Any]:
-    """The model of one of this chunk's variants, to be solved on its own."""
-    model = definition["model"]
-    return model | {
-        "parameters": model["parameters"] | variants_of(definition, chunk).as_written(variant - chunk.start)
-    }
+    """Return the model document of one variant in this chunk, given its number in the study."""
+    model, varied = definition["model"], variants_of(definition, chunk).as_written(variant - chunk.start)
+    return model | {"parameters": model["parameters"] | varied}
 
 
 def variants_of(definition: Definition, chunk: Chunk) -> Variants:
+    """Return the parameter values of a chunk's variants."""
     variation = definition["variation"]
     if variation["method"] != "listed":
         return generate_variants(variation, chunk.start, chunk.stop)
@@ -49,10 +53,10 @@ def variants_of(definition: Definition, chunk: Chunk) -> Variants:
 
 class _ChunkSolver:
     def __init__(self, definition: Definition, variants: Variants) -> None:
-        self._definition, self._variants = definition, variants
+        self._definition, self._sources, self._values = definition, variants.sources, variants.values
         self._outputs = {name: StudyOutput.model_validate(output) for name, output in definition["outputs"].items()}
         model = read_document(definition["model"]).model
-        model.output = trimmed_output(model.output, list(self._outputs.values()))
+        model.output = trimmed_output(model.output, self._outputs.values())
         self._document = Document(model)
         count = variants.values.shape[1]
         self._results = np.full((len(self._outputs), count), np.nan)
@@ -61,31 +65,18 @@ class _ChunkSolver:
         self._texts = {"": 0}
 
     def solve(self, first_variant: int) -> Block:
+        """Solve every variant, and return the block whose rows are numbered from `first_variant`."""
         count = len(self._feasible)
-        pending: list[Ints] = list(np.array_split(np.arange(count), -(-count // self._definition["batch_size"])))
-        while pending:
-            pending += [rows for rows in self._attempt(pending.pop()) if len(rows)]
-        values = np.concatenate([self._variants.values, self._results]).T.copy()
+        batches = np.array_split(np.arange(count), ceil(count / self._definition["batch_size"]))
+        for rows, error in solve_batches(list(batches), self._solve_batch):
+            detail = "; ".join(fault["detail"] for fault in error.errors[:3]) if error.code == "invalid_model" else ""
+            self._errors[rows] = self._text_index(f"{error.code}: {detail or error.detail}")
+        values = np.concatenate([self._values, self._results]).T.copy()
         return Block(first_variant, values, self._feasible, self._warnings, self._errors, list(self._texts))
 
-    def _attempt(self, rows: Ints) -> list[Ints]:
-        """Solves these variants as one batch, or gives the batches to try instead."""
-        try:
-            self._solve_batch(rows)
-        except VariantsDivergeError as divergence:
-            return [rows[divergence.variants], rows[~divergence.variants]]
-        except VariantsFailedError as failure:
-            if len(failure.variants) > 1:
-                for variant in np.flatnonzero(failure.variants).tolist():
-                    self._errors[rows[variant]] = self._error(failure.error_of(variant))
-                return [rows[~failure.variants]]
-            self._errors[rows] = self._error(failure.error_of(0))
-        except KingpostError as error:
-            self._errors[rows] = self._error(error)
-        return []
-
     def _solve_batch(self, rows: Ints) -> None:
-        variants, warnings = self._variants.part(rows), Findings()
+        """Solve the variants at these (V,) indices together, and record their outputs, feasibility and warnings."""
+        variants, warnings = Variants(self._sources, self._values[:, rows]), Findings()
         structure = read_structure(self._document, warnings, variants.as_parameters())
         result = analyse(self._document.model, structure, warnings, batch_to_json)
         values: dict[str, Floats] = {}
@@ -99,6 +90,7 @@ class _ChunkSolver:
         self._note_warnings(rows, warnings)
 
     def _within_limits(self, variants: Variants, values: dict[str, Floats]) -> Bools:
+        """Return (V,) flags for the variants whose outputs meet every limit. A limit may depend on the parameters."""
         within, faults, model = np.ones(1, dtype=bool), Findings(), self._document.model
         if not self._definition["limit_dimensions"]:
             return within
@@ -112,14 +104,12 @@ class _ChunkSolver:
 
     def _note_warnings(self, rows: Ints, warnings: Findings) -> None:
         by_code = warnings.variants_by_code()
-        mix = sum((found << bit for bit, found in enumerate(by_code.values())), np.zeros(len(rows), dtype=int))
-        for bits in np.unique(mix).tolist() if by_code else ():
+        # Each variant gets a bit for each code that it has, so that variants with the same codes share a text.
+        masks = sum((found << bit for bit, found in enumerate(by_code.values())), np.zeros(len(rows), dtype=int))
+        for bits in np.unique(masks).tolist() if by_code else ():
             codes = sorted(code for bit, code in enumerate(by_code) if bits >> bit & 1)
-            self._warnings[rows[mix == bits]] = self._text(" ".join(codes))
+            self._warnings[rows[masks == bits]] = self._text_index(" ".join(codes))
 
-    def _error(self, error: KingpostError) -> int:
-        detail = "; ".join(fault["detail"] for fault in error.errors[:3]) if error.code == "invalid_model" else ""
-        return self._text(f"{error.code}: {detail or error.detail}")
-
-    def _text(self, text: str) -> int:
+    def _text_index(self, text: str) -> int:
+        """Return a text's index among the block's texts, adding it if it is new."""
         return self._texts.setdefault(text, len(self._texts))

@@ -3,11 +3,12 @@
 from typing import Any
 
 from kingpost_engine.findings import Findings, join_names
+from kingpost_engine.json_trees import children
 from kingpost_engine.notation.dimensions import PLAIN, UnitKind
 from kingpost_engine.results.dimensions import dimension_at
 from kingpost_engine.spelling import Speller
 from kingpost_engine.studies.definition import Goal
-from kingpost_engine.studies.outputs import Match, children, matches
+from kingpost_engine.studies.outputs import Match, matches
 from kingpost_engine.studies.result_blocks import OWN_COLUMNS
 from kingpost_schemas.errors import keys_of, pointer_to
 from kingpost_schemas.study import StudyOutput, StudyQuestion

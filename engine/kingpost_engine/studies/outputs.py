@@ -1,12 +1,13 @@
 """Picking a study's outputs out of a result, whose values are numbers, or (V,) arrays for a batch of variants."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from kingpost_engine.arrays import Floats
+from kingpost_engine.json_trees import children, is_number
 from kingpost_engine.notation.dimensions import UnitKind
 from kingpost_engine.notation.number_reader import NumberReader
 from kingpost_schemas.errors import keys_of, pointer_to
@@ -34,14 +35,7 @@ class Match(NamedTuple):
             return False
         if isinstance(self.found, np.ndarray):
             return self.found.ndim == 1 and self.found.dtype.kind in "fi"
-        return isinstance(self.found, int | float) and not isinstance(self.found, bool)
-
-
-def children(tree: Any) -> dict[str, Any]:
-    """Return the items of an object, a list or an (items, V) array by their pointer keys. Anything else has none."""
-    if isinstance(tree, list) or (isinstance(tree, np.ndarray) and tree.ndim > 1):
-        return {str(index): item for index, item in enumerate(tree)}
-    return tree if isinstance(tree, dict) else {}
+        return is_number(self.found)
 
 
 def matches(tree: Any, keys: Sequence[str], here: tuple[str, ...] = ()) -> Iterator[Match]:
@@ -75,24 +69,24 @@ def read_limits(numbers: NumberReader, name: str, output: StudyOutput, dimension
     return np.nan_to_num(limits[:, 0], nan=-np.inf), np.nan_to_num(limits[:, 1], nan=np.inf)
 
 
-def implied_output(asked: Output, outputs: Sequence[StudyOutput]) -> Output:
+def implied_output(asked: Output, outputs: Collection[StudyOutput]) -> Output:
     """Return a model's `output` with the summary, extremes and steps switched on where a pointer names them."""
     needed = [field for field in ("summary", "extremes", "steps") if _mentions(outputs, *_OPTIONAL_RESULTS[field])]
     switched = Output.model_validate(dict.fromkeys(needed, True))
     return asked.model_copy(update={key: getattr(switched, key) for key in needed if not getattr(asked, key)})
 
 
-def asks_for_x(outputs: Sequence[StudyOutput]) -> bool:
+def asks_for_x(outputs: Collection[StudyOutput]) -> bool:
     """Return whether a pointer may reach the position `x` of a summary's value, which a batch does not compute."""
     return any(_mentions([each], 2, "summary", WILDCARD) and _mentions([each], 4, "x", WILDCARD) for each in outputs)
 
 
-def trimmed_output(asked: Output, outputs: Sequence[StudyOutput]) -> Output:
+def trimmed_output(asked: Output, outputs: Collection[StudyOutput]) -> Output:
     """Return a model's `output` without the parts that no pointer reaches, so that they are not computed."""
     used = [field for field, place in _OPTIONAL_RESULTS.items() if _mentions(outputs, *place, WILDCARD)]
     return Output.model_construct(**{field: getattr(asked, field) for field in used if field in asked.model_fields_set})
 
 
-def _mentions(outputs: Sequence[StudyOutput], depth: int, *keys: str) -> bool:
+def _mentions(outputs: Collection[StudyOutput], depth: int, *keys: str) -> bool:
     """Return whether any output's pointer has one of these keys at this depth."""
     return any(key in keys for output in outputs for key in keys_of(output.pointer)[depth : depth + 1])

@@ -1,4 +1,4 @@
-"""Checks a study before it is queued, and cuts it into chunks."""
+"""Validation of a study before it is queued, and its division into chunks."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -13,6 +13,7 @@ from kingpost_engine.arrays import Floats
 from kingpost_engine.batch import computing, one_variant
 from kingpost_engine.findings import Findings
 from kingpost_engine.job_size import ModelSize
+from kingpost_engine.json_trees import expressions_in
 from kingpost_engine.notation.dimensions import Value
 from kingpost_engine.notation.number_reader import NumberReader
 from kingpost_engine.pipeline import analyse, check, read_structure
@@ -38,7 +39,10 @@ _UNKNOWNS_TO_SPEND_ON_TRIALS = 50_000
 
 @dataclass(frozen=True)
 class Plan:
-    """`definition` is JSON, and with one chunk it is all that a worker needs."""
+    """A study that is ready to queue. A worker needs only its `definition`, which is JSON, and one chunk.
+
+    listed: the (parameters, variants) values if they came as rows or a table, and otherwise None.
+    """
 
     definition: Definition
     size: ModelSize
@@ -47,19 +51,22 @@ class Plan:
 
     @property
     def variants(self) -> int:
+        """Return the number of variants in the study."""
         return self.definition["variation"]["count"]
 
     @property
     def chunk_size(self) -> int:
+        """Return the number of variants in every chunk but the last."""
         return self.definition["chunk_size"]
 
     @property
     def stored_bytes(self) -> int:
-        """Of the listed values and all the blocks, without the texts of errors."""
+        """Return the size of the listed values and all result blocks in storage, without the texts of errors."""
         in_blocks = self.variants * (8 * len(column_names(self.definition)) + BYTES_OF_OWN_COLUMNS)
         return in_blocks + (0 if self.listed is None else self.listed.nbytes)
 
     def chunks(self) -> Iterator[Chunk]:
+        """Yield the study's chunks in order."""
         for start in range(0, self.variants, self.chunk_size):
             yield _chunk(self.listed, start, min(start + self.chunk_size, self.variants))
 
@@ -70,18 +77,17 @@ def plan_study(
     table: bytes | None = None,
     admit: Callable[[ModelSize], None] | None = None,
 ) -> Plan:
-    """Takes a `StudyDefinition` as a dict. Pointers, those of `faults` too, start at that dict.
+    """Validate a `StudyDefinition`, given as a dict, and return its plan, or raise an error with every fault.
 
-    `table` is an uploaded file of variants, in place of `vary`. `admit` may refuse the model by raising, before it is
-    solved on trial.
+    faults: any that were found in the study's text. Their pointers, like those raised, start at the dict.
+    table: an uploaded file of variants, in place of `vary`.
+    admit: called with the model's size before any trial solution, and may refuse the model by raising.
     """
     rest: dict[str, Any] = {"vary": {}} if table is not None else {}
     rest |= {key: value for key, value in study.items() if key != "model"}
     question, own_faults = validated(StudyQuestion, rest, [f for f in faults if not _is_in_model(f)], "the study")
+    inner = [Fault(pointer=f["pointer"].removeprefix("/model"), detail=f["detail"]) for f in faults if _is_in_model(f)]
     try:
-        inner = [
-            Fault(pointer=f["pointer"].removeprefix("/model"), detail=f["detail"]) for f in faults if _is_in_model(f)
-        ]
         size = check(study.get("model"), inner)
     except InvalidModelError as error:
         raise InvalidModelError.from_faults(error.to_dict("/model")["errors"] + own_faults) from None
@@ -96,12 +102,12 @@ def plan_study(
 def _plan(model: Model, size: ModelSize, question: StudyQuestion, table: bytes | None) -> Plan:
     faults, warnings = Findings(), Findings()
     outputs = {name: StudyOutput(pointer=o) if isinstance(o, str) else o for name, o in question.outputs.items()}
-    model = model.model_copy(update={"output": implied_output(model.output, list(outputs.values()))})
-    trimmed = model.model_copy(update={"output": trimmed_output(model.output, list(outputs.values()))})
+    model = model.model_copy(update={"output": implied_output(model.output, outputs.values())})
+    trimmed = model.model_copy(update={"output": trimmed_output(model.output, outputs.values())})
 
     reader = VariationReader(model, faults)
     variation = reader.read(question.vary, table)
-    is_batched = solves_in_batches(trimmed) and not (trimmed.output.summary and asks_for_x(list(outputs.values())))
+    is_batched = solves_in_batches(trimmed) and not (trimmed.output.summary and asks_for_x(outputs.values()))
     batch_size, chunk_size = batch_and_chunk_sizes(size, trimmed, variation["count"], is_batched)
     definition = Definition(
         model=model.model_dump(mode="json", exclude_unset=True),
@@ -112,26 +118,24 @@ def _plan(model: Model, size: ModelSize, question: StudyQuestion, table: bytes |
         batch_size=batch_size,
         chunk_size=chunk_size,
     )
-    trials = [{}] if faults else _trials(definition, reader, size)
-    needs = check_outputs(
-        question, outputs, _trial_result(trimmed, trials, warnings), list(reader.kinds), faults, warnings
-    )
+    result = _trial_result(trimmed, [{}] if faults else _trials(definition, reader, size), warnings)
+    dimensions = check_outputs(question, outputs, result, list(reader.kinds), faults, warnings)
     numbers = NumberReader(model.units, model.parameters, faults)
     for name, output in outputs.items():
         if output.at_least is not None or output.at_most is not None:
-            read_limits(numbers, name, output, needs[name])
-            definition["limit_dimensions"][name] = dimension_to_json(needs[name])
+            read_limits(numbers, name, output, dimensions[name])
+            definition["limit_dimensions"][name] = dimension_to_json(dimensions[name])
     _check_dimensions(model, reader.kinds)
     if faults:
         found = {f.pointer + f.detail: f for f in islice(faults.of_variant(0), MOST_FAULTS)}.values()
         raise InvalidStudyError.from_faults([Fault(pointer=f.pointer, detail=f.detail) for f in found])
-    _warn_of_idle_parameters(definition, warnings)
+    _warn_of_unused_parameters(definition, warnings)
     listed = [ResultWarning(code=w.code, detail=w.detail, pointer=w.pointer) for w in warnings.of_variant(0, 20)]
     return Plan(definition, size, listed, reader.listed)
 
 
 def _trials(definition: Definition, reader: VariationReader, size: ModelSize) -> list[dict[str, Value]]:
-    """The model as it stands, and in case that is unstable, variants from all through the study."""
+    """Return the parameters to try: the model's own and, in case those fail, variants from across the study."""
     count = definition["variation"]["count"]
     most = min(count, _MOST_TRIALS, 1 + _UNKNOWNS_TO_SPEND_ON_TRIALS // (1 + size.unknowns))
     spread = np.linspace(0, count - 1, most).astype(int).tolist()
@@ -139,7 +143,7 @@ def _trials(definition: Definition, reader: VariationReader, size: ModelSize) ->
 
 
 def _trial_result(model: Model, trials: list[dict[str, Value]], warnings: Findings) -> dict[str, Any] | None:
-    """A result to check the pointers against."""
+    """Return the result of the first trial that solves, to check the pointers against, and add its warnings."""
     reasons = []
     for parameters in trials:
         try:
@@ -160,13 +164,16 @@ def _trial_result(model: Model, trials: list[dict[str, Value]], warnings: Findin
 
 
 def _check_dimensions(model: Model, kinds: dict[str, Value]) -> None:
-    """A parameter that is bare in the model takes on the dimension of its values, which must suit where it is used."""
+    """Raise `InvalidModelError` if the unit of a parameter's values does not suit where the model uses it.
+
+    That can happen where the model gives the parameter as a bare number, which has no dimension of its own.
+    """
     declared = NumberReader(model.units, model.parameters, Findings()).parameters
-    if changed := {
-        name: declared[name]._replace(dimension=kind.dimension, angle=kind.angle)
-        for name, kind in kinds.items()
-        if kind[1:] != declared[name][1:]
-    }:
+    changed = {}
+    for name, kind in kinds.items():
+        if kind[1:] != declared[name][1:]:  # all but the magnitude
+            changed[name] = declared[name]._replace(dimension=kind.dimension, angle=kind.angle)
+    if changed:
         try:
             with one_variant():
                 read_structure(Document(model), Findings(), changed)
@@ -174,20 +181,12 @@ def _check_dimensions(model: Model, kinds: dict[str, Value]) -> None:
             raise InvalidModelError.from_faults(error.to_dict("/model")["errors"]) from None
 
 
-def _warn_of_idle_parameters(definition: Definition, warnings: Findings) -> None:
-    used = set(re.findall(r"\w+", " ".join(_expressions([definition["model"], definition["outputs"]]))))
+def _warn_of_unused_parameters(definition: Definition, warnings: Findings) -> None:
+    used = set(re.findall(r"\w+", " ".join(expressions_in([definition["model"], definition["outputs"]]))))
     for source in definition["variation"]["sources"]:
         if (name := source["name"]) not in used:
             detail = f"parameter '{name}' is varied, but no expression uses it; write \"={name}\" where it belongs"
             warnings.add(pointer_to("model", "parameters", name), detail, "no_effect")
-
-
-def _expressions(tree: Any) -> Iterator[str]:
-    if isinstance(tree, str) and tree.lstrip().startswith("="):
-        yield tree
-    elif isinstance(tree, dict | list):
-        for item in tree.values() if isinstance(tree, dict) else tree:
-            yield from _expressions(item)
 
 
 def _chunk(listed: Floats | None, start: int, stop: int) -> Chunk:

@@ -44,10 +44,6 @@ class Variants(NamedTuple):
     sources: list[Parameter]
     values: Floats  # (parameters, V), in the model's units, and degrees for angles
 
-    def part(self, rows: Ints) -> "Variants":
-        """Return only the variants at these indices."""
-        return Variants(self.sources, self.values[:, rows])
-
     def as_parameters(self) -> dict[str, Value]:
         """Return each parameter's (V,) values, to stand in for the model's own in a batch."""
         return {
