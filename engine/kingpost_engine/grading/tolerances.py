@@ -118,8 +118,7 @@ class AnswerCheck:
             allowed = _LAST_FIGURE * 10 ** (leading + 1 - figures) * self._unit
         allowed = np.maximum(allowed, (tolerance.absolute or 0) * self._unit)
         allowed = np.where(self._is_count, _ZERO, allowed + _ZERO * size + np.where(expected == 0, self._zero, 0))
-        error: Floats = np.abs(answer - expected) / np.maximum(allowed, 1e-200)
-        return error
+        return np.abs(answer - expected) / np.maximum(allowed, 1e-200)
 
 
 def numbers_under(tree: Any, keys: Keys) -> Iterator[tuple[Keys, float]]:

@@ -112,8 +112,7 @@ def force_rows(statics: Statics, releases: list[Release]) -> Floats:
 def _normalised_rows(statics: Statics, releases: list[Release]) -> Floats:
     rows = force_rows(statics, releases)
     sizes = np.linalg.norm(rows, axis=1, keepdims=True)
-    unit: Floats = rows / np.where(sizes > 0, sizes, 1)
-    return unit
+    return rows / np.where(sizes > 0, sizes, 1)
 
 
 def _read(reader: ModelReader, structure: Structure, given: Redundant, place: Path, subject: str) -> Release | None:
