@@ -33,7 +33,7 @@ class Subject:
         self.cases, requested = self.structure.loads.cases, self.model.analysis.cases
         self.solved_cases = [case for case in self.cases if not requested or case in requested]
         self.cache: dict[tuple[str, str | None], Any] = {}
-        """Member curves and mode shapes by (what, case), cached for the next picture of a report."""
+        """Member curves, mode shapes and round-off by (what, case), cached for the next picture of a report."""
         if self.result and not self._result_matches_model():
             raise InvalidPictureError("the result is not of this model: its cases, nodes or members differ")
 
@@ -57,6 +57,11 @@ class Subject:
 
     def round_off(self, case: str) -> float:
         """Return the size, in the model's units, below which a force in this case is only round-off."""
+        if ("round_off", case) not in self.cache:
+            self.cache["round_off", case] = self._measure_round_off(case)
+        return float(self.cache["round_off", case])
+
+    def _measure_round_off(self, case: str) -> float:
         structure, solved, c = self.structure, self.result["cases"][case], self.cases.index(case)
         dof_scales = structure.freedoms.dof_scales(structure.typical_length)[0]
         scale_of = dict(zip(structure.freedoms.forces, dof_scales.tolist(), strict=True)) | {"axial": 1.0}
