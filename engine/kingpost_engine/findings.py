@@ -8,10 +8,12 @@ import numpy as np
 
 from kingpost_engine.arrays import Bools, of_variant
 from kingpost_schemas.errors import pointer_to
+from kingpost_schemas.result import ResultWarning
 
 Describe = Callable[[int, int], tuple[str, str]]
 """Gives the pointer and the sentence for a variant and an item."""
 
+_MOST_WARNINGS_OF_A_KIND = 20
 _ALWAYS = np.ones((1, 1), dtype=bool)
 
 
@@ -62,6 +64,11 @@ class Findings:
         for code, found, _ in self._groups:
             affected[code] = np.asarray(found.any(axis=1) | affected.get(code, False))
         return affected
+
+    def as_warnings(self) -> list[ResultWarning]:
+        """Return the first variant's findings as a result's warnings, without repeats and a few from each check."""
+        found = dict.fromkeys(self.of_variant(0, _MOST_WARNINGS_OF_A_KIND))
+        return [ResultWarning(code=code, detail=detail, pointer=pointer) for code, pointer, detail in found]
 
     def of_variant(self, variant: int, most_of_a_kind: int | None = None) -> Iterator[Finding]:
         """Put one variant's findings into words, listing at most so many from each check."""

@@ -27,9 +27,7 @@ from kingpost_engine.validation.reader import ModelReader
 from kingpost_engine.validation.supports import read_supports
 from kingpost_schemas.errors import Fault
 from kingpost_schemas.model import Model
-from kingpost_schemas.result import Result, ResultWarning
-
-_MOST_WARNINGS_OF_A_KIND = 20
+from kingpost_schemas.result import Result
 
 
 def check(model: object, faults: Sequence[Fault] = ()) -> ModelSize:
@@ -53,9 +51,7 @@ def solve(model: object, faults: Sequence[Fault] = ()) -> Result:
         structure = read_structure(document, warnings)
         warn_of_layout(structure, warnings)
         result = analyse(document.model, structure, warnings, single_to_json)
-    found = dict.fromkeys(warnings.of_variant(0, _MOST_WARNINGS_OF_A_KIND))
-    result["warnings"] = [ResultWarning(code=w.code, detail=w.detail, pointer=w.pointer) for w in found]
-    return cast(Result, result)
+    return cast(Result, result | {"warnings": warnings.as_warnings()})
 
 
 def read_structure(document: Document, warnings: Findings, varied: Mapping[str, Value] | None = None) -> Structure:

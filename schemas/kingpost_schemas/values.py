@@ -1,4 +1,4 @@
-"""The leaves of a model: numbers, ids and the names of freedoms."""
+"""The smallest parts of a model: numbers, ids and the names of freedoms."""
 
 from typing import Annotated, Any, Literal, get_args
 

@@ -98,6 +98,8 @@ def to_svg(scene: Scene, caption: str) -> str:
     """Return a drawn scene as SVG, with the global axes beside it if it is a space model."""
     if scene.is_space:
         draw_global_axes(scene)
+    if others := [key for key in scene.structure.elements if key != "members"]:
+        scene.canvas.notes.append(f"The model's {' and '.join(others)} are not drawn, nor the loads on them.")
     return scene.canvas.svg(caption, scene.subject.title)
 
 

@@ -7,8 +7,7 @@ from math import prod
 import numpy as np
 
 from kingpost_engine.arrays import Ints
-from kingpost_engine.batch import computing
-from kingpost_engine.batch_splitting import solve_batches
+from kingpost_engine.batch import computing, solve_batches
 from kingpost_engine.findings import Findings
 from kingpost_engine.grading.parameters import Choices, varied_in
 from kingpost_engine.notation.dimensions import Value

@@ -128,7 +128,7 @@ class _Report:
         document = self._subject.model.model_dump(by_alias=True, exclude_unset=True, exclude_none=True)
         yield tag("h2", "Input")
         yield from self._figures("model")
-        for part, column in _INPUT_PARTS.items():
+        for part, column in (_INPUT_PARTS | dict.fromkeys(self._subject.structure.elements, "")).items():
             rows = {
                 name: item if isinstance(item, dict) and part != "combinations" else {column: item}
                 for name, item in document.pop(part, {}).items()

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kingpost_engine.arrays import Bools, Floats, Ints
-from kingpost_engine.batch import computing, fail_variants
-from kingpost_engine.batch_splitting import solve_batches
+from kingpost_engine.batch import computing, fail_variants, solve_batches
 from kingpost_engine.findings import Findings
 from kingpost_engine.notation.number_reader import NumberReader
 from kingpost_engine.pipeline import analyse, read_structure

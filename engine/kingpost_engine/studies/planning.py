@@ -130,8 +130,7 @@ def _plan(model: Model, size: ModelSize, question: StudyQuestion, table: bytes |
         found = {f.pointer + f.detail: f for f in islice(faults.of_variant(0), MOST_FAULTS)}.values()
         raise InvalidStudyError.from_faults([Fault(pointer=f.pointer, detail=f.detail) for f in found])
     _warn_of_unused_parameters(definition, warnings)
-    listed = [ResultWarning(code=w.code, detail=w.detail, pointer=w.pointer) for w in warnings.of_variant(0, 20)]
-    return Plan(definition, size, listed, reader.listed)
+    return Plan(definition, size, warnings.as_warnings(), reader.listed)
 
 
 def _trials(definition: Definition, reader: VariationReader, size: ModelSize) -> list[dict[str, Value]]:
@@ -155,8 +154,8 @@ def _trial_result(model: Model, trials: list[dict[str, Value]], warnings: Findin
         except KingpostError as error:
             reasons.append(error.detail)
             continue
-        for warning in own.of_variant(0, 20):
-            warnings.add("/model" + warning.pointer, warning.detail, warning.code)
+        for warning in own.as_warnings():
+            warnings.add("/model" + warning["pointer"], warning["detail"], warning["code"])
         return result
     detail = f"neither the model nor the variants tried can be solved, so the outputs are unchecked: {reasons[0]}"
     warnings.add("/model", detail, "outputs_unchecked")

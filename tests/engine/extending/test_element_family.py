@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pydantic import Field
 
-from kingpost_engine import solve
+from kingpost_engine import drawing, reports, solve
 from kingpost_engine.batch import computing
 from kingpost_engine.elements.registry import FAMILIES
 from kingpost_engine.findings import Findings
@@ -138,3 +138,9 @@ def test_faults_are_named_with_all_others():
 def test_shown_work_is_refused_since_it_would_leave_the_rods_out():
     model = with_rods(cantilever(nodal(fy=-1), output={"steps": True}), ab=A)
     assert "this model has rods" in faults_of(model)["/output/steps"]
+
+
+def test_the_report_lists_the_rods_and_a_picture_says_that_it_leaves_them_out():
+    model = stayed_post(nodal(fy=-10))
+    assert "rods are not drawn" in drawing.draw(model)
+    assert reports.report(model, solve(model)).count("<h3>Rods</h3>") == 2  # their input and their forces
