@@ -14,7 +14,8 @@ from kingpost.terminal.messages import format_error
 from kingpost.terminal.printing import print_json
 from kingpost_schemas.errors import KingpostError
 
-# Each is a module of `commands` with `configure(parser)` and `run(arguments)`, and imports anything slow inside `run`.
+# Each is a module of `commands` with `run(arguments)`, and with `configure(parser)` if it has options.
+# `run` imports anything slow itself, and may return an exit status.
 _ON_FILES = ("solve", "plot", "report", "convert", "example", "schema")
 _ON_A_SERVICE = ("submit", "status", "result", "cancel", "study", "problem", "grade")
 COMMANDS = (*_ON_FILES, *_ON_A_SERVICE, "demo", "serve", "api", "worker", "migrate", "keys")
@@ -50,7 +51,8 @@ def build_parser() -> argparse.ArgumentParser:
         module = import_module(f"kingpost.commands.{name}")
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         command.set_defaults(run=module.run, parser=command)
-        module.configure(command)
+        if hasattr(module, "configure"):
+            module.configure(command)
     return parser
 
 
@@ -73,7 +75,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         reconfigure(errors="backslashreplace")  # ids are any text, and a terminal may not have every letter
     try:
         _refuse_overwriting_input(arguments)
-        exit_status: int = arguments.run(arguments)
+        exit_status: int = arguments.run(arguments) or 0
         sys.stdout.flush()
     except UsageError as error:
         arguments.parser.error(str(error))

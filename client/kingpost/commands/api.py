@@ -14,7 +14,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--fd", type=int, help=argparse.SUPPRESS)  # a socket that `kingpost serve` has bound
 
 
-def run(arguments: argparse.Namespace) -> int:
+def run(arguments: argparse.Namespace) -> None:
     """Serve the API until a signal arrives."""
     from kingpost_service.runtime import sockets
     from kingpost_store.database import Database, require_schema
@@ -34,4 +34,3 @@ def run(arguments: argparse.Namespace) -> int:
     from kingpost_service.main import run_api  # only now, since it loads NumPy
 
     run_api(settings, listener)
-    return 0

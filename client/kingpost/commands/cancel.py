@@ -14,9 +14,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_service(parser)
 
 
-def run(arguments: argparse.Namespace) -> int:
+def run(arguments: argparse.Namespace) -> None:
     """Cancel the job or study, and print its status."""
     with connect(arguments) as client:
         work = client.studies.cancel(arguments.id) if is_id(arguments.id, "study") else client.cancel(arguments.id)
     print_answer(work, status_blocks(work), arguments.json)
-    return 0

@@ -18,7 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--to", metavar="FORMAT", help=explanation)
 
 
-def run(arguments: argparse.Namespace) -> int:
+def run(arguments: argparse.Namespace) -> None:
     """Write the model, or the template, in the chosen format."""
     from kingpost_engine.formats import registry
 
@@ -27,7 +27,7 @@ def run(arguments: argparse.Namespace) -> int:
         if to != "workbook":
             raise UsageError("the template is a workbook; name it with -o FILE.xlsx")
         write_bytes(arguments.output, registry.workbook_template())
-        return 0
+        return
     if to is None:
         raise UsageError(f"the name {arguments.output} does not tell the format; give --to")
     if to not in registry.writable_formats():
@@ -40,4 +40,3 @@ def run(arguments: argparse.Namespace) -> int:
             written = registry.write_model(file.document, to)
     write_bytes(arguments.output, written.data)
     warn([*file.warnings, *written.warnings])
-    return 0

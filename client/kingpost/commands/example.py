@@ -14,11 +14,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("name", nargs="?", choices=list(EXAMPLES), metavar="NAME", help="the example to print")
 
 
-def run(arguments: argparse.Namespace) -> int:
+def run(arguments: argparse.Namespace) -> None:
     """Print the named example, or list them all."""
     if arguments.name:
         print(EXAMPLES[arguments.name].read_text(encoding="utf-8"), end="")
     else:
         titles = [[name, orjson.loads(path.read_bytes())["title"]] for name, path in EXAMPLES.items()]
         print_blocks([simple_table("Examples", ["name", "title"], titles)])
-    return 0

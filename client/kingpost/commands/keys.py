@@ -44,7 +44,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action.set_defaults(act=act)
 
 
-def run(arguments: argparse.Namespace) -> int:
+def run(arguments: argparse.Namespace) -> None:
     """Open the database, and carry out the chosen action."""
     from kingpost.data_folder import open_database, prepare_folder, sqlite_url
     from kingpost_store.settings import Settings, SetupError
@@ -56,7 +56,6 @@ def run(arguments: argparse.Namespace) -> int:
         raise SetupError(f"There is no data folder {folder}; name it with --data-dir, or set KINGPOST_DATABASE_URL.")
     with closing(open_database(url or sqlite_url(folder), migrate=not url)) as database:
         arguments.act(database, arguments)
-    return 0
 
 
 def _create(database: "Database", arguments: argparse.Namespace) -> None:
@@ -72,10 +71,8 @@ def _create(database: "Database", arguments: argparse.Namespace) -> None:
     first = database.read(keys.none_exist)
     key, token = database.write(keys.create, arguments.tenant, arguments.name, scopes, student)
     print(token)
-    print(
-        f"{key.id} is for tenant '{key.tenant}', with scopes {', '.join(key.scopes)}. Keep the key now.",
-        file=sys.stderr,
-    )
+    granted = ", ".join(key.scopes)
+    print(f"{key.id} is for tenant '{key.tenant}', with scopes {granted}. Keep the key now.", file=sys.stderr)
     if first:
         time.sleep(keys.CACHE_SECONDS)
         where = "KINGPOST_DATABASE_URL" if Settings.from_environment().database_url else arguments.data_dir.resolve()

@@ -3,15 +3,10 @@
 import argparse
 
 
-def configure(parser: argparse.ArgumentParser) -> None:
-    """Add nothing, since `kingpost migrate` has no options."""
-
-
-def run(arguments: argparse.Namespace) -> int:
+def run(arguments: argparse.Namespace) -> None:
     """Bring the database up to date."""
     from kingpost.data_folder import open_database
     from kingpost_store.settings import Settings
 
     open_database(Settings.from_environment().database_url, migrate=True).close()
     print("The database is up to date.")
-    return 0

@@ -20,10 +20,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_service(parser)
 
 
-def run(arguments: argparse.Namespace) -> int:
+def run(arguments: argparse.Namespace) -> None:
     """Store the problem or a new version of it, or list the problems."""
     if not arguments.file:
-        return _list(arguments)
+        _list(arguments)
+        return
     request = read_request(arguments.file, arguments.model)
     with connect(arguments) as client, Progress("Checking the variants", hidden=arguments.json):
         problems = client.problems
@@ -32,14 +33,12 @@ def run(arguments: argparse.Namespace) -> int:
     page, check = f"{client.url}/#homework/{stored['id']}", stored["check"]
     print(f"Version {stored['version']} has {check['variants']:,} variants. Students: {page}", file=sys.stderr)
     warn(check["warnings"])
-    return 0
 
 
-def _list(arguments: argparse.Namespace) -> int:
+def _list(arguments: argparse.Namespace) -> None:
     if arguments.model or arguments.revise:
         raise UsageError("name the problem's file")
     with connect(arguments) as client:
         found = list(client.problems.all())
     table = simple_table("Problems", ["id", "title", "version"], [(p["id"], p["title"], p["version"]) for p in found])
     print_answer(found, [table if found else "There are no problems."], arguments.json)
-    return 0

@@ -20,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_service(parser)
 
 
-def run(arguments: argparse.Namespace) -> int:
+def run(arguments: argparse.Namespace) -> None:
     """Fetch the result or the rows, and print or save them."""
     check_result_options(arguments)
     is_study, extension = is_id(arguments.id, "study"), Path(arguments.output or "").suffix.lower()
@@ -38,7 +38,6 @@ def run(arguments: argparse.Namespace) -> int:
             print_json(client.result(arguments.id, arguments.pointer))
         else:
             emit_result(client.result(arguments.id), client.job(arguments.id)["title"], arguments)
-    return 0
 
 
 def save_rows(client: "kingpost.Client", study_id: str, arguments: argparse.Namespace, partial: bool = False) -> None:

@@ -6,12 +6,7 @@ import json
 from kingpost_schemas.model import Model
 
 
-def configure(parser: argparse.ArgumentParser) -> None:
-    """Add nothing, since `kingpost schema` has no options."""
-
-
-def run(arguments: argparse.Namespace) -> int:
+def run(arguments: argparse.Namespace) -> None:
     """Print the schema of a model, with its dialect."""
     dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
     print(json.dumps(dialect | Model.model_json_schema(), indent=2))
-    return 0

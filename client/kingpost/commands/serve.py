@@ -17,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_data_dir(parser)
 
 
-def run(arguments: argparse.Namespace) -> int:
+def run(arguments: argparse.Namespace) -> None:
     """Start the service, print how to use it, and keep it running until a signal arrives."""
     from kingpost.embedded import EmbeddedStack
 
@@ -37,4 +37,3 @@ def run(arguments: argparse.Namespace) -> int:
         stack.supervise()
         with suppress(OSError):  # the terminal may be what has gone
             print("Finishing the jobs that are running. Ctrl-C again leaves them for the next start.", flush=True)
-    return 0

@@ -17,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_result_options(parser)
 
 
-def run(arguments: argparse.Namespace) -> int:
+def run(arguments: argparse.Namespace) -> None:
     """Solve the model, and print or save its result."""
     check_result_options(arguments)
     gc.disable()  # a large model is millions of objects with no cycles, and this process is about to end
@@ -30,4 +30,3 @@ def run(arguments: argparse.Namespace) -> int:
         warn(file.warnings)  # what the file left out may be why
         raise
     emit_result(result, file.document.get("title"), arguments)
-    return 0

@@ -27,7 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_service(parser)
 
 
-def run(arguments: argparse.Namespace) -> int:
+def run(arguments: argparse.Namespace) -> None:
     """Queue the study and, unless told not to wait, follow it to its end."""
     if arguments.no_wait and (arguments.output or arguments.timeout is not None):
         raise UsageError("--no-wait goes without -o and --timeout; `kingpost result` saves the rows later")
@@ -43,7 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.no_wait:
             warn(study["warnings"])
             print_answer(study, [study["id"]], arguments.json)
-            return 0
+            return
         print(study["id"], file=sys.stderr)  # it outlives this command, and Ctrl-C
         with Progress("Queued", hidden=arguments.json) as bar:
             study = client.studies.wait(study["id"], timeout=arguments.timeout, on_progress=bar.follow)
@@ -51,4 +51,3 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.output:
             save_rows(client, study["id"], arguments)
     print_answer(study, status_blocks(study), arguments.json)
-    return 0

@@ -33,7 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_service(parser)
 
 
-def run(arguments: argparse.Namespace) -> int:
+def run(arguments: argparse.Namespace) -> None:
     """Queue the model and, if asked to wait, print or save its result."""
     check_result_options(arguments)
     model = upload(arguments.file)
@@ -45,7 +45,7 @@ def run(arguments: argparse.Namespace) -> int:
         if not (arguments.wait or arguments.output or arguments.table or arguments.timeout is not None):
             warn(job.get("warnings", ()))
             print_answer(job, [job["id"]], arguments.json)
-            return 0
+            return
         print(job["id"], file=sys.stderr)
         with Progress("Queued", hidden=arguments.json) as bar:
             job = client.wait(job["id"], timeout=arguments.timeout, on_progress=bar.follow)
@@ -53,4 +53,3 @@ def run(arguments: argparse.Namespace) -> int:
         warn(job.get("warnings", ()))
     require_success(job)
     emit_result(job["result"], job["title"], arguments)
-    return 0
