@@ -55,12 +55,8 @@ export const localTime = (moment) => new Date(moment).toLocaleString();
 /** A column with a number in it is set to the right. */
 export function table(header, rows) {
   const alignments = header.map((_, i) => (rows.some((row) => typeof row[i] === "number") ? { class: "number" } : {}));
-  function line(tag, values) {
-    const cells = values.map((value, i) =>
-      html(tag, alignments[i], typeof value === "number" ? figures(value) : value),
-    );
-    return html("tr", {}, cells);
-  }
+  const cell = (tag, value, i) => html(tag, alignments[i], typeof value === "number" ? figures(value) : value);
+  const line = (tag, values) => html("tr", {}, values.map((value, i) => cell(tag, value, i)));
   const lines = rows.map((row) => line("td", row));
   const [head, body] = [html("thead", {}, line("th", header)), html("tbody", {}, lines)];
   return html("div", { class: "scrolls" }, html("table", {}, head, body));

@@ -45,7 +45,9 @@ export async function convert(body, to) {
 
 function decode(bytes) {
   const [first, second] = bytes;
-  const encoding = first === 0xfe || first === 0 ? "utf-16be" : first === 0xff || second === 0 ? "utf-16le" : "utf-8";
+  let encoding = "utf-8";
+  if (first === 0xfe || first === 0) encoding = "utf-16be";
+  else if (first === 0xff || second === 0) encoding = "utf-16le";
   try {
     const text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
     return text.includes("\0") ? null : text;
@@ -111,11 +113,7 @@ export async function setUpEditor(onOpened) {
     setText(models.find((model) => model.name === chosen).text, `${chosen}.json`);
     picker.value = chosen;
   };
-  show(
-    picker,
-    html("option", { value: "", hidden: "" }, "Examples…"),
-    models.map((model) => html("option", { value: model.name }, model.title)),
-  );
+  picker.append(...models.map((model) => html("option", { value: model.name }, model.title)));
   picker.addEventListener("change", () => {
     if (mayReplace()) {
       pick(picker.value);

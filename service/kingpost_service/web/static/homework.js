@@ -77,19 +77,11 @@ async function showAssignment(id, student, signal) {
     showAttempts(await get(route("assignment"), { student }, signal));
   }
   showAttempts(assignment);
-  show(
-    place,
-    html("h2", {}, assignment.title),
-    html("p", { class: "statement" }, assignment.statement),
-    figure,
-    html(
-      "form",
-      { onsubmit: once(submit, () => attempt(verdict, send)) },
-      fields.map(({ element }) => element),
-      bar(submit, solution, state),
-    ),
-    verdict,
-  );
+  const questions = fields.map(({ element }) => element);
+  const onsubmit = once(submit, () => attempt(verdict, send));
+  const form = html("form", { onsubmit }, questions, bar(submit, solution, state));
+  const statement = html("p", { class: "statement" }, assignment.statement);
+  show(place, html("h2", {}, assignment.title), statement, figure, form, verdict);
   await showPicture(figure, "The structure, its dimensions and its loads", route("figure.svg"), { student }, signal);
 }
 
@@ -112,15 +104,9 @@ async function listProblems(signal) {
     problem.version,
     localTime(problem.created_at),
   ];
-  return show(
-    place,
-    page.items.length > 0
-      ? table(["problem", "version", "created"], page.items.map(row))
-      : paragraph("No problem is stored yet."),
-    subheading("Store an example"),
-    bar((await examples).problems.map(adder)),
-    notes,
-  );
+  const rows = page.items.map(row);
+  const all = rows.length > 0 ? table(["problem", "version", "created"], rows) : paragraph("No problem is stored yet.");
+  return show(place, all, subheading("Store an example"), bar((await examples).problems.map(adder)), notes);
 }
 
 export function openHomework(id) {
@@ -131,10 +117,8 @@ export function openHomework(id) {
   return show(place, paragraph("Enter your student id to see your own variant. With a student's key, leave it empty."));
 }
 
-export function setUpHomework() {
-  byId("student-form").addEventListener("submit", (event) => {
-    event.preventDefault();
-    const signal = nextSignal();
-    attempt(place, () => showAssignment(byId("problem").value.trim(), byId("student").value.trim(), signal));
-  });
-}
+byId("student-form").addEventListener("submit", (event) => {
+  event.preventDefault();
+  const signal = nextSignal();
+  attempt(place, () => showAssignment(byId("problem").value.trim(), byId("student").value.trim(), signal));
+});

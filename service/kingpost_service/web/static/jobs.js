@@ -26,7 +26,5 @@ export function openJobs(earlier = [], cursor = null) {
   });
 }
 
-export function setUpJobs() {
-  byId("job-status").addEventListener("change", () => openJobs());
-  byId("refresh-jobs").addEventListener("click", () => openJobs());
-}
+byId("job-status").addEventListener("change", () => openJobs());
+byId("refresh-jobs").addEventListener("click", () => openJobs());

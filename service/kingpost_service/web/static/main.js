@@ -2,10 +2,10 @@
 
 import { askForKey, hasKey } from "./api.js";
 import { byId } from "./dom.js";
-import { openHomework, setUpHomework } from "./homework.js";
-import { openJobs, setUpJobs } from "./jobs.js";
+import { openHomework } from "./homework.js";
+import { openJobs } from "./jobs.js";
 import { openModel, setUpModel } from "./model.js";
-import { openStudies, setUpStudies } from "./studies.js";
+import { openStudies } from "./studies.js";
 
 const TABS = { model: openModel, jobs: () => openJobs(), studies: openStudies, homework: openHomework };
 
@@ -21,9 +21,6 @@ function route() {
 
 byId("change-key").hidden = !hasKey();
 byId("change-key").addEventListener("click", async () => (await askForKey("Enter another key.")) && route());
-setUpJobs();
-setUpStudies();
-setUpHomework();
 await setUpModel();
 addEventListener("hashchange", route);
 route();

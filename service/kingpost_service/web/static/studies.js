@@ -68,11 +68,10 @@ export function openStudies(id) {
   else show(place, note("Run a study, or pick one from the list."));
 }
 
-export function setUpStudies() {
-  const start = async () => {
-    nextSignal();
-    show(place, paragraph("Checking the study."), html("progress"));
-    location.hash = `studies/${(await post("studies", form({ study: byId("question").value }))).id}`;
-  };
-  byId("run-study").onclick = once(byId("run-study"), () => attempt(place, start, revealFault));
+async function start() {
+  nextSignal();
+  show(place, paragraph("Checking the study."), html("progress"));
+  location.hash = `studies/${(await post("studies", form({ study: byId("question").value }))).id}`;
 }
+
+byId("run-study").onclick = once(byId("run-study"), () => attempt(place, start, revealFault));
