@@ -7,6 +7,7 @@ import os
 import struct
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -40,9 +41,7 @@ def send(pipe: int, claim: Claim, stage: Stage) -> None:
 
 def receive(pipe: int) -> Iterator[SolverStatus]:
     """Yield every status that has been sent so far. The pipe must be non-blocking."""
-    try:
+    with suppress(BlockingIOError):
         while data := os.read(pipe, 512 * _RECORD.size):
             for pid, attempt, stage, since, work_id in _RECORD.iter_unpack(data):
                 yield SolverStatus(pid, Claim(work_id.decode(), attempt), Stage(stage), since)
-    except BlockingIOError:
-        return

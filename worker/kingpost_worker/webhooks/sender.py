@@ -116,7 +116,7 @@ class WebhookSender:
                     self._resolvers, destinations.checked_addresses, to.host, outgoing.allowed, transport.resolve
                 )
                 headers = signed_headers(delivery.id, int(time.time()), delivery.payload, outgoing.secrets)
-                reply = await transport.post(to, addresses, headers, delivery.payload)
+                status, retry_after = await transport.post(to, addresses, headers, delivery.payload)
         except RefusedDestinationError as refusal:
             return _SendResult(error=f"Not sent: {refusal}.", permanent=True)
         except TimeoutError:
@@ -125,10 +125,10 @@ class WebhookSender:
             return _SendResult(error="The answer is not HTTP.")
         except (OSError, ValueError) as error:
             return _SendResult(error=f"No answer: {error}.")
-        if 200 <= reply.status < 300:
-            return _SendResult(reply.status)
-        why = "Redirects are not followed." if 300 <= reply.status < 400 else f"The receiver answered {reply.status}."
-        return _SendResult(reply.status, why, schedule.read_retry_after(reply.retry_after, now()), reply.status == 410)
+        if 200 <= status < 300:
+            return _SendResult(status)
+        why = "Redirects are not followed." if 300 <= status < 400 else f"The receiver answered {status}."
+        return _SendResult(status, why, schedule.read_retry_after(retry_after, now()), status == 410)
 
     def _record(self, delivery: Delivery, attempt: DeliveryAttempt, result: _SendResult) -> None:
         status: DeliveryStatus = "failed" if result.error else "delivered"

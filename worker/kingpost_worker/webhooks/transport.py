@@ -9,7 +9,6 @@ import socket
 import ssl
 from collections.abc import Mapping, Sequence
 from functools import cache
-from typing import NamedTuple
 
 import h11
 
@@ -20,20 +19,16 @@ MAX_RESPONSE_BYTES = 64 * 2**10
 _SECONDS_PER_ADDRESS = 3
 
 
-class Reply(NamedTuple):
-    """A receiver's HTTP status, and its Retry-After header or ""."""
-
-    status: int
-    retry_after: str
-
-
 def resolve(host: str) -> list[str]:
     """Return the IP addresses of a host, in the resolver's order."""
     return list(dict.fromkeys(str(found[4][0]) for found in socket.getaddrinfo(host, None, type=socket.SOCK_STREAM)))
 
 
-async def post(to: Destination, addresses: Sequence[str], headers: Mapping[str, str], body: bytes) -> Reply:
-    """Post to the first address that connects. Raise OSError or h11.ProtocolError; the caller sets the timeout."""
+async def post(to: Destination, addresses: Sequence[str], headers: Mapping[str, str], body: bytes) -> tuple[int, str]:
+    """Post to the first address that connects. Return the response's status, and its Retry-After header or "".
+
+    Raise OSError or h11.ProtocolError. The caller sets the timeout.
+    """
     reader, writer = await _connect(to, addresses)
     try:
         http = h11.Connection(h11.CLIENT, max_incomplete_event_size=MAX_RESPONSE_BYTES)
@@ -50,7 +45,7 @@ async def post(to: Destination, addresses: Sequence[str], headers: Mapping[str, 
                     raise ConnectionError("the receiver closed the connection without answering")
                 received += len(data)
                 http.receive_data(data)
-        return Reply(event.status_code, dict(event.headers).get(b"retry-after", b"").decode("latin-1"))
+        return event.status_code, dict(event.headers).get(b"retry-after", b"").decode("latin-1")
     finally:
         writer.transport.abort()
 
