@@ -53,6 +53,7 @@ def create_app(resources: Resources) -> FastAPI:
         summary="Structural analysis of trusses, beams and frames by the direct stiffness method.",
         version=version("kingpost"),
         lifespan=lifespan,
+        exception_handlers=dict.fromkeys(errors.HANDLED, errors.handle),
         docs_url=None,
         redoc_url=None,
         redirect_slashes=False,
@@ -60,7 +61,6 @@ def create_app(resources: Resources) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.resources = resources
-    errors.install(app)
     for router in ROUTERS:
         app.include_router(router)
     if origins := resources.settings.cors_origins:

@@ -39,7 +39,7 @@ class Due(NamedTuple):
     receiver: str
 
 
-COLUMNS = deliveries.c[Delivery._fields]
+_COLUMNS = deliveries.c[Delivery._fields]
 _INSERT = insert(deliveries)
 
 
@@ -71,7 +71,7 @@ def claim(connection: Connection, ids: Sequence[str], lease_seconds: float) -> l
     """Lease the deliveries that no other sender has. If this sender dies, they fall due again."""
     still_due = deliveries.c.due_at <= now()
     free = select(deliveries.c.id).where(deliveries.c.id.in_(ids), still_due).with_for_update(skip_locked=True)
-    taking = update(deliveries).where(deliveries.c.id.in_(free), still_due).returning(*COLUMNS)
+    taking = update(deliveries).where(deliveries.c.id.in_(free), still_due).returning(*_COLUMNS)
     changes = {"attempt": deliveries.c.attempt + 1, "due_at": now() + timedelta(seconds=lease_seconds)}
     return [Delivery(*row) for row in connection.execute(taking.values(changes))]
 

@@ -40,7 +40,7 @@ class Version(NamedTuple):
     check: str
 
 
-COLUMNS = problems.c[Heading._fields]
+_COLUMNS = problems.c[Heading._fields]
 
 
 def create(connection: Connection, tenant: str, draft: Draft) -> Heading:
@@ -80,7 +80,7 @@ def remove(connection: Connection, problem_id: str) -> None:
 
 
 def _update(connection: Connection, problem_id: str, **changes: object) -> Heading:
-    changing = update(problems).where(problems.c.id == problem_id).values(changes).returning(*COLUMNS)
+    changing = update(problems).where(problems.c.id == problem_id).values(changes).returning(*_COLUMNS)
     if (row := connection.execute(changing).first()) is None:
         raise NotFoundError("The problem has just been deleted.")
     return Heading(*row)

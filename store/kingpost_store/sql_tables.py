@@ -3,21 +3,8 @@
 from datetime import UTC, datetime
 from typing import Any
 
-from sqlalchemy import (
-    Column,
-    DateTime,
-    Dialect,
-    Float,
-    ForeignKey,
-    Index,
-    Integer,
-    LargeBinary,
-    MetaData,
-    Table,
-    Text,
-    TypeDecorator,
-    text,
-)
+from sqlalchemy import Column, Dialect, ForeignKey, Index, MetaData, Table, text
+from sqlalchemy.types import DateTime, Float, Integer, LargeBinary, Text, TypeDecorator
 
 REVISION = "0001"
 

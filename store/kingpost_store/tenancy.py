@@ -1,8 +1,8 @@
 """Reading rows on a tenant's behalf. Another tenant's rows are never found."""
 
 import re
-from collections.abc import Callable, Sequence
-from typing import Any, Generic, NamedTuple, TypeVar
+from collections.abc import Sequence
+from typing import Generic, NamedTuple, TypeVar
 
 from sqlalchemy import ColumnElement, Connection, Table, bindparam, func, select
 
@@ -11,59 +11,44 @@ from kingpost_store import deliveries, problems, sql_tables, submissions, transi
 from kingpost_store.records import ID_PATTERN, Work
 from kingpost_store.sql_tables import work
 
-Record = TypeVar("Record", bound=tuple[Any, ...])
+Record = TypeVar("Record", bound=NamedTuple)
 Filters = Sequence[ColumnElement[bool]]
-
-
-class Page(NamedTuple, Generic[Record]):
-    """One page of a list. `next_cursor` is None on the last."""
-
-    items: list[Record]
-    next_cursor: str | None
 
 
 class TenantRows(Generic[Record]):
     """A kind of row that belongs to tenants. Routes get rows only from here, and then act on those rows' ids."""
 
-    def __init__(
-        self,
-        noun: str,
-        table: Table,
-        columns: Sequence[ColumnElement[Any]],
-        record: Callable[..., Record],
-        *conditions: ColumnElement[bool],
-    ) -> None:
-        self._noun, self._id, self._record = noun, table.c.id, record
-        self._rows = select(*columns).where(table.c.tenant == bindparam("caller"), *conditions)
+    def __init__(self, noun: str, table: Table, record: type[Record], *conditions: ColumnElement[bool]) -> None:
+        self._noun, self._id, self._record = noun, table.c.id, record._make
+        self._rows = select(*table.c[record._fields]).where(table.c.tenant == bindparam("caller"), *conditions)
         self._one = self._rows.where(table.c.id == bindparam("row_id"))
 
     def find(self, connection: Connection, tenant: str, row_id: str) -> Record:
         """Return the tenant's row with this id, or raise NotFoundError."""
         well_formed = re.fullmatch(ID_PATTERN, row_id)
         if well_formed and (row := connection.execute(self._one, {"caller": tenant, "row_id": row_id}).first()):
-            return self._record(*row)
+            return self._record(row)
         raise NotFoundError(f"There is no {self._noun} with this id.")
 
     def page(
         self, connection: Connection, tenant: str, filters: Filters, cursor: str | None, limit: int
-    ) -> Page[Record]:
-        """Return the tenant's rows after `cursor`, newest first. Rows added or deleted between pages shift nothing."""
+    ) -> tuple[list[Record], str | None]:
+        """Return the tenant's rows after `cursor`, newest first, and the next page's cursor or None.
+
+        Rows added or deleted between pages shift nothing.
+        """
         rows = self._rows.where(*filters)
         if cursor:
             rows = rows.where(self._id < cursor)
         found = connection.execute(rows.order_by(self._id.desc()).limit(limit + 1), {"caller": tenant}).all()
-        return Page([self._record(*row) for row in found[:limit]], found[limit - 1].id if len(found) > limit else None)
+        return [self._record(row) for row in found[:limit]], found[limit - 1].id if len(found) > limit else None
 
 
-def _work_of_kind(kind: str) -> TenantRows[Work]:
-    return TenantRows(kind, work, list(transitions.COLUMNS), Work, work.c.kind == kind)
-
-
-JOBS = _work_of_kind("job")
-STUDIES = _work_of_kind("study")
-SUBMISSIONS = _work_of_kind(submissions.KIND)
-PROBLEMS = TenantRows("problem", sql_tables.problems, list(problems.COLUMNS), problems.Heading)
-DELIVERIES = TenantRows("delivery", sql_tables.deliveries, list(deliveries.COLUMNS), deliveries.Delivery)
+JOBS = TenantRows("job", work, Work, work.c.kind == "job")
+STUDIES = TenantRows("study", work, Work, work.c.kind == "study")
+SUBMISSIONS = TenantRows("submission", work, Work, work.c.kind == submissions.KIND)
+PROBLEMS = TenantRows("problem", sql_tables.problems, problems.Heading)
+DELIVERIES = TenantRows("delivery", sql_tables.deliveries, deliveries.Delivery)
 
 _BY_KEY = select(*transitions.COLUMNS).where(
     work.c.tenant == bindparam("caller"), work.c.idempotency_key == bindparam("key")

@@ -1,7 +1,6 @@
 """`/v1/models`: a model's file in another format. Nothing is stored."""
 
 import json
-from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
@@ -42,11 +41,11 @@ async def convert_model(
     to: Format = "json",
     name: Annotated[str | Absent, Query(description="The file's name, which tells YAML in braces from JSON.")] = None,
 ) -> Response:
-    """Convert JSON, YAML, a workbook or SAF. `Kingpost-Warnings` lists, as JSON, what was left out or assumed."""
+    """Convert a model file in any format. `Kingpost-Warnings` lists, as JSON, what was left out or assumed."""
     service = caller.service
     async with bodies.receive(caller.request, service.settings) as body:
         size = body.size * uploads.WORKBOOK_EXPANSION
-        written = await service.process_pool.run_in_process(size, partial(_convert, body, name, to))
+        written = await service.process_pool.run_in_process(size, _convert, body, name, to)
     headers = {WARNINGS_HEADER: _as_header(written.warnings)}
     return file_response(written.data, _FORMATS[to].media_type, f"model{_FORMATS[to].extensions[0]}", headers)
 

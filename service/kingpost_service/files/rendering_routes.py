@@ -20,7 +20,7 @@ from kingpost_service.http.downloads import CSV, HTML, SVG, XLSX, documented_fil
 from kingpost_service.http.errors import documented_errors
 from kingpost_service.http.parameters import Absent
 from kingpost_service.http.responses import json_response
-from kingpost_service.work.lifecycle import require_result
+from kingpost_service.work.lifecycle import find_solved_job
 from kingpost_store import documents
 from kingpost_store.records import Work
 from kingpost_store.tenancy import JOBS
@@ -87,21 +87,21 @@ async def list_tables(caller: Reader, job_id: str, case: Name = None, envelope: 
     """
     if case is not None and envelope is not None:
         raise InvalidRequestError("Name a case or an envelope, not both.")
-    require_result(job := await caller.find(JOBS, job_id))
+    job = await find_solved_job(caller, job_id)
     return json_response(await _render(caller, job, partial(renderings.tables, case=case, envelope=envelope)))
 
 
 @router.get("/result.xlsx", responses=documented_file(XLSX) | documented_errors(409))
 async def get_result_workbook(caller: Reader, job_id: str) -> Response:
     """The result, with a sheet for each table."""
-    require_result(job := await caller.find(JOBS, job_id))
+    job = await find_solved_job(caller, job_id)
     return file_response(await _render(caller, job, renderings.workbook), XLSX, f"{job.id}.xlsx")
 
 
 @router.get("/result.csv", responses=documented_file(CSV) | documented_errors(409))
 async def get_result_table(caller: Reader, job_id: str, table: TableName = None) -> Response:
     """One table of the result, or all of it with a row for each value."""
-    require_result(job := await caller.find(JOBS, job_id))
+    job = await find_solved_job(caller, job_id)
     return file_response(await _render(caller, job, partial(renderings.csv_table, name=table)), CSV, f"{job.id}.csv")
 
 
@@ -112,4 +112,4 @@ async def _render(caller: Caller, job: Work, render: Callable[[StoredJob], bytes
     if not model or (is_solved and not result):
         raise NotFoundError("The job has just been deleted.")
     stored = StoredJob(model, result, job.error)
-    return await service.process_pool.run_in_process(stored.size, partial(render, stored))
+    return await service.process_pool.run_in_process(stored.size, render, stored)

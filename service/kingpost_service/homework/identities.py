@@ -10,8 +10,8 @@ from kingpost_schemas.grading_api import MAX_STUDENT_ID_LENGTH, STUDENT_PATTERN
 from kingpost_schemas.http_errors import ForbiddenError, InvalidRequestError, NotFoundError
 from kingpost_service.http.access import Caller
 from kingpost_service.http.parameters import Absent
-from kingpost_store import submissions
 from kingpost_store.records import Work
+from kingpost_store.submissions import normalize_student_id
 from kingpost_store.tenancy import SUBMISSIONS
 
 StudentParameter = Annotated[
@@ -39,17 +39,16 @@ def student_for(key_holder: str | None, named: str | None) -> Student:
     written = (named or key_holder or "").strip()
     if not written:
         raise InvalidRequestError("Say which student this is for, with `student`.")
-    if key_holder is not None and submissions.normalize_student_id(written) != submissions.normalize_student_id(
-        key_holder
-    ):
+    student = Student(normalize_student_id(written), written)
+    if key_holder is not None and student.id != normalize_student_id(key_holder):
         raise ForbiddenError("This key is one student's, and cannot act for another.")
-    return Student(submissions.normalize_student_id(written), written)
+    return student
 
 
 async def own_submission(caller: Caller, submission_id: str) -> Work:
     """Return a submission that the caller may see. To a student's key, another student's is not found."""
     found = await caller.find(SUBMISSIONS, submission_id)
-    author = submissions.normalize_student_id(orjson.loads(found.details)["student"])
-    if caller.student is not None and author != submissions.normalize_student_id(caller.student):
+    author = normalize_student_id(orjson.loads(found.details)["student"])
+    if caller.student is not None and author != normalize_student_id(caller.student):
         raise NotFoundError("There is no submission with this id.")
     return found

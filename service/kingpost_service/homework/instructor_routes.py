@@ -82,8 +82,8 @@ async def create_problem(caller: Teacher) -> Response:
 @router.get("", response_model=ProblemPage)
 async def list_problems(caller: Teacher, cursor: Cursor = None, limit: PageSize = 50) -> Response:
     """List problems, newest first."""
-    page = await caller.service.read(PROBLEMS.page, caller.tenant, [], cursor, limit)
-    return json_response({"items": [heading._asdict() for heading in page.items], "next_cursor": page.next_cursor})
+    headings, next_cursor = await caller.service.read(PROBLEMS.page, caller.tenant, [], cursor, limit)
+    return json_response({"items": [heading._asdict() for heading in headings], "next_cursor": next_cursor})
 
 
 @router.get("/{problem_id}", response_model=StoredProblem, responses=documented_errors(404))
@@ -186,7 +186,7 @@ async def get_gradebook(
     """Return a row for each student who has submitted."""
     heading, stored = await variants.load_version(caller, problem_id)
     attempts = await caller.service.read(submissions.attempts, heading.id)
-    table = await caller.service.in_thread(partial(gradebook, attempts, variants.questions_of(stored), count))
+    table = await caller.service.in_thread(gradebook, attempts, variants.questions_of(stored), count)
     return Response(table, media_type=CSV, headers={"Content-Disposition": 'attachment; filename="gradebook.csv"'})
 
 

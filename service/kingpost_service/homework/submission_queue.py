@@ -1,7 +1,6 @@
 """Queueing submissions. The problem is locked meanwhile, so that two at once cannot both take the last attempt."""
 
 from collections.abc import Sequence
-from functools import partial
 
 from sqlalchemy import Connection
 
@@ -24,9 +23,8 @@ async def enqueue(caller: Caller, problem_id: str, entries: Sequence[Entry], rul
 
     `rules` is None for an instructor's table, which is taken whatever the due time, attempts used and latest version.
     """
-    service = caller.service
-    accepted, queued = await service.write(_insert, caller, problem_id, entries, rules)
-    await service.in_thread(partial(service.broker.publish, queued))
+    accepted, queued = await caller.service.write(_insert, caller, problem_id, entries, rules)
+    await caller.service.in_thread(caller.service.broker.publish, queued)
     return accepted
 
 

@@ -1,7 +1,6 @@
 """Checking a problem, loading its stored versions, and making each student's variant of it."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import TypeVar
 
 import orjson
@@ -47,7 +46,7 @@ async def load_version(caller: Caller, problem_id: str, version: int | None = No
 
 async def render(caller: Caller, stored: Version, student: Student, view: Callable[[Variant], T]) -> T:
     """Make the student's variant in the process pool, and return `view(variant)`. `view` must be picklable."""
-    return await caller.service.process_pool.run_in_process(0, partial(_render, stored, student.id, view))
+    return await caller.service.process_pool.run_in_process(0, _render, stored, student.id, view)
 
 
 def _render(stored: Version, student: str, view: Callable[[Variant], T]) -> T:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Annotated, Any, TypeVar
 
 from fastapi import Depends, Request
@@ -40,7 +39,7 @@ class Caller:
         `read` must be picklable. `extra_size` is the cost, in bytes of JSON, of what it does beyond reading the body.
         """
         async with bodies.receive(self.request, self.service.settings) as body:
-            return await self.service.process_pool.run(body.size + extra_size, partial(read, body))
+            return await self.service.process_pool.run(body.size + extra_size, read, body)
 
     def origin(self, idempotency_key: str | None) -> Origin:
         """Return what new work records about who submitted it."""

@@ -5,10 +5,11 @@ from typing import Any
 
 from fastapi import Response
 
+from kingpost_engine.formats.registry import writable_formats
 from kingpost_service.http.errors import documented_errors
 
 SVG, HTML, CSV = "image/svg+xml", "text/html", "text/csv"
-XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+XLSX = writable_formats()["workbook"].media_type
 # These hold users' text. It is escaped; and if it ever were not, it still could run and load nothing.
 _NO_SCRIPTS = {
     "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; sandbox allow-modals",

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from http import HTTPStatus
 from typing import Any
 
-from fastapi import FastAPI, Request, Response
+from fastapi import Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
@@ -16,6 +16,7 @@ from kingpost_store.database import cause_of
 from kingpost_store.records import to_json
 
 MEDIA_TYPE = "application/problem+json"
+HANDLED = (KingpostError, RequestValidationError, HTTPException, ClientDisconnect, Exception)
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "1"}, 503: {"Retry-After": "2"}}
 _MEANINGS = {
     400: "The body is not JSON, or not valid gzip.",
@@ -50,13 +51,8 @@ def error_response(status: int, failure: Mapping[str, Any], headers: Mapping[str
     return Response(to_json(document), status, {**_HEADERS.get(status, {}), **(headers or {})}, MEDIA_TYPE)
 
 
-def install(app: FastAPI) -> None:
-    """Make the application answer every error with problem details."""
-    for kind in (KingpostError, RequestValidationError, HTTPException, ClientDisconnect, Exception):
-        app.add_exception_handler(kind, _handle)
-
-
-async def _handle(request: Request, error: Exception) -> Response:
+async def handle(request: Request, error: Exception) -> Response:
+    """Answer one of the `HANDLED` errors with problem details."""
     if isinstance(error, RequestValidationError):
         error = InvalidRequestError(" ".join(map(_describe_parameter_fault, error.errors())))
     if isinstance(error, ClientDisconnect):

@@ -6,12 +6,12 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Response
 
 from kingpost_schemas.http_errors import NotFoundError
-from kingpost_schemas.jobs import BulkRequest, Job, JobList, JobPage, JobRequest, Status
+from kingpost_schemas.jobs import BulkRequest, Job, JobList, JobPage, JobRequest
 from kingpost_schemas.result import Result
 from kingpost_service.http.access import Caller, Reader, Writer
 from kingpost_service.http.errors import documented_errors
 from kingpost_service.http.openapi import reference, request_body, submitted
-from kingpost_service.http.parameters import Absent, Cursor, IdempotencyKey, PageSize, Timestamp, Wait
+from kingpost_service.http.parameters import IdempotencyKey, Wait
 from kingpost_service.http.responses import document_response, json_response
 from kingpost_service.jobs.bulk_requests import read_jobs
 from kingpost_service.jobs.json_pointers import value_at
@@ -77,18 +77,7 @@ async def get_job(caller: Reader, job_id: str, wait: Wait = None) -> Response:
     return await lifecycle.poll(caller, JOBS, job_id, wait)
 
 
-@router.get("", response_model=JobPage)
-async def list_jobs(
-    caller: Reader,
-    status: Status | Absent = None,
-    created_after: Timestamp = None,
-    created_before: Timestamp = None,
-    cursor: Cursor = None,
-    limit: PageSize = 50,
-) -> Response:
-    """List jobs, newest first, without their results."""
-    filters = lifecycle.list_filters(status, created_after, created_before)
-    return await lifecycle.page(caller, JOBS, filters, cursor, limit)
+lifecycle.add_list_route(router, JOBS, "list_jobs", JobPage, "List jobs, newest first, without their results.")
 
 
 def _whole_or_part(schema: dict[str, Any]) -> dict[int | str, dict[str, Any]]:
@@ -99,9 +88,7 @@ def _whole_or_part(schema: dict[str, Any]) -> dict[int | str, dict[str, Any]]:
 @router.get("/{job_id}/result", responses=_whole_or_part(reference(Result)) | documented_errors(404, 409, 413))
 async def get_result(caller: Reader, job_id: str, pointer: Pointer = "") -> Response:
     """Return the result of a job that has succeeded, or one part of it."""
-    job = await caller.find(JOBS, job_id)
-    lifecycle.require_result(job)
-    return await _document(caller, job, "result", pointer)
+    return await _document(caller, await lifecycle.find_solved_job(caller, job_id), "result", pointer)
 
 
 @router.get("/{job_id}/model", responses=_whole_or_part(reference("Model")) | documented_errors(404, 413))
@@ -127,7 +114,7 @@ async def _document(caller: Caller, job: Work, name: str, pointer: str) -> Respo
     if pointer and (document := await service.read(documents.load, job.id, name)):
         size = documents.approximate_size(document)
         # Picking from JSON is about ten times as quick as checking a model, which is what `size` is measured in.
-        return json_response(await service.process_pool.run(size // 10, partial(value_at, document, pointer)))
+        return json_response(await service.process_pool.run(size // 10, value_at, document, pointer))
     if first := await service.read(documents.load_piece, job.id, name, 0):
         return document_response(service, job.id, name, first)
     raise NotFoundError("The job has just been deleted.")

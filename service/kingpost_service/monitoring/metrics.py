@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterator, Mapping
-from functools import partial
 
 from fastapi import APIRouter, Response
 from fastapi.responses import PlainTextResponse
@@ -26,7 +25,7 @@ router = APIRouter(tags=["Operations"], responses=documented_errors(401, 403, 42
 @router.get("/metrics", response_class=PlainTextResponse)
 async def metrics(caller: Monitor) -> Response:
     """Return queue depth and age, solve times, failures and webhook deliveries, over all tenants."""
-    text = await caller.service.in_thread(partial(generate_latest, _Collector(caller.service)))
+    text = await caller.service.in_thread(generate_latest, _Collector(caller.service))
     return Response(text, media_type="text/plain; version=0.0.4; charset=utf-8")
 
 

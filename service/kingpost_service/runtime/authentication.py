@@ -3,8 +3,7 @@
 import asyncio
 import re
 import time
-from collections.abc import Callable, Mapping
-from functools import partial
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from sqlalchemy import Connection
@@ -37,7 +36,7 @@ class Authenticator:
 
     def __init__(self, settings: Settings, database: Database, loopback: bool) -> None:
         self._settings, self._database, self._loopback = settings, database, loopback
-        self._known: dict[str, tuple[Identity, float]] = {}
+        self._known: dict[str | None, tuple[Identity, float]] = {}
         self._buckets: dict[str, tuple[float, float]] = {}
 
     async def authorize(self, method: str, headers: Mapping[str, str], scope: str) -> Identity:
@@ -45,11 +44,11 @@ class Authenticator:
         if (authorization := headers.get("authorization")) is not None:
             scheme, _, token = authorization.strip().partition(" ")
             token = token.strip() if scheme.lower() == "bearer" else "not a key"
-            identity = await self._cached_identity(f"key {token}", partial(_identity_of_key, token=token))
+            identity = await self._cached_identity(token)
             if identity is None:
                 raise UnauthorizedError("The API key is unknown or revoked. Send it as `Authorization: Bearer KEY`.")
         else:
-            identity = await self._cached_identity("no key", _local_user) if self._loopback else None
+            identity = await self._cached_identity(None) if self._loopback else None
             if identity is None:
                 raise UnauthorizedError("This service needs an API key, sent as `Authorization: Bearer KEY`.")
             self._require_local(method, headers)
@@ -60,15 +59,13 @@ class Authenticator:
             raise ForbiddenError("A key that submits must be one student's, or also have the scope 'teach'.")
         return identity
 
-    async def _cached_identity(
-        self, credential: str, look_up: Callable[[Connection], Identity | None]
-    ) -> Identity | None:
-        """Look up a credential. Only successes are cached, so that wrong keys take no memory."""
+    async def _cached_identity(self, token: str | None) -> Identity | None:
+        """Look up a key, or with None the local user. Only successes are cached, so that wrong keys take no memory."""
         asked_at = time.monotonic()
-        if (known := self._known.get(credential)) and asked_at < known[1]:
+        if (known := self._known.get(token)) and asked_at < known[1]:
             return known[0]
-        if identity := await asyncio.to_thread(self._database.read, look_up):
-            self._known[credential] = identity, asked_at + keys.CACHE_SECONDS
+        if identity := await asyncio.to_thread(self._database.read, _look_up, token):
+            self._known[token] = identity, asked_at + keys.CACHE_SECONDS
         return identity
 
     def _require_local(self, method: str, headers: Mapping[str, str]) -> None:
@@ -98,10 +95,8 @@ class Authenticator:
         self._buckets[tenant] = tokens - 1, moment
 
 
-def _identity_of_key(connection: Connection, token: str) -> Identity | None:
+def _look_up(connection: Connection, token: str | None) -> Identity | None:
+    if token is None:
+        return _LOCAL_USER if keys.none_exist(connection) else None
     key = keys.authenticate(connection, token)
     return Identity(key.tenant, key.scopes, student=key.student) if key else None
-
-
-def _local_user(connection: Connection) -> Identity | None:
-    return _LOCAL_USER if keys.none_exist(connection) else None

@@ -11,7 +11,8 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
-from typing import TypeVar
+from functools import partial
+from typing import TypeVar, TypeVarTuple
 
 import numpy as np
 import psutil
@@ -21,6 +22,7 @@ from kingpost_schemas.http_errors import TooLargeError, UnavailableError
 from kingpost_store.settings import Settings
 
 T = TypeVar("T")
+Args = TypeVarTuple("Args")
 
 # Up to here, doing the work on the event loop takes about as long as handing it over.
 _INLINE_BYTES = 16 * 2**10
@@ -35,27 +37,25 @@ class ProcessPool:
         self._settings = settings
         self._pools: dict[bool, ProcessPoolExecutor] = {}
 
-    async def run(self, size: int, action: Callable[[], T]) -> T:
-        """Return `action()`, which works on about `size` bytes of JSON. A small one runs on the event loop.
+    async def run(self, size: int, action: Callable[[*Args], T], *args: *Args) -> T:
+        """Return `action(*args)`, which works on about `size` bytes of JSON. A small one runs on the event loop.
 
-        `action` must be picklable, and safe to run twice.
+        `action` and `args` must be picklable, and `action` safe to run twice.
         """
-        return action() if size <= _INLINE_BYTES else await self.run_in_process(size, action)
+        return action(*args) if size <= _INLINE_BYTES else await self.run_in_process(size, action, *args)
 
-    async def run_in_process(self, size: int, action: Callable[[], T]) -> T:
+    async def run_in_process(self, size: int, action: Callable[[*Args], T], *args: *Args) -> T:
         """Like `run`, but always use another process. This is for work that can be slow however small it is."""
-        large = size > _LARGE_BYTES
+        large, memory_mb = size > _LARGE_BYTES, self._settings.max_job_memory_mb
         for _ in range(2):
             pool = self._pools.get(large) or self._start(large)
             try:
-                return await asyncio.wrap_future(
-                    pool.submit(_run_with_memory_limit, action, self._settings.max_job_memory_mb)
-                )
+                return await asyncio.wrap_future(pool.submit(_run_with_memory_limit, partial(action, *args), memory_mb))
             except BrokenProcessPool:
                 if self._pools.get(large) is pool:
                     del self._pools[large]
             except MemoryError:
-                detail = f"Reading this needs more than the {self._settings.max_job_memory_mb} MB of memory allowed."
+                detail = f"Reading this needs more than the {memory_mb} MB of memory allowed."
                 raise TooLargeError(detail, self._settings.limit("max_job_memory_mb")) from None
         raise UnavailableError("The process that reads large documents died twice, most likely for lack of memory.")
 

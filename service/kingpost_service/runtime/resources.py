@@ -39,15 +39,15 @@ class Resources:
 
     async def read(self, query: Callable[Concatenate[Connection, P], T], /, *args: P.args, **kwargs: P.kwargs) -> T:
         """Run `Database.read` in a thread."""
-        return await self.in_thread(partial(self.database.read, query, *args, **kwargs))
+        return await self.in_thread(self.database.read, query, *args, **kwargs)
 
     async def write(self, change: Callable[Concatenate[Connection, P], T], /, *args: P.args, **kwargs: P.kwargs) -> T:
         """Run `Database.write` in a thread."""
-        return await self.in_thread(partial(self.database.write, change, *args, **kwargs))
+        return await self.in_thread(self.database.write, change, *args, **kwargs)
 
-    async def in_thread(self, action: Callable[[], T]) -> T:
+    async def in_thread(self, action: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
         """Run a blocking function in one of the threads, of which there is one for each database connection."""
-        return await asyncio.get_running_loop().run_in_executor(self._threads, action)
+        return await asyncio.get_running_loop().run_in_executor(self._threads, partial(action, *args, **kwargs))
 
     async def iterate_in_thread(self, pieces: Iterator[bytes]) -> AsyncIterator[bytes]:
         """Yield from a blocking iterator, computing each piece in a thread."""

@@ -2,12 +2,11 @@
 
 import hashlib
 import math
-from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 from kingpost_engine.studies import Chunk, Plan, all_columns, plan_study, variant_model
-from kingpost_schemas.errors import Fault, InvalidModelError
+from kingpost_schemas.errors import InvalidModelError
 from kingpost_schemas.http_errors import InvalidRequestError, LimitError
 from kingpost_schemas.study import InvalidStudyError, StudyDefinition
 from kingpost_service.http.bodies import Body
@@ -25,12 +24,24 @@ _OVERHEAD_OF_A_BATCH = 100
 
 
 def read_study(body: Body, origin: Origin, settings: Settings, variants: bytes | None = None) -> NewWork:
-    """Parse, check and plan a study, and return the work to queue. `variants` is an uploaded table of them."""
+    """Parse, check and plan a study, and return the work to queue. `variants` is an uploaded table of them.
+
+    An error lists every fault of the request.
+    """
     request, text_faults = request_fields.parse(body.read(), settings)
     job_requests.require_model(request)
     common = request_fields.read_common_fields(request, _OWN_KEYS, origin, settings)
     asked = {key: value for key, value in request.items() if key in _OWN_KEYS}
-    plan = _plan(asked, variants, text_faults, common.faults, settings)
+
+    job_requests.require_counts(asked["model"], settings)
+    try:
+        plan = plan_study(asked, text_faults, variants, partial(job_requests.require_result_size, settings=settings))
+    except (InvalidModelError, InvalidStudyError) as error:
+        raise type(error).from_faults([*error.errors, *common.faults]) from None
+    if common.faults:
+        raise InvalidRequestError.from_faults(common.faults)
+    _require_within_limits(plan, settings)
+
     details = {
         "title": job_requests.title_of(asked["model"]),
         "variants": plan.variants,
@@ -67,21 +78,7 @@ def read_variant_job(
     return job_requests.prepare_job(request, text_faults, origin, settings)
 
 
-def _plan(
-    asked: dict[str, Any],
-    table: bytes | None,
-    text_faults: Sequence[Fault],
-    other_faults: Sequence[Fault],
-    settings: Settings,
-) -> Plan:
-    """Plan the study within the limits. An error lists every fault of the request."""
-    job_requests.require_counts(asked["model"], settings)
-    try:
-        plan = plan_study(asked, text_faults, table, partial(job_requests.require_result_size, settings=settings))
-    except (InvalidModelError, InvalidStudyError) as error:
-        raise type(error).from_faults([*error.errors, *other_faults]) from None
-    if other_faults:
-        raise InvalidRequestError.from_faults(other_faults)
+def _require_within_limits(plan: Plan, settings: Settings) -> None:
     if plan.variants > settings.max_variants:
         detail = f"The study has {plan.variants:,} variants; the limit is {settings.max_variants:,}."
         raise LimitError(detail, settings.limit("max_variants"), "/vary")
@@ -91,7 +88,6 @@ def _plan(
             "Ask for fewer variants or outputs."
         )
         raise LimitError(detail, settings.limit("max_study_bytes"), "/outputs")
-    return plan
 
 
 def _lane_for(plan: Plan) -> Lane:

@@ -1,7 +1,6 @@
 """Streaming a study's results, which are read, written and sent a slice at a time, off the event loop."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 
 from fastapi import Response
 from fastapi.responses import StreamingResponse
@@ -26,7 +25,7 @@ async def results_response(service: Resources, study: Work, extension: str, allo
         raise NotFinishedError(f"The study is still {study.status}; {wait}, or {instead}.")
     # Listed before the definition is read, which then shows that the study had not been deleted.
     starts = await service.read(chunks.solved_starts, study.id)
-    writer = await service.in_thread(partial(WRITERS[extension], await load_definition(service, study)))
+    writer = await service.in_thread(WRITERS[extension], await load_definition(service, study))
     pieces = _pieces(service.database, study.id, starts, writer)
     headers = {
         "Content-Disposition": f'attachment; filename="{study.id}{"" if complete else ".partial"}.{extension}"',
@@ -37,10 +36,9 @@ async def results_response(service: Resources, study: Work, extension: str, allo
 
 async def load_definition(service: Resources, study: Work) -> Definition:
     """Return the study's stored definition, without its model."""
-
     if not (stored := await service.read(documents.load, study.id, "definition")):
         raise NotFoundError("The study has just been deleted.")
-    definition: Definition = await service.in_thread(partial(documents.parse, stored))
+    definition: Definition = await service.in_thread(documents.parse, stored)
     return definition
 
 

@@ -7,12 +7,12 @@ from fastapi import APIRouter, Path, Query, Response
 
 from kingpost_engine.studies import WRITERS
 from kingpost_schemas.http_errors import NotFoundError
-from kingpost_schemas.jobs import Job, Status, Submission
+from kingpost_schemas.jobs import Job, Submission
 from kingpost_schemas.study_api import Study, StudyPage, StudyRequest
 from kingpost_service.http.access import Caller, Reader, Writer
 from kingpost_service.http.errors import documented_errors
 from kingpost_service.http.openapi import reference, request_body, submitted
-from kingpost_service.http.parameters import Absent, Cursor, IdempotencyKey, PageSize, Timestamp, Wait
+from kingpost_service.http.parameters import IdempotencyKey, Wait
 from kingpost_service.http.responses import json_response
 from kingpost_service.jobs.routes import CANTILEVER
 from kingpost_service.studies.requests import read_study, read_variant_job, variant_model_json
@@ -54,18 +54,7 @@ async def get_study(caller: Reader, study_id: str, wait: Wait = None) -> Respons
     return await lifecycle.poll(caller, STUDIES, study_id, wait)
 
 
-@router.get("", response_model=StudyPage)
-async def list_studies(
-    caller: Reader,
-    status: Status | Absent = None,
-    created_after: Timestamp = None,
-    created_before: Timestamp = None,
-    cursor: Cursor = None,
-    limit: PageSize = 50,
-) -> Response:
-    """List studies, newest first."""
-    filters = lifecycle.list_filters(status, created_after, created_before)
-    return await lifecycle.page(caller, STUDIES, filters, cursor, limit)
+lifecycle.add_list_route(router, STUDIES, "list_studies", StudyPage, "List studies, newest first.")
 
 
 def _add_results_route(extension: str, media_type: str) -> None:
@@ -91,8 +80,9 @@ for _extension, _writer in WRITERS.items():
 async def get_variant_model(caller: Reader, study_id: str, variant: Variant) -> Response:
     """Return the study's model with one variant's values as its parameters."""
     inputs, span = await _inputs_for(caller, study_id, variant)
-    writing = partial(variant_model_json, inputs, span, variant)
-    return json_response(await caller.service.process_pool.run(_size_of(inputs), writing))
+    return json_response(
+        await caller.service.process_pool.run(_size_of(inputs), variant_model_json, inputs, span, variant)
+    )
 
 
 @router.post(

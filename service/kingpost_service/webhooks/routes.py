@@ -50,9 +50,9 @@ async def list_deliveries(
     """List deliveries with their attempts, newest first."""
     wanted = {"subject": subject, "status": status}
     filters = [sql_tables.deliveries.c[column] == value for column, value in wanted.items() if value]
-    page = await caller.service.read(DELIVERIES.page, caller.tenant, filters, cursor, limit)
-    items = await caller.service.read(deliveries.describe, page.items)
-    return json_response({"items": items, "next_cursor": page.next_cursor})
+    found, next_cursor = await caller.service.read(DELIVERIES.page, caller.tenant, filters, cursor, limit)
+    items = await caller.service.read(deliveries.describe, found)
+    return json_response({"items": items, "next_cursor": next_cursor})
 
 
 @router.get("/deliveries/{delivery_id}", response_model=Delivery, responses=documented_errors(404))

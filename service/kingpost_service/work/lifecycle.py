@@ -1,26 +1,28 @@
-"""Submitting, polling, cancelling and deleting, which are the same for every kind of work."""
+"""Submitting, polling, listing, cancelling and deleting, which are the same for every kind of work."""
 
 import asyncio
 import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
-from datetime import datetime
-from functools import partial
 from typing import NamedTuple
 
-from fastapi import Response
+from fastapi import APIRouter, Response
 from sqlalchemy import Connection
 
 from kingpost_schemas.http_errors import AlreadyFinishedError, NoResultError, NotFinishedError, UnavailableError
 from kingpost_schemas.jobs import Status
-from kingpost_service.http.access import Caller
+from kingpost_service.http.access import Caller, Reader
+from kingpost_service.http.parameters import Absent, Cursor, PageSize, Timestamp
 from kingpost_service.http.responses import document_response, json_response
 from kingpost_service.runtime.work_queue import Accepted
 from kingpost_store import documents, sql_tables, sweeping, transitions
 from kingpost_store.documents import Piece
 from kingpost_store.records import Work, to_json
-from kingpost_store.tenancy import Filters, TenantRows
+from kingpost_store.tenancy import JOBS, Filters, TenantRows
 from kingpost_store.transitions import NewWork
+
+WorkRows = TenantRows[Work]
+Enqueue = Callable[[], Awaitable[list[Accepted]]]
 
 # SQLite's other writers poll for the lock, and would otherwise never find it free.
 _BETWEEN_DELETIONS_SECONDS = 0.05
@@ -33,19 +35,14 @@ class _Snapshot(NamedTuple):
     result: Piece | None = None
 
 
-def _load_snapshot(connection: Connection, rows: TenantRows[Work], tenant: str, work_id: str) -> _Snapshot:
+def _load_snapshot(connection: Connection, rows: WorkRows, tenant: str, work_id: str) -> _Snapshot:
     work = rows.find(connection, tenant, work_id)
     result = documents.load_piece(connection, work.id, "result", 0) if work.status == "succeeded" else None
     return _Snapshot(work, result)
 
 
 async def submit(
-    caller: Caller,
-    rows: TenantRows[Work],
-    new: NewWork,
-    wait: float | None,
-    collection: str,
-    enqueue: Callable[[], Awaitable[list[Accepted]]] | None = None,
+    caller: Caller, rows: WorkRows, new: NewWork, wait: float | None, collection: str, enqueue: Enqueue | None = None
 ) -> Response:
     """Queue work and answer 202, with its address under `collection`. With `wait`, answer 200 if it ends in time.
 
@@ -68,43 +65,53 @@ async def submit(
     return json_response(state.work.describe(), 202, headers)
 
 
-async def poll(caller: Caller, rows: TenantRows[Work], work_id: str, wait: float | None) -> Response:
+async def poll(caller: Caller, rows: WorkRows, work_id: str, wait: float | None) -> Response:
     """Answer with the work's status. With `wait`, wait up to that many seconds for its end, and include its result."""
     if wait is None:
         return json_response((await caller.find(rows, work_id)).describe())
     return _with_result(caller, await _watch(caller, rows, work_id, wait), {})
 
 
-async def page(caller: Caller, rows: TenantRows[Work], filters: Filters, cursor: str | None, limit: int) -> Response:
+async def page(caller: Caller, rows: WorkRows, filters: Filters, cursor: str | None, limit: int) -> Response:
     """Answer with one page of the caller's work, newest first."""
-    found = await caller.service.read(rows.page, caller.tenant, filters, cursor, limit)
-    return json_response({"items": [work.describe() for work in found.items], "next_cursor": found.next_cursor})
+    found, next_cursor = await caller.service.read(rows.page, caller.tenant, filters, cursor, limit)
+    return json_response({"items": [work.describe() for work in found], "next_cursor": next_cursor})
 
 
-def list_filters(status: Status | None, created_after: datetime | None, created_before: datetime | None) -> Filters:
-    """Return the SQL conditions for the query parameters that filter a list of work."""
-    filters = []
-    if status:
-        filters.append(sql_tables.work.c.status == status)
-    if created_after:
-        filters.append(sql_tables.work.c.created_at > created_after)
-    if created_before:
-        filters.append(sql_tables.work.c.created_at < created_before)
-    return filters
+def add_list_route(router: APIRouter, rows: WorkRows, name: str, page_schema: type, description: str) -> None:
+    """Add the route that lists one kind of work, filtered by status and time. `name` is its operationId."""
+
+    @router.get("", name=name, response_model=page_schema, description=description)
+    async def list_work(
+        caller: Reader,
+        status: Status | Absent = None,
+        created_after: Timestamp = None,
+        created_before: Timestamp = None,
+        cursor: Cursor = None,
+        limit: PageSize = 50,
+    ) -> Response:
+        filters = []
+        if status:
+            filters.append(sql_tables.work.c.status == status)
+        if created_after:
+            filters.append(sql_tables.work.c.created_at > created_after)
+        if created_before:
+            filters.append(sql_tables.work.c.created_at < created_before)
+        return await page(caller, rows, filters, cursor, limit)
 
 
-async def cancel(caller: Caller, rows: TenantRows[Work], work_id: str) -> Response:
+async def cancel(caller: Caller, rows: WorkRows, work_id: str) -> Response:
     """Cancel work that has not ended, and answer with its status. Cancelling twice is harmless."""
     service, work = caller.service, await caller.find(rows, work_id)
     if cancelled := await service.write(transitions.cancel, work.id):
-        await service.in_thread(partial(service.broker.publish, cancelled))
+        await service.in_thread(service.broker.publish, cancelled)
     work = cancelled[0] if cancelled else await caller.find(rows, work_id)
     if work.status != "cancelled":
         raise AlreadyFinishedError(f"The {work.kind} has already {work.status}, so there is nothing to cancel.")
     return json_response(work.describe())
 
 
-async def delete(caller: Caller, rows: TenantRows[Work], work_id: str) -> Response:
+async def delete(caller: Caller, rows: WorkRows, work_id: str) -> Response:
     """Delete work that has ended, with its documents."""
     work = await caller.find(rows, work_id)
     if not work.finished_at:
@@ -115,23 +122,25 @@ async def delete(caller: Caller, rows: TenantRows[Work], work_id: str) -> Respon
     return Response(status_code=204)
 
 
-def require_result(job: Work) -> None:
-    """Raise the error that says why a job has no result, unless it has succeeded."""
+async def find_solved_job(caller: Caller, job_id: str) -> Work:
+    """Return one of the caller's jobs that has succeeded, or raise the error that says why it has no result."""
+    job = await caller.find(JOBS, job_id)
     if not job.finished_at:
         raise NotFinishedError(f"The job is still {job.status}; wait for it with GET /v1/jobs/{job.id}?wait=30.")
     if job.status != "succeeded":
         why = f"failed as '{job.error_code}'" if job.error else "was cancelled"
         raise NoResultError(f"The job {why}, so it has no result; see GET /v1/jobs/{job.id}.")
+    return job
 
 
-async def _watch(caller: Caller, rows: TenantRows[Work], work_id: str, wait: float) -> _Snapshot:
+async def _watch(caller: Caller, rows: WorkRows, work_id: str, wait: float) -> _Snapshot:
     with caller.service.long_polls.watch(work_id) as event:
         state = await caller.service.read(_load_snapshot, rows, caller.tenant, work_id)
         return await _until_ended(caller, rows, state, event, wait)
 
 
 async def _until_ended(
-    caller: Caller, rows: TenantRows[Work], state: _Snapshot, event: asyncio.Event, wait: float
+    caller: Caller, rows: WorkRows, state: _Snapshot, event: asyncio.Event, wait: float
 ) -> _Snapshot:
     service, deadline = caller.service, time.monotonic() + wait
     while not state.work.finished_at and await service.long_polls.wait(event, deadline):

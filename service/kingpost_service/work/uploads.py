@@ -5,7 +5,6 @@ The form is made into the JSON request that it stands for, so what reads that re
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import Any, TypeVar
 
 import orjson
@@ -39,7 +38,7 @@ class Form:
 
     def documented(self, extra: dict[str, Any]) -> dict[str, Any]:
         """Add the form to a route's `openapi_extra`."""
-        files = {"model": "JSON, YAML, a workbook or SAF.", **self.extra_files}
+        files = {"model": "A model file, in any format.", **self.extra_files}
         parts = {name: {"type": "string", "format": "binary", "description": about} for name, about in files.items()}
         parts[self.request] = {"type": "string", "description": "The JSON request, without what the files hold."}
         schema = {"type": "object", "properties": parts, "additionalProperties": False}
@@ -58,10 +57,12 @@ class Form:
         async with bodies.receive(caller.request, service.settings) as body:
             size = cost(body.size) if cost else body.size
             if forms.is_form(content_type):
-                reading = partial(self._read, body, content_type, service.settings, read)
-                return await service.process_pool.run_in_process(max(size, body.size * WORKBOOK_EXPANSION), reading)
+                size = max(size, body.size * WORKBOOK_EXPANSION)
+                return await service.process_pool.run_in_process(
+                    size, self._read, body, content_type, service.settings, read
+                )
             run = service.process_pool.run_in_process if cost else service.process_pool.run
-            return await run(size, partial(read, body)), ()
+            return await run(size, read, body), ()
 
     def _read(self, body: Body, content_type: str, settings: Settings, read: Callable[..., T]) -> tuple[T, Warnings]:
         parts = forms.read_form(body.read(), content_type, [self.request, "model", *self.extra_files])
