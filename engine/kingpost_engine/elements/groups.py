@@ -1,6 +1,6 @@
 """The one form in which the solver sees any element: basic forces q = k·(B·u − v₀)."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ class RigidElements(NamedTuple):
 
     rows: Ints  # (r,)
     L: Floats  # (V, r); where statics leaves their forces open, Σ N²·L is made least
-    describe: Callable[[int], tuple[str, str]]  # an element's pointer, and its name in a sentence
+    ids: Sequence[str]  # of all the group's elements
 
 
 class ElementGroup(NamedTuple):
@@ -30,7 +30,7 @@ class ElementGroup(NamedTuple):
     carried: Floats | None = None  # (m, b, b), projects onto the deformations that meet resistance, if not all do
     is_external: Bools | None = None  # (m,), where an element's forces do not balance among its own nodes
     rigid: RigidElements | None = None
-    name: str = ""
+    name: str = ""  # the key in the model of what the elements are
 
     def deformations(self, u: Floats) -> Floats:
         """Return B·u (V, m, b, C) for the displacements u (V, n·d, C)."""

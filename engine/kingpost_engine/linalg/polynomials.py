@@ -111,5 +111,4 @@ def _roots_between(series: Floats, derivative: Floats, bounds: Floats) -> Floats
 
 
 def _sum_series(series: Floats, z: Floats) -> Floats:
-    total: Floats = chebyshev.chebval(z, series, tensor=False)
-    return total
+    return chebyshev.chebval(z, series, tensor=False)

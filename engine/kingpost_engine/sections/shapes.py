@@ -66,30 +66,18 @@ def _pipe(d: Floats, t: Floats) -> Properties:
 
 def _box(b: Floats, h: Floats, t: Floats) -> Properties:
     inner_b, inner_h = b - 2 * t, h - 2 * t
-    return _with_fibres(
-        h,
-        b,
-        A=2 * t * (b + inner_h),
-        Iz=(b * h**3 - inner_b * inner_h**3) / 12,
-        Iy=(h * b**3 - inner_h * inner_b**3) / 12,
-        J=2 * t * (b - t) ** 2 * (h - t) ** 2 / (b + inner_h),
-        Asy=2 * t * h,
-        Asz=2 * t * b,
-    )
+    Iz = (b * h**3 - inner_b * inner_h**3) / 12
+    Iy = (h * b**3 - inner_h * inner_b**3) / 12
+    J = 2 * t * (b - t) ** 2 * (h - t) ** 2 / (b + inner_h)
+    return _with_fibres(h, b, A=2 * t * (b + inner_h), Iz=Iz, Iy=Iy, J=J, Asy=2 * t * h, Asz=2 * t * b)
 
 
 def _i(b: Floats, h: Floats, tf: Floats, tw: Floats) -> Properties:
     web = h - 2 * tf
-    return _with_fibres(
-        h,
-        b,
-        A=2 * b * tf + web * tw,
-        Iz=(b * h**3 - (b - tw) * web**3) / 12,
-        Iy=(2 * tf * b**3 + web * tw**3) / 12,
-        J=(2 * b * tf**3 + web * tw**3) / 3,
-        Asy=h * tw,
-        Asz=2 * b * tf / 1.2,
-    )
+    Iz = (b * h**3 - (b - tw) * web**3) / 12
+    Iy = (2 * tf * b**3 + web * tw**3) / 12
+    J = (2 * b * tf**3 + web * tw**3) / 3
+    return _with_fibres(h, b, A=2 * b * tf + web * tw, Iz=Iz, Iy=Iy, J=J, Asy=h * tw, Asz=2 * b * tf / 1.2)
 
 
 SHAPES = {

@@ -32,8 +32,7 @@ def _triangles(group: ElementGroup) -> Floats:
     e = group.dofs.shape[1]
     i, j = _triangle(e)
     if group.B.shape[2] == 1:
-        of_bars: Floats = group.k[..., 0] * (group.B[:, :, 0, i] * group.B[:, :, 0, j])
-        return of_bars
+        return group.k[..., 0] * (group.B[:, :, 0, i] * group.B[:, :, 0, j])
     whole = transposed(group.B) @ (group.k @ group.B)
     of_frames: Floats = whole.reshape(*whole.shape[:2], e * e).take(i * e + j, axis=2)
     return of_frames

@@ -10,7 +10,8 @@ from kingpost_engine.findings import Findings, join_names, plural
 from kingpost_engine.linalg.elimination import MOST_ENTRIES, REDUNDANT, TooDenseError, eliminate
 from kingpost_engine.linalg.factorisation import Lu
 from kingpost_engine.linalg.sparse import Sparse, renumbering
-from kingpost_engine.solver.restraints import Restraints, describe_support
+from kingpost_engine.solver.restraints import Restraints
+from kingpost_engine.validation.places import name_entry
 from kingpost_schemas.errors import MOST_FAULTS, Fault, InvalidModelError
 
 _NEARLY_REDUNDANT = 1e-4
@@ -162,7 +163,7 @@ class CoupledConstraints(Constraints):
         restraints = self.restraints
         nodes = restraints.supported[of_variant(supported, variant)] // restraints.structure.freedoms.count
         involved = dict(map(restraints.describe_row, np.flatnonzero(of_variant(rows, variant)).tolist()))
-        return involved | dict(describe_support(restraints.structure, node) for node in nodes.tolist())
+        return involved | dict(name_entry("supports", restraints.structure.nodes.ids[node]) for node in nodes)
 
     def _warn(self, strength: Floats, warnings: Findings) -> None:
         def nearly_redundant(variant: int, i: int) -> tuple[str, str]:

@@ -1,7 +1,6 @@
 """Collects all that is held exactly, by supports, constraints and rigid elements, as equations C·u = g."""
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ from kingpost_engine.arrays import Floats, Ints, join
 from kingpost_engine.elements.groups import ElementGroup
 from kingpost_engine.linalg.sparse import Sparse
 from kingpost_engine.model.structure import Structure
+from kingpost_engine.validation.places import name_entry
 from kingpost_schemas.errors import pointer_to
 
 Kind = Literal["support", "free_rotation", "equation", "rigid_link", "diaphragm", "rigid_element"]
@@ -21,7 +21,8 @@ class _Block(NamedTuple):
     dofs: Ints  # (r, e)
     factors: Floats  # (V, r, e)
     g: Floats  # (V, r, C)
-    describe: Callable[[int], tuple[str, str]]  # an owner's pointer, and its name in a sentence
+    collection: str  # the owners' key in the model
+    ids: Sequence[str] = ()
 
 
 class Restraints:
@@ -65,17 +66,11 @@ class Restraints:
         """Return the pointer to what an equation comes from, and its name in a sentence."""
         position = int(np.searchsorted(self._starts, row, side="right")) - 1
         block = self._blocks[position]
-        return block.describe(int(block.owners[row - self._starts[position]]))
-
-
-def describe_support(structure: Structure, node: int) -> tuple[str, str]:
-    """Return the pointer to a node's support, and its name in a sentence."""
-    name = structure.nodes.ids[node]
-    return pointer_to("supports", name), f"the support at node '{name}'"
-
-
-def _describe_constraint(kind: str, position: int) -> tuple[str, str]:
-    return pointer_to("constraints", position), f"constraint {position + 1} ({kind.replace('_', ' ')})"
+        owner = int(block.owners[row - self._starts[position]])
+        if block.collection == "constraints":
+            return pointer_to("constraints", owner), f"constraint {owner + 1} ({block.kind.replace('_', ' ')})"
+        pointer, name = name_entry(block.collection, block.ids[owner])
+        return pointer, f"axially rigid {name}" if block.kind == "rigid_element" else name
 
 
 def _blocks(restraints: Restraints, groups: Sequence[ElementGroup]) -> list[_Block]:
@@ -85,23 +80,19 @@ def _blocks(restraints: Restraints, groups: Sequence[ElementGroup]) -> list[_Blo
     def zeros(owners: Ints) -> Floats:
         return np.zeros((1, len(owners), len(structure.loads.cases)))
 
-    def describe_node(node: int) -> tuple[str, str]:
-        return pointer_to("nodes", structure.nodes.ids[node]), f"node '{structure.nodes.ids[node]}'"
-
-    blocks = []
+    blocks, ids = [], structure.nodes.ids
     if restraints.inclined_supports.any():
         support, dof = np.nonzero(restraints.inclined_supports)
         nodes = supports.nodes[support]
         moved = structure.loads.settlements[:, support, dof]
-        describe = partial(describe_support, structure)
-        blocks.append(_Block("support", nodes, of_nodes(nodes), supports.T[:, support, dof], moved, describe))
+        blocks.append(_Block("support", nodes, of_nodes(nodes), supports.T[:, support, dof], moved, "supports", ids))
     if len(nodes := free.skew_nodes):
-        blocks.append(_Block("free_rotation", nodes, of_nodes(nodes), free.skew_axes, zeros(nodes), describe_node))
+        blocks.append(_Block("free_rotation", nodes, of_nodes(nodes), free.skew_axes, zeros(nodes), "nodes", ids))
     for owners, dofs, factors, kind in structure.equations:
-        blocks.append(_Block(kind, owners, dofs, factors, zeros(owners), partial(_describe_constraint, kind)))
+        blocks.append(_Block(kind, owners, dofs, factors, zeros(owners), "constraints"))
     for group in groups:
         if group.rigid:
-            rows, _, describe_element = group.rigid
+            rows = group.rigid.rows
             B, v0 = group.B[:, rows, 0], group.v0[:, rows, 0]
-            blocks.append(_Block("rigid_element", rows, group.dofs[rows], B, v0, describe_element))
+            blocks.append(_Block("rigid_element", rows, group.dofs[rows], B, v0, group.name, group.rigid.ids))
     return blocks

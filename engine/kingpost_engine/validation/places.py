@@ -2,6 +2,7 @@
 
 from typing import get_origin
 
+from kingpost_schemas.errors import pointer_to
 from kingpost_schemas.model import Model
 
 Path = tuple[str | int, ...]
@@ -13,3 +14,8 @@ NOUNS = {
     if get_origin(field.annotation) is dict and name != "masses"
 } | {"supports": "the support at node"}
 """What one entry of each of the model's collections is called: "load case" for `load_cases`."""
+
+
+def name_entry(collection: str, name: str) -> tuple[str, str]:
+    """Return the pointer to an entry of one of the model's collections, and what to call it in a sentence."""
+    return pointer_to(collection, name), f"{NOUNS[collection]} '{name}'"

@@ -94,8 +94,7 @@ class OneWayParts:
     def wrong(self, slack: Bools, solution: Solution, first: Solution) -> Bools:
         """Mark (parts,) the taut parts that are strained the wrong way, and the slack ones whose gap has closed."""
         closed = self.gaps(solution, first) > ROUND_OFF * self.largest_motion(solution.u)
-        wrong: Bools = np.where(slack, closed, self.forces(solution, first) < -ROUND_OFF)
-        return wrong
+        return np.where(slack, closed, self.forces(solution, first) < -ROUND_OFF)
 
     def named(self, chosen: Bools, of_member: str = " slack", of_support: str = " lifted") -> str:
         """Name some parts in a sentence, each followed by a word for its state."""

@@ -1,7 +1,7 @@
 """Members as an element family."""
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -77,7 +77,7 @@ class MemberFamily(ElementFamily[Members, MemberForces]):
             carried=basic.releases.carried[:, :b, :b],
             # A spring across a gap leaves a couple that the model does not show.
             is_external=~members.has_line,
-            rigid=RigidElements(rigid, members.L[:, rigid], partial(_name_rigid, members.ids)) if len(rigid) else None,
+            rigid=RigidElements(rigid, members.L[:, rigid], members.ids) if len(rigid) else None,
             name=self.key,
         )
         return [group]
@@ -135,7 +135,3 @@ class MemberFamily(ElementFamily[Members, MemberForces]):
 
         is_compressed = compression > 1e-9 * np.abs(forces.end_forces).max(axis=(1, 2), initial=0)
         warnings.add_where(~members.is_frame & is_compressed & (own_factor < factor), describe, "bar_buckles")
-
-
-def _name_rigid(ids: list[str], member: int) -> tuple[str, str]:
-    return pointer_to("members", ids[member]), f"axially rigid member '{ids[member]}'"

@@ -82,8 +82,7 @@ class MemberGeometricStiffness(GeometricStiffness):
         compression = np.where(structure.members.is_frame & (compression > 0), compression, np.nan)
         rotations = [rotation for _, rotation, _ in structure.freedoms.bending]
         flexibility = np.maximum.reduceat(uncut.compliance[:, rotations].max(axis=2), first)
-        lengths: Floats = np.pi / np.sqrt(factor * compression[:, None] * flexibility)
-        return lengths
+        return np.pi / np.sqrt(factor * compression[:, None] * flexibility)
 
 
 class CondensedMembers(CondensedStiffness):
