@@ -29,6 +29,11 @@ from kingpost_schemas.errors import Fault
 from kingpost_schemas.model import Model
 from kingpost_schemas.result import Result
 
+_KEYS_READ_HERE = {"schema_", "title", "units", "up", "parameters", "materials", "sections", "nodes", "supports"}
+_KEYS_READ_HERE |= {"constraints", "masses", "gravity", "load_cases", "combinations", "analysis", "output"}
+if _ignored := Model.model_fields.keys() - _KEYS_READ_HERE - {family.key for family in FAMILIES}:
+    raise TypeError(f"the schema's Model has {_ignored}, but no element family in FAMILIES reads that")
+
 
 def check(model: object, faults: Sequence[Fault] = ()) -> ModelSize:
     """Raise everything that makes a model invalid, without solving it, or else return its size.

@@ -85,7 +85,7 @@ class Settlement(Part):
 
 
 class SelfWeight(Part):
-    """The weight of every member, against up."""
+    """The weight of every member, acting downward."""
 
     kind: Literal["self_weight"]
     factor: Number = 1.0

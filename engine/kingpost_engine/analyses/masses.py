@@ -4,6 +4,8 @@ import numpy as np
 
 from kingpost_engine.arrays import Floats, scatter
 from kingpost_engine.elements.registry import families_of
+from kingpost_engine.model.elements import Elements
+from kingpost_engine.model.load_tables import MemberLoads, NodalLoads, Settlements
 from kingpost_engine.model.structure import Masses, Structure
 from kingpost_engine.notation.dimensions import ACCELERATION, MASS, PLAIN
 from kingpost_engine.notation.quantities import read_quantity
@@ -11,6 +13,7 @@ from kingpost_engine.validation.places import Path
 from kingpost_engine.validation.reader import ModelReader, pick
 
 _STANDARD_GRAVITY = "9.80665 m/s^2"
+_COUNTED = (NodalLoads, MemberLoads, Settlements)
 
 
 def read_masses(reader: ModelReader, structure: Structure, is_needed: bool) -> Masses | None:
@@ -25,8 +28,10 @@ def read_masses(reader: ModelReader, structure: Structure, is_needed: bool) -> M
     if not is_needed:
         return None
 
-    by_family = (family.weight_for_mass(reader, structure) for family in families_of(structure))
-    weights = [weight for weight in by_family if weight is not None]
+    # Elements are massless only if none of them has a weight, so that one left out is not taken for none.
+    weights = []
+    if any(_states_weight(reader, key, elements) for key, elements in structure.elements.items()):
+        weights = [family.weight_for_mass(reader, structure) for family in families_of(structure)]
     if model.gravity is None and (weights or model.analysis.mass_cases):
         if model.units is None:
             reader.fault(("gravity",), "weight becomes mass through gravity: state the model's units, or its gravity")
@@ -38,6 +43,11 @@ def read_masses(reader: ModelReader, structure: Structure, is_needed: bool) -> M
         reader.fault(("analysis", "kind"), "a modal analysis needs mass: a unit_weight, masses, or mass_cases")
     loads = structure.loads.combined("mass", _mass_factors(reader, structure))
     return Masses(np.nan_to_num(gravity, nan=1.0), scatter(np.maximum(nodes, 0), values, len(model.nodes)), loads)
+
+
+def _states_weight(reader: ModelReader, family: str, elements: Elements) -> bool:
+    materials, total = reader.properties.get(("materials", family)), elements.total_weight()
+    return bool((materials and materials.states("unit_weight").any()) or (total is not None and total.any()))
 
 
 def _mass_factors(reader: ModelReader, structure: Structure) -> Floats:
@@ -55,6 +65,8 @@ def _mass_factors(reader: ModelReader, structure: Structure) -> Floats:
         factors[case] = factor
         if any(load.kind == "self_weight" for load in reader.model.load_cases[name]):
             cause = "has self-weight, which is mass already; put it in a case of its own"
+        elif any(case in table.case for table in loads.tables if not isinstance(table, _COUNTED)):
+            cause = "has a load that cannot be taken as mass; only those on nodes and members can"
         elif reader.freedoms.dimension == 1 or not (upward := _upward_loads(structure, case)).any():
             cause = "has no downward load to take as mass"
         elif upward.max() > 1e-9 * np.abs(upward).max():

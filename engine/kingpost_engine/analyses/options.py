@@ -1,6 +1,7 @@
 """Checks that a model's analysis, its options and its requested output go together."""
 
 from dataclasses import replace
+from itertools import product
 
 from kingpost_engine.analyses.influence.requests import read_influence_lines
 from kingpost_engine.analyses.masses import read_masses
@@ -21,6 +22,9 @@ def read_analysis(reader: ModelReader, structure: Structure) -> Structure:
     model, needs_mass = reader.model, ANALYSES[reader.model.analysis.kind].needs_mass
     _check_named_cases(reader, structure)
     _check_options(reader)
+    for key, family in product(("steps", "summary"), structure.elements):
+        if getattr(model.output, key) and family != "members":
+            reader.fault(("output", key), f"only members count in {key}, and this model has {family}; leave it out")
     if needs_mass or model.masses or model.gravity is not None:
         structure = replace(structure, masses=read_masses(reader, structure, needs_mass))
     if model.output.influence_lines:

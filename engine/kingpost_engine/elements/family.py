@@ -93,12 +93,12 @@ class ElementFamily(ABC, Generic[Data, Forces]):
     @staticmethod
     @abstractmethod
     def self_weight(reader: ModelReader, structure: Structure) -> LoadTable:
-        """Return the elements' weight as a table made by `LoadTable.unit`, and note a fault where it is not known."""
+        """Return the weight as a table made by `without_source`, and note a fault for each element that lacks one."""
 
     @classmethod
-    def weight_for_mass(cls, reader: ModelReader, structure: Structure) -> Floats | None:
-        """Check the weights that a modal analysis turns into mass, and return them (V, ...), or None for massless."""
-        return structure.elements[cls.key].total_weight()
+    def weight_for_mass(cls, reader: ModelReader, structure: Structure) -> Floats:
+        """Note a fault for each element whose weight a modal analysis lacks, and return the weights (V, ...)."""
+        return cls.self_weight(reader, structure).values
 
     @abstractmethod
     def stiffness(self) -> list[ElementGroup]:
@@ -122,7 +122,7 @@ class ElementFamily(ABC, Generic[Data, Forces]):
 
     @abstractmethod
     def mass(self, masses: Masses) -> ElementMatrix:
-        """Return the mass of the elements' weight, and of any loads on them among `masses.loads`."""
+        """Return the mass matrix: that of the elements' weight, divided by `masses.gravity`."""
 
     @abstractmethod
     def geometric_stiffness(self, forces: Forces, round_off: Floats) -> GeometricStiffness:

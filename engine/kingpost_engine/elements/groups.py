@@ -27,7 +27,7 @@ class ElementGroup(NamedTuple):
     B: Floats  # (V, m, b, e)
     k: Floats  # (V, m, b, b)
     v0: Floats = np.zeros((1, 1, 1, 1))  # (V, m, b, C), the deformations without force, as from heat
-    carried: Floats | None = None  # (m, b, b), projects onto the deformations that meet resistance, if not all do
+    resisted: Floats | None = None  # (m, b, b), projects onto the deformations that meet resistance, if not all do
     is_external: Bools | None = None  # (m,), where an element's forces do not balance among its own nodes
     rigid: RigidElements | None = None
     name: str = ""  # the key in the model of what the elements are

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from kingpost_engine.arrays import Bools
 from kingpost_engine.grading.answer_parsing import read_answers
 from kingpost_engine.grading.follow_through import FollowThrough
-from kingpost_engine.grading.mistakes import Hint, MistakeFinder
+from kingpost_engine.grading.hints import Hint, MistakeFinder
 from kingpost_engine.grading.tolerances import AnswerCheck, ResultScales
 from kingpost_engine.grading.variants import Variant
 from kingpost_schemas.grading import Grade, Mark, PrairieLearnResult, PrairieLearnTest, Question, Verdict

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from kingpost_engine.arrays import Ints
 from kingpost_engine.findings import join_names
 from kingpost_engine.grading.parameters import Choices, choices_of, placeholders, read_choices, texts_of, varied_in
-from kingpost_engine.grading.trials import MOST_GEOMETRIES, failures, geometry_parameters, rows_to_try
+from kingpost_engine.grading.trial_solves import MOST_GEOMETRIES, failures, geometry_parameters, rows_to_try
 from kingpost_engine.grading.variants import Variant
 from kingpost_engine.hand_methods.request import LIMITS
 from kingpost_engine.notation.dimensions import NumberError

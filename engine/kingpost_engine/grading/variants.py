@@ -11,7 +11,7 @@ from kingpost_engine.arrays import Floats
 from kingpost_engine.batch import one_variant
 from kingpost_engine.findings import Findings
 from kingpost_engine.grading.expected import Expected, QuestionError, read_expected
-from kingpost_engine.grading.mechanics import Mechanics
+from kingpost_engine.grading.force_parts import Mechanics
 from kingpost_engine.grading.parameters import choices_of
 from kingpost_engine.grading.result_quantities import ResultQuantities
 from kingpost_engine.model.structure import Structure

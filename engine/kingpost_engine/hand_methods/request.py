@@ -94,6 +94,4 @@ def _is_of_hand_size(reader: ModelReader, structure: Structure) -> bool:
         reader.fault(STEPS, f"work is shown for at most {most} {noun}, and this model has {count:,}; leave out steps")
     if not (structure.members.ids or reader.document.set_aside):
         reader.fault(STEPS, "a model without members has no work to show; leave out steps")
-    for key in structure.elements.keys() - {"members"}:
-        reader.fault(STEPS, f"work is shown for members alone, and this model has {key}; leave out steps")
     return not too_many

@@ -38,10 +38,10 @@ def under_unit_loads(structure: Structure, unit_loads: dict[str, UnitLoad]) -> S
     nodes, d = np.arange(len(structure.nodes.ids)), structure.freedoms.count
     on_nodes, on_members = [], []
     for case, (_, _, point, nodal, on_member) in enumerate(unit_loads.values()):
-        on_nodes.append(NodalLoads.unit(nodal.reshape(1, -1, d), nodes, case=case))
+        on_nodes.append(NodalLoads.without_source(nodal.reshape(1, -1, d), nodes, case=case))
         if point.member >= 0:
             at = np.array([[point.at]])
-            on_members.append(PointLoads.unit(on_member[None, None], indices([point.member]), at, case=case))
+            on_members.append(PointLoads.without_source(on_member[None, None], indices([point.member]), at, case=case))
     tables: list[LoadTable] = [NodalLoads.concatenate(on_nodes)]
     if on_members:
         tables.append(PointLoads.concatenate(on_members))

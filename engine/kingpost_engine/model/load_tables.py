@@ -24,7 +24,7 @@ class LoadTable:
     values: Floats  # (V, k, ...), the one column that a load factor multiplies
 
     @classmethod
-    def unit(cls, values: Floats, *columns: Any, case: int = 0) -> Self:
+    def without_source(cls, values: Floats, *columns: Any, case: int = 0) -> Self:
         """Make rows in one case that come from no load of the model. `columns` are the subclass's own."""
         count = values.shape[1]
         return cls(np.full(count, -1), np.full(count, case), values, *columns)

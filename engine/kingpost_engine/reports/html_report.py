@@ -93,7 +93,7 @@ class _Report:
         model, units = subject.model, subject.model.units
         counts = f"Nodes: {len(model.nodes):,}. Members: {len(model.members):,}. Analysis: {model.analysis.kind}. "
         note = f"Forces are in {units.force}, lengths in {units.length}" if units else "Units are the model's own"
-        weight = f" The members weigh {subject.format(result['weight'], 'force')}." if "weight" in result else ""
+        weight = f" The structure weighs {subject.format(result['weight'], 'force')}." if "weight" in result else ""
         yield tag("p", f"{counts}{note}, and rotations in radians.{weight}")
         if len(self._pictures) < len(self._all) or len(self._cases) < len(subject.solved_cases):
             shown = f"{len(self._pictures)} of {len(self._all):,} pictures and "

@@ -1,4 +1,4 @@
-"""Linear statics, a line a step."""
+"""Linear statics, with one line for each step."""
 
 from collections.abc import Mapping, Sequence
 from itertools import islice

@@ -88,7 +88,7 @@ def _strainless_motions(structure: Structure, groups: Sequence[ElementGroup], co
 
 
 def _of_unit_stiffness(group: ElementGroup, dof_scales: Floats) -> ElementGroup:
-    B = group.B if group.carried is None else group.carried @ group.B
+    B = group.B if group.resisted is None else group.resisted @ group.B
     sizes = np.linalg.norm(B / dof_scales[:, group.dofs][:, :, None], axis=-1, keepdims=True)
     return group._replace(B=B / np.where(sizes > 0, sizes, 1), k=np.eye(B.shape[2])[None, None])
 

@@ -1,4 +1,4 @@
-"""Reads the values of all the loads of one kind at once, and words their faults."""
+"""Reads the values of all the loads of one kind at once, and writes their error messages."""
 
 from collections.abc import Callable, Sequence
 from typing import Generic, TypeVar

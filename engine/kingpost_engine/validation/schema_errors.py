@@ -1,4 +1,4 @@
-"""Words Pydantic's errors in an engineer's terms."""
+"""Rewrites Pydantic's errors in an engineer's terms."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeVar
@@ -41,7 +41,7 @@ def validated(shape: type[Shape], raw: object, known: Sequence[Fault], noun: str
 
 
 def explain(shape: type[BaseModel], failure: ValidationError, known: Sequence[Fault], noun: str) -> list[SchemaError]:
-    """Word each of Pydantic's errors, except those that repeat a `known` fault."""
+    """Rewrite each of Pydantic's errors, except those that repeat a `known` fault."""
     speller, named, found = Speller(), {fault["pointer"] for fault in known}, []
     for error in failure.errors(include_url=False)[:MOST_FAULTS]:
         path, keys = _follow(shape, error["loc"])

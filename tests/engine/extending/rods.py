@@ -74,7 +74,7 @@ class RodFamily(ElementFamily[Rods]):
         rods = structure.elements["rods"]
         materials_of(reader, "rods").require("unit_weight", np.ones(len(rods.ids), dtype=bool), "for self-weight")
         down = -np.eye(structure.freedoms.count)[structure.up]
-        return NodalLoads.unit(np.repeat(rods.weight / 2, 2, axis=1)[..., None] * down, rods.nodes.ravel())
+        return NodalLoads.without_source(np.repeat(rods.weight / 2, 2, axis=1)[..., None] * down, rods.nodes.ravel())
 
     def stiffness(self):
         rods = self.elements

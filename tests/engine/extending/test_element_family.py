@@ -1,5 +1,6 @@
 """A second element family takes part in every analysis through the interface alone."""
 
+from dataclasses import dataclass
 from math import pi, sqrt
 
 import numpy as np
@@ -10,12 +11,15 @@ from kingpost_engine import drawing, reports, solve
 from kingpost_engine.batch import computing
 from kingpost_engine.elements.registry import FAMILIES
 from kingpost_engine.findings import Findings
+from kingpost_engine.loads.registry import LOAD_KINDS
+from kingpost_engine.model.load_tables import LoadTable
 from kingpost_engine.notation.dimensions import Value
 from kingpost_engine.pipeline import analyse, read_structure
 from kingpost_engine.results.json_values import batch_to_json
 from kingpost_engine.validation.document import read_document
 from kingpost_engine.validation.places import NOUNS
 from kingpost_schemas.errors import BuckledError, UnstableError
+from kingpost_schemas.loads import Misfit
 from kingpost_schemas.model import Model
 from kingpost_schemas.values import Id
 from tests.engine.comparing import faults_of
@@ -135,9 +139,31 @@ def test_faults_are_named_with_all_others():
     }
 
 
-def test_shown_work_is_refused_since_it_would_leave_the_rods_out():
-    model = with_rods(cantilever(nodal(fy=-1), output={"steps": True}), ab=A)
-    assert "this model has rods" in faults_of(model)["/output/steps"]
+@pytest.mark.parametrize("key", ["steps", "summary"])
+def test_an_output_that_would_leave_the_rods_out_is_refused(key):
+    model = with_rods(cantilever(nodal(fy=-1), output={key: True}), ab=A)
+    assert "this model has rods" in faults_of(model)[f"/output/{key}"]
+
+
+@pytest.mark.parametrize("weightless", ["members", "rods"])
+def test_no_element_is_taken_as_massless_beside_one_with_weight(weightless):
+    model = cantilever(analysis={"kind": "modal"}, gravity=10)
+    model["materials"]["plain"] = {"E": E}
+    model = with_rods(model, ab=A)
+    getattr(model, weightless)["ab"].material = "plain"
+    assert list(faults_of(model)) == ["/materials/plain/unit_weight"]
+
+
+def test_a_load_on_rods_is_not_dropped_from_the_mass(monkeypatch):
+    @dataclass(frozen=True)
+    class RodLoads(LoadTable):
+        pass
+
+    monkeypatch.setattr(RodFamily, "load_tables", (RodLoads,))
+    monkeypatch.setitem(LOAD_KINDS, Misfit, lambda loads, _: [RodLoads(loads.source, loads.case, np.ones((1, 1)))])
+    on_rod, analysis = {"kind": "misfit", "member": "ab", "length": 1}, {"kind": "modal", "mass_cases": {"load": 1}}
+    model = stayed_post(nodal(fy=-10), on_rod, analysis=analysis, gravity=10)
+    assert "cannot be taken as mass" in faults_of(model)["/analysis/mass_cases/load"]
 
 
 def test_the_report_lists_the_rods_and_a_picture_says_that_it_leaves_them_out():

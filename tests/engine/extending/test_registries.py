@@ -34,7 +34,8 @@ SAMPLES = {
     "settlement": {"kind": "settlement", "node": "a", "uy": -0.001},
     "self_weight": {"kind": "self_weight"},
 }
-"""One load of each kind on the cantilever. A new kind needs its own."""
+MODELS = {kind: cantilever(load) for kind, load in SAMPLES.items()}
+"""For each kind of load, a model whose case "load" has that kind alone. A new kind needs its own."""
 
 KINDS = [get_args(kind.model_fields["kind"].annotation)[0] for kind in get_args(get_args(Load)[0])]
 
@@ -46,19 +47,26 @@ def structure_of(model):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_of_load_in_the_schema_moves_the_structure(kind):
-    moved = solved(cantilever(SAMPLES[kind]))["displacements"]
+    moved = solved(MODELS[kind])["displacements"]
     assert max(abs(value) for _, value in leaves(moved)) > 1e-6
 
 
-def test_the_engine_does_not_start_with_a_kind_that_only_the_schema_has():
-    script = """
+@pytest.mark.parametrize(
+    ("addition", "error"),
+    [
+        ("loads.Load = Annotated[get_args(loads.Load)[0] | type('Wind', (), {}), 0]", "Wind is in the schema but not"),
+        ("model.Model = create_model('Model', __base__=model.Model, walls=(dict, {}))", "Model has {'walls'}, but no"),
+    ],
+)
+def test_the_engine_does_not_start_with_a_load_or_a_family_that_only_the_schema_has(addition, error):
+    script = f"""
 from typing import Annotated, get_args
+from pydantic import create_model
 from kingpost_schemas import loads, model
-loads.Load = Annotated[get_args(loads.Load)[0] | type("Wind", (), {}), "kind"]
+{addition}
 import kingpost_engine
 """
-    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert "Wind is in the schema but not in LOAD_KINDS" in run.stderr
+    assert error in subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stderr
 
 
 def test_each_row_knows_its_load_in_every_case_and_combination():

@@ -118,7 +118,7 @@ class _LineReader:
     def _unit_force(self, node: int, k: int) -> LoadTable:
         if self._structure.free_rotations.undefined[node, k]:
             raise _UnusableError("is of a rotation that nothing resists, which has no value")
-        return NodalLoads.unit(np.eye(self._structure.freedoms.count)[None, k : k + 1], indices([node]))
+        return NodalLoads.without_source(np.eye(self._structure.freedoms.count)[None, k : k + 1], indices([node]))
 
     def _unit_settlement(self, support: int, k: int, is_local: bool) -> LoadTable:
         supports = self._structure.supports
@@ -126,12 +126,12 @@ class _LineReader:
         movement = -along * (supports.fixed | supports.sprung)[support]
         if not movement.any():
             raise _UnusableError("is of a reaction that its support does not give")
-        return Settlements.unit(movement[None, None], indices([support]))
+        return Settlements.without_source(movement[None, None], indices([support]))
 
     def _unit_misfit(self, member: int) -> LoadTable:
         values = np.zeros((1, 1, self._structure.freedoms.dimension, 3))
         values[0, 0, 0] = 1 / self._structure.members.L[0, member]
-        return Strains.unit(values, indices([member]))
+        return Strains.without_source(values, indices([member]))
 
     def _at_section(self, member: int, quantity: str) -> LoadTable:
         freedoms, L = self._structure.freedoms, float(self._structure.members.L[0, member])
@@ -148,4 +148,4 @@ class _LineReader:
         if not self._structure.members.is_frame[member]:
             raise _UnusableError("is of a truss member or spring, which has only axial")
         values = sign * np.eye(self._structure.freedoms.count)[None, k : k + 1]
-        return kind.unit(values, indices([member]), np.array([[at]]))
+        return kind.without_source(values, indices([member]), np.array([[at]]))

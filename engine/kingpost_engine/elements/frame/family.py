@@ -39,15 +39,12 @@ class MemberFamily(ElementFamily[Members, MemberForces]):
         up = members.axes[..., : structure.freedoms.dimension, structure.up]
         w = -(members.unit_weight[..., None] * up)[:, solid]
         extent, every = members.L[:, solid, None] * (0.0, 1.0), solid[solid]
-        return LineLoads.unit(stack([w, w]), np.flatnonzero(solid), extent, ~every, every)
+        return LineLoads.without_source(stack([w, w]), np.flatnonzero(solid), extent, ~every, every)
 
     @classmethod
-    def weight_for_mass(cls, reader: ModelReader, structure: Structure) -> Floats | None:
-        members, solid, materials = structure.members, ~structure.members.is_spring, materials_of(reader, "members")
-        # Members are massless only if none of them has a weight, so that one left out is not taken for none.
-        if not (materials.states("unit_weight") & solid).any():
-            return None
-        materials.require("unit_weight", solid, "for its mass (0 if it has none)")
+    def weight_for_mass(cls, reader: ModelReader, structure: Structure) -> Floats:
+        members, solid = structure.members, ~structure.members.is_spring
+        materials_of(reader, "members").require("unit_weight", solid, "for its mass (0 if it has none)")
         sections_of(reader, "members").require("A", solid & (members.unit_weight[0] > 0), "for its mass")
         return members.unit_weight[:, solid]
 
@@ -74,7 +71,7 @@ class MemberFamily(ElementFamily[Members, MemberForces]):
             B=by_end.swapaxes(2, 3).reshape(len(by_end), m, b, 2 * e),
             k=basic.k[..., :b, :b],
             v0=self.loading.v0[:, :, :b],
-            carried=basic.releases.carried[:, :b, :b],
+            resisted=basic.releases.carried[:, :b, :b],
             # A spring across a gap leaves a couple that the model does not show.
             is_external=~members.has_line,
             rigid=RigidElements(rigid, members.L[:, rigid], members.ids) if len(rigid) else None,

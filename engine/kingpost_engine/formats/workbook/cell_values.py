@@ -1,4 +1,4 @@
-"""One value of a model as one cell. A list is parted by semicolons, and what has no plainer form is JSON."""
+"""One value of a model as one cell. Semicolons separate a list's items, and what has no plainer form is JSON."""
 
 import json
 import re
