@@ -23,14 +23,8 @@ COMMANDS = (*_ON_FILES, *_ON_A_SERVICE, "demo", "serve", "api", "worker", "migra
 _INPUT_OPTIONS = ("file", "source", "model", "variants", "answers")
 _EPILOG = "Exit status: 0 success, 1 error, 2 wrong usage, 3 not finished yet, 4 service out of reach or busy."
 # These errors may pass if the command is run again. Any other exits 1.
-_EXIT_STATUS_OF_CODE = {
-    "not_finished": 3,
-    "wait_timeout": 3,
-    "unreachable": 4,
-    "unavailable": 4,
-    "rate_limited": 4,
-    "queue_full": 4,
-}
+_EXIT_STATUS_OF_CODE = dict.fromkeys(["not_finished", "wait_timeout"], 3)
+_EXIT_STATUS_OF_CODE |= dict.fromkeys(["unreachable", "unavailable", "rate_limited", "queue_full"], 4)
 
 
 class _ShowVersion(argparse.Action):

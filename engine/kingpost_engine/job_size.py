@@ -45,11 +45,8 @@ def _runs(model: Model, cases: int) -> int:
 
 
 def _effort(structure: Structure, model: Model, cases: int) -> int:
-    effort = (
-        1
-        + len(structure.influence_lines)
-        + _runs(model, cases) * ANALYSES[model.analysis.kind].effort(model.analysis.modes or 1)
-    )
+    one_run = ANALYSES[model.analysis.kind].effort(model.analysis.modes or 1)
+    effort = 1 + len(structure.influence_lines) + _runs(model, cases) * one_run
     if structure.is_one_way:
         effort += 5 * cases
     return effort + 10 if model.output.steps else effort

@@ -35,6 +35,7 @@ ROUTERS = (
     api_docs.router,
     page_routes.router,
 )
+_EXPOSED_HEADERS = ("Location", "Retry-After", "Idempotent-Replayed", "Results-Complete", "Content-Disposition")
 
 
 def create_app(resources: Resources) -> FastAPI:
@@ -64,14 +65,7 @@ def create_app(resources: Resources) -> FastAPI:
     for router in ROUTERS:
         app.include_router(router)
     if origins := resources.settings.cors_origins:
-        exposed = [
-            "Location",
-            "Retry-After",
-            "Idempotent-Replayed",
-            model_routes.WARNINGS_HEADER,
-            "Results-Complete",
-            "Content-Disposition",
-        ]
+        exposed = [*_EXPOSED_HEADERS, model_routes.WARNINGS_HEADER]
         app.add_middleware(
             CORSMiddleware, allow_origins=origins, allow_methods=["*"], allow_headers=["*"], expose_headers=exposed
         )

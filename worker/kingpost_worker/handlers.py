@@ -3,8 +3,10 @@
 import orjson
 
 import kingpost_engine
-from kingpost_engine import grading
-from kingpost_engine.studies import Chunk, merge_summaries, solve_chunk, summarise_block
+from kingpost_engine.grading import marking
+from kingpost_engine.grading.variants import variant_for
+from kingpost_engine.studies.chunks import Chunk, solve_chunk
+from kingpost_engine.studies.summary import merge_summaries, summarise_block
 from kingpost_schemas.errors import KingpostError
 from kingpost_schemas.grading import Problem
 from kingpost_store import chunks, documents, problems, submissions
@@ -30,8 +32,8 @@ def grade_submission(submission: Work, database: Database) -> Outcome:
     stored = database.read(problems.load, details["problem"], details["version"])
     answers = orjson.loads(documents.unpack(database.read(documents.load, submission.id, "answers")))
     problem = Problem.model_validate_json(stored.document)
-    variant = grading.variant_for(problem, stored.secret, submissions.normalize_student_id(details["student"]))
-    return Outcome({"result": documents.pack(orjson.dumps(grading.grade(variant, answers)))})
+    variant = variant_for(problem, stored.secret, submissions.normalize_student_id(details["student"]))
+    return Outcome({"result": documents.pack(orjson.dumps(marking.grade(variant, answers)))})
 
 
 def solve_study_chunk(chunk: Work, database: Database) -> Outcome:

@@ -3,16 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from kingpost_schemas.errors import (
-    BuckledError,
-    IllConditionedError,
-    InvalidModelError,
-    KingpostError,
-    NotConvergedError,
-    UnstableError,
-)
+from kingpost_schemas import errors
+from kingpost_schemas.errors import KingpostError
 
-_MODEL_ERRORS = {kind.code: kind for kind in (InvalidModelError, IllConditionedError, BuckledError, NotConvergedError)}
+_MODEL_ERRORS = (errors.InvalidModelError, errors.IllConditionedError, errors.BuckledError, errors.NotConvergedError)
 
 
 class ServiceError(KingpostError):
@@ -61,10 +55,10 @@ class InvalidWebhookError(KingpostError):
 
 def exception_for(failure: Mapping[str, Any]) -> KingpostError:
     """Return the exception for a problem document or a job's `error`."""
-    code, detail, errors = failure["code"], failure["detail"], failure.get("errors", ())
-    if code == UnstableError.code:
-        return UnstableError(detail, errors, failure.get("nodes", ()), failure.get("motion"))
-    return _MODEL_ERRORS[code](detail, errors) if code in _MODEL_ERRORS else ServiceError(failure)
+    code, detail, faults = failure["code"], failure["detail"], failure.get("errors", ())
+    if code == errors.UnstableError.code:
+        return errors.UnstableError(detail, faults, failure.get("nodes", ()), failure.get("motion"))
+    return next((kind(detail, faults) for kind in _MODEL_ERRORS if kind.code == code), ServiceError(failure))
 
 
 def require_success(work: Mapping[str, Any]) -> None:

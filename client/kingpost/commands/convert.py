@@ -33,10 +33,6 @@ def run(arguments: argparse.Namespace) -> None:
     if to not in registry.writable_formats():
         raise UsageError(f"cannot write {to!r}; --to should be one of {', '.join(registry.writable_formats())}")
     with Progress("Converting"):
-        file = read_model(arguments.file)
-        if file.faults:  # the written file would no longer show them
-            file.check()
-        with file.locating():
-            written = registry.write_model(file.document, to)
+        written = registry.convert(read_model(arguments.file), to)
     write_bytes(arguments.output, written.data)
-    warn([*file.warnings, *written.warnings])
+    warn(written.warnings)

@@ -11,7 +11,8 @@ from kingpost_engine.drawing.homework_figure import draw_dimensioned, stated_for
 from kingpost_engine.drawing.picture_kinds import Picture, check_view, find_picture, list_pictures, render, to_svg
 from kingpost_engine.drawing.scene import Scene
 from kingpost_engine.drawing.subject import InvalidPictureError, Subject
-from kingpost_engine.grading import Variant, assignment
+from kingpost_engine.grading.handouts import assignment
+from kingpost_engine.grading.variants import Variant
 
 __all__ = ["InvalidPictureError", "Picture", "draw", "pictures", "variant_figure"]
 

@@ -4,18 +4,7 @@ import numpy as np
 
 from kingpost_engine.drawing.canvas import BLUE, RED, Pen
 from kingpost_engine.drawing.member_curves import Shape, along_members, mode_shape, points_on_each
-from kingpost_engine.drawing.members import (
-    FAINT,
-    HINGES,
-    MEMBERS,
-    draw_constraints,
-    draw_hinges,
-    draw_offsets,
-    draw_springs,
-    draw_structure,
-    label_member,
-    name_nodes,
-)
+from kingpost_engine.drawing.members import FAINT, MEMBERS, draw_moved_links, draw_structure, label_member, name_nodes
 from kingpost_engine.drawing.scene import Scene
 from kingpost_engine.drawing.supports import draw_supports
 from kingpost_engine.drawing.symbols import draw_arrows, draw_moment
@@ -128,10 +117,7 @@ def _draw_shape(
     scene.draw_members(pen, shape.member, curves)
     drawn, first, counts = np.unique(shape.member, return_index=True, return_counts=True)
     tips[drawn] = np.stack([curves[first, 0], curves[first + counts - 1, -1]], axis=1)
-    draw_offsets(scene, pen._replace(name="moved-arms", width=1.4 if n == 1 else pen.width), nodes, tips)
-    draw_springs(scene, pen._replace(name="moved-springs", width=1.4), tips[members.is_spring])
-    draw_constraints(scene, nodes, pen._replace(width=1.5))
-    draw_hinges(scene, nodes, tips, HINGES._replace(stroke=colour))
+    draw_moved_links(scene, pen, nodes, tips)
     if label_peak:
         moved, best = np.concatenate([nodes, curves.ravel()]), sizes.argmax()
         direction = np.concatenate([nodes - scene.nodes, shifts.ravel()])[best]

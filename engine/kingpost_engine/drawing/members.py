@@ -39,6 +39,15 @@ def draw_structure(scene: Scene, pen: Pen = MEMBERS, shown: Bools | None = None)
         _draw_end_springs_and_slots(scene)
 
 
+def draw_moved_links(scene: Scene, pen: Pen, nodes: Points, tips: Points) -> None:
+    """Draw the offsets, springs, constraints and hinges, for (n,) nodes and (m, 2) member ends that have moved."""
+    arm_width = 1.4 if scene.structure.freedoms.dimension == 1 else pen.width
+    draw_offsets(scene, pen._replace(name="moved-arms", width=arm_width), nodes, tips)
+    draw_springs(scene, pen._replace(name="moved-springs", width=1.4), tips[scene.structure.members.is_spring])
+    draw_constraints(scene, nodes, pen._replace(width=1.5))
+    draw_hinges(scene, nodes, tips, HINGES._replace(stroke=pen.stroke))
+
+
 def draw_offsets(scene: Scene, pen: Pen, nodes: Points, tips: Points) -> None:
     """Join (m, 2) member ends to their (n,) nodes wherever they are apart on the page, as at a rigid offset."""
     arms = np.stack([nodes[scene.structure.members.nodes], tips], axis=-1).reshape(-1, 2)

@@ -115,6 +115,15 @@ def write_model(model: object, format: Format) -> Written:
     return write(checked)
 
 
+def convert(file: ModelFile, format: Format) -> Written:
+    """Write a file's model in another format, with the warnings of both the reading and the writing."""
+    if file.faults:  # the written file would no longer show them
+        file.check()
+    with file.locating():
+        written = write_model(file.document, format)
+    return Written(written.data, [*file.warnings, *written.warnings])
+
+
 def workbook_template() -> bytes:
     """Return a workbook with every sheet and column, help on each, and a small frame to overwrite."""
     from kingpost_engine.formats.workbook.template import write_template

@@ -5,19 +5,8 @@ from functools import cache
 from typing import Any
 
 from kingpost_engine.arrays import Floats
-from kingpost_engine.grading.quantity_kinds import (
-    COUNT,
-    FORCE,
-    MOMENT,
-    PLAIN,
-    POSITION,
-    ROTATION,
-    STRESS,
-    TRANSLATION,
-    Kind,
-    Quantity,
-    Sense,
-)
+from kingpost_engine.grading import quantity_kinds as kinds
+from kingpost_engine.grading.quantity_kinds import Kind, Quantity, Sense
 from kingpost_engine.notation.dimensions import Dimension
 from kingpost_engine.results.dimensions import dimension_at
 from kingpost_schemas.result_description import DISPLACEMENT, find_measure
@@ -55,7 +44,7 @@ class ResultQuantities:
             case ["cases", _, "summary", name, "value"]:
                 return Quantity(_kind_of(name))
             case ["cases", _, "summary", _, "sign"]:
-                return Quantity(COUNT)
+                return Quantity(kinds.COUNT)
         return Quantity(_kind_at(keys))
 
     def _movement(self, dof: str, sign: int = 1) -> Quantity:
@@ -76,33 +65,33 @@ class ResultQuantities:
 
     def _end_force(self, member: str, end: str, dof: str) -> Quantity:
         if dof == "ux":
-            return Quantity(FORCE, "tension", -1 if end == "start" else 1)
+            return Quantity(kinds.FORCE, "tension", -1 if end == "start" else 1)
         return self._in_local_axes(member, dof, _force_along(dof))
 
     def _of_diagram(self, member: str, name: str) -> Quantity:
         """Describe a quantity of a member's diagram, such as `N`, `Mz` or `uy`."""
         kind = _kind_of(name)
-        if kind == TRANSLATION:
+        if kind == kinds.TRANSLATION:
             return self._in_local_axes(member, name, kind)
         # A positive moment sags only where local y points upward.
         if name == "Mz" and abs(rise := self._axes_of(member)[1, self._up]) > _TOLERANCE:
             return Quantity(kind, "sagging", 1 if rise > 0 else -1)
-        return Quantity(kind, "tension" if name == "N" or kind == STRESS else "")
+        return Quantity(kind, "tension" if name == "N" or kind == kinds.STRESS else "")
 
     def _of_member(self, member: str, keys: Sequence[str]) -> Quantity:
         match keys:
             case ["axial", *_]:
                 dof = _by_id(self._model["members"], member).get("dof") or ""
-                return Quantity(MOMENT) if dof.startswith("r") else Quantity(FORCE, "tension")
+                return Quantity(kinds.MOMENT) if dof.startswith("r") else Quantity(kinds.FORCE, "tension")
             case ["start" | "end" as end, force, *_]:
                 return self._end_force(member, end, _dof_of(force))
             case ["rotations", _, dof, *_]:
                 return self._movement(dof)
             case ["extremes", _, _, "x"]:
-                return Quantity(POSITION)
+                return Quantity(kinds.POSITION)
             case ["diagram" | "extremes", name, *_] | [name, *_]:
                 return self._of_diagram(member, name)
-        return Quantity(PLAIN)
+        return Quantity(kinds.PLAIN)
 
     def freedoms(self, keys: Sequence[str]) -> list[tuple[str, str, int]]:
         """Return the node, freedom and sign of each row of a vector or matrix of the stiffness method.
@@ -134,21 +123,21 @@ class ResultQuantities:
 
         match keys:
             case ["indeterminacy" | "freedoms", *_] | ["members", _, "code_numbers", _] | ["constrained", "signs", _]:
-                return Quantity(COUNT)
+                return Quantity(kinds.COUNT)
             case ["virtual_work", name, *rest]:
                 return self._of_virtual_work(name, rest)
             case ["force_method", *rest]:
                 return self._of_force_method(rest)
             case ["moment_area", _, "cases", _, "segments", _, "arm"] | ["moment_area", _, "distance"]:
-                return Quantity(POSITION)
+                return Quantity(kinds.POSITION)
             case ["members", _, "L"]:
-                return Quantity(POSITION)
+                return Quantity(kinds.POSITION)
             case ["moment_area", _, "cases", _, "change_of_slope" | "slope_causes", *_] | ["moment_area", *_, "area"]:
-                return Quantity(ROTATION)
+                return Quantity(kinds.ROTATION)
             case ["moment_area", *_]:
-                return Quantity(TRANSLATION)
+                return Quantity(kinds.TRANSLATION)
             case ["members", _, "cosines", _]:
-                return Quantity(PLAIN)
+                return Quantity(kinds.PLAIN)
             case ["cases", _, "members", _, "u_local", i]:
                 return Quantity(_kind_of(row(keys[:-1], i)[1]))
             case ["cases", _, "members", member, name, i] if not name.endswith("global"):
@@ -161,21 +150,21 @@ class ResultQuantities:
                 of_row = row(keys[:-2], i)[1]
                 numerator = _kind_of(of_row) if name in ("T", "Gamma") else _force_along(of_row)
                 return Quantity(numerator.per(_kind_of(row([*owner, columns], j)[1])))
-        return Quantity(PLAIN)
+        return Quantity(kinds.PLAIN)
 
     def _of_virtual_work(self, name: str, keys: Sequence[str]) -> Quantity:
-        unit_load = MOMENT if self._steps["virtual_work"][name]["is_rotation"] else FORCE
+        unit_load = kinds.MOMENT if self._steps["virtual_work"][name]["is_rotation"] else kinds.FORCE
         match keys:
             case ["end_forces", member, i]:
                 return Quantity(self._end_force_at(member, i).kind.per(unit_load))
             case ["reactions", _, force]:
                 return Quantity(_kind_of(force).per(unit_load))
             case ["cases", _, "bars", _, "n" | "N" as column]:
-                return Quantity(FORCE if column == "N" else FORCE.per(unit_load), "tension")
+                return Quantity(kinds.FORCE if column == "N" else kinds.FORCE.per(unit_load), "tension")
             case ["cases", _, "bars", _, "L_over_EA"]:
-                return Quantity(TRANSLATION.per(FORCE))
+                return Quantity(kinds.TRANSLATION.per(kinds.FORCE))
         asked = _by_id(self._model["output"]["steps"]["virtual_work"], name)
-        return self._movement(asked["dof"], asked.get("sign", 1)) if asked.get("dof") else Quantity(TRANSLATION)
+        return self._movement(asked["dof"], asked.get("sign", 1)) if asked.get("dof") else Quantity(kinds.TRANSLATION)
 
     def _of_force_method(self, keys: Sequence[str]) -> Quantity:
         def redundant(index: str) -> Quantity:
@@ -192,7 +181,8 @@ class ResultQuantities:
 
         def displacement_at(index: str) -> Quantity:
             kind, sense, sign = redundant(index)
-            return Quantity(ROTATION if kind == MOMENT else TRANSLATION, "" if sense == "tension" else sense, sign)
+            movement = kinds.ROTATION if kind == kinds.MOMENT else kinds.TRANSLATION
+            return Quantity(movement, "" if sense == "tension" else sense, sign)
 
         match keys:
             case ["flexibility", i, j]:
@@ -207,7 +197,7 @@ class ResultQuantities:
                 return self._end_force_at(member, i)
             case ["cases", *_, i]:
                 return displacement_at(i)
-        return Quantity(COUNT)
+        return Quantity(kinds.COUNT)
 
     def _end_force_at(self, member: str, index: str) -> Quantity:
         return self._end_force(member, *self._steps["members"][member]["local_dofs"][int(index)])
@@ -224,15 +214,15 @@ def _dof_of(force: str) -> str:
 
 
 def _force_along(dof: str) -> Kind:
-    return MOMENT if dof.startswith("r") else FORCE
+    return kinds.MOMENT if dof.startswith("r") else kinds.FORCE
 
 
 @cache
 def _kind_of(name: str) -> Kind:
     """Return the kind of the quantity that a result has under this key, such as "uy" or "Mz"."""
-    return TRANSLATION if find_measure([name]) is DISPLACEMENT else _kind_at([name])
+    return kinds.TRANSLATION if find_measure([name]) is DISPLACEMENT else _kind_at([name])
 
 
 def _kind_at(keys: Sequence[str]) -> Kind:
     dimension = dimension_at(keys)
-    return Kind(dimension) if isinstance(dimension, Dimension) else ROTATION
+    return Kind(dimension) if isinstance(dimension, Dimension) else kinds.ROTATION

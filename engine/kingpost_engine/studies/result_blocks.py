@@ -40,15 +40,9 @@ class Block:
     def to_bytes(self) -> bytes:
         """Return the block as a NumPy archive, uncompressed because the digits of a float do not compress."""
         header = {"format": FORMAT_VERSION, "first_variant": self.first_variant, "texts": self.texts}
-        archive = io.BytesIO()
-        np.savez(
-            archive,
-            header=np.frombuffer(json.dumps(header).encode(), dtype=np.uint8),
-            values=self.values,
-            feasible=self.feasible,
-            warnings=self.warnings.astype(np.int32),
-            errors=self.errors.astype(np.int32),
-        )
+        archive, encoded = io.BytesIO(), np.frombuffer(json.dumps(header).encode(), dtype=np.uint8)
+        warnings, errors = self.warnings.astype(np.int32), self.errors.astype(np.int32)
+        np.savez(archive, header=encoded, values=self.values, feasible=self.feasible, warnings=warnings, errors=errors)
         return archive.getvalue()
 
     @classmethod

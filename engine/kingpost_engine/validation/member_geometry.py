@@ -86,13 +86,8 @@ def axes_from(x: Floats, towards_y: Floats) -> tuple[Floats, Bools]:
 
 def _read_offsets(reader: ModelReader, ids: list[str], parts: list[Member]) -> tuple[Floats | None, Bools]:
     """Return the offsets (V, m, 2, 3), or None if there are none, and mark (m,) the members that have any."""
-    given = [
-        (i, end, arm)
-        for i, part in enumerate(parts)
-        if part.offsets
-        for end, arm in enumerate((part.offsets.start, part.offsets.end))
-        if arm
-    ]
+    pairs = {i: (part.offsets.start, part.offsets.end) for i, part in enumerate(parts) if part.offsets}
+    given = [(i, end, arm) for i, pair in pairs.items() for end, arm in enumerate(pair) if arm]
     has_offsets = np.zeros(len(ids), dtype=bool)
     if not given:
         return None, has_offsets

@@ -191,15 +191,8 @@ def _read_tapers(reader: ModelReader, ids: list[str], parts: list[Member], secti
         reader.fault(("members", ids[i], "section_end"), f"member '{ids[i]}' is tapered, so {need}")
     section.require("A", np.array([name is not None for name in names]) & (section.rows < 0), "to taper from")
 
-    def dimensions(shape: str, rows: Ints) -> Floats:
-        return stack([pick(section.table.values[key], rows) for key in SHAPES[shape].dimensions])
+    def taper(name: str, members: Ints) -> Taper:
+        sizes = stack([section.table.values[key] for key in SHAPES[name].dimensions])
+        return Taper(SHAPES[name], members, pick(sizes, section.rows[members]), pick(sizes, end_rows[members]))
 
-    return [
-        Taper(
-            SHAPES[shape],
-            indices(members),
-            dimensions(shape, section.rows[members]),
-            dimensions(shape, end_rows[members]),
-        )
-        for shape, members in by_shape.items()
-    ]
+    return [taper(name, indices(members)) for name, members in by_shape.items()]

@@ -47,15 +47,12 @@ def _coincident_nodes(structure: Structure, warnings: Findings) -> None:
     if (close := gaps <= _CLOSE / 10 * structure.typical_length[0]).any():
         a, b = order[:-1][close], order[1:][close]
         joint = _joints(structure)
-        warnings.add_where(
-            joint[a] != joint[b],
-            lambda _, i: (
-                pointer_to("nodes", ids[b[i]]),
-                f"nodes '{ids[a[i]]}' and '{ids[b[i]]}' are at the same place but nothing joins them; "
-                "if they are one joint, use one node",
-            ),
-            "coincident_nodes",
-        )
+
+        def describe(_variant: int, i: int) -> tuple[str, str]:
+            detail = f"nodes '{ids[a[i]]}' and '{ids[b[i]]}' are at the same place but nothing joins them"
+            return pointer_to("nodes", ids[b[i]]), f"{detail}; if they are one joint, use one node"
+
+        warnings.add_where(joint[a] != joint[b], describe, "coincident_nodes")
 
 
 def _nodes_on_members(structure: Structure, warnings: Findings) -> None:

@@ -3,31 +3,25 @@
 import json
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Response
+from fastapi import Query, Response
 
-from kingpost_engine import formats
-from kingpost_engine.formats import Format, Written
-from kingpost_engine.formats.registry import writable_formats
+from kingpost_engine.formats import Format, Written, registry
 from kingpost_schemas.result import ResultWarning
 from kingpost_service.http import bodies
 from kingpost_service.http.access import Reader, Writer
 from kingpost_service.http.bodies import Body
 from kingpost_service.http.downloads import XLSX, documented_file, file_response
 from kingpost_service.http.errors import documented_errors
+from kingpost_service.http.openapi import feature_router
 from kingpost_service.http.parameters import Absent
 from kingpost_service.work import uploads
 
-router = APIRouter(
-    prefix="/v1/models",
-    tags=["Model files"],
-    responses=documented_errors(401, 403, 422, 429, 503),
-    default_response_class=Response,
-)
+router = feature_router("/v1/models", "Model files", default_response_class=Response)
 
 WARNINGS_HEADER = "Kingpost-Warnings"
 # Proxies commonly allow 4 KiB for all of a response's headers.
 _HEADER_BYTES = 3000
-_FORMATS = writable_formats()
+_FORMATS = registry.writable_formats()
 _ANY_FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
 
 
@@ -53,17 +47,12 @@ async def convert_model(
 @router.get("/template.xlsx", responses=documented_file(XLSX))
 async def get_template(caller: Reader) -> Response:
     """Return a workbook to start a model from."""
-    template = await caller.service.process_pool.run_in_process(0, formats.workbook_template)
+    template = await caller.service.process_pool.run_in_process(0, registry.workbook_template)
     return file_response(template, XLSX, "template.xlsx")
 
 
 def _convert(body: Body, name: str | None, to: Format) -> Written:
-    file = formats.read_model(body.read(), name)
-    if file.faults:  # the written file would no longer show them
-        file.check()
-    with file.locating():
-        written = formats.write_model(file.document, to)
-    return Written(written.data, [*file.warnings, *written.warnings])
+    return registry.convert(registry.read_model(body.read(), name), to)
 
 
 def _as_header(warnings: list[ResultWarning]) -> str:

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Annotated
 
 import orjson
-from fastapi import APIRouter, Query, Response
+from fastapi import Query, Response
 from fastapi.responses import JSONResponse
 from typing_extensions import TypedDict
 
@@ -18,6 +18,7 @@ from kingpost_service.files.renderings import StoredJob
 from kingpost_service.http.access import Caller, Reader
 from kingpost_service.http.downloads import CSV, HTML, SVG, XLSX, documented_file, file_response
 from kingpost_service.http.errors import documented_errors
+from kingpost_service.http.openapi import feature_router
 from kingpost_service.http.parameters import Absent
 from kingpost_service.http.responses import json_response
 from kingpost_service.work.lifecycle import find_solved_job
@@ -25,12 +26,7 @@ from kingpost_store import documents
 from kingpost_store.records import Work
 from kingpost_store.tenancy import JOBS
 
-router = APIRouter(
-    prefix="/v1/jobs/{job_id}",
-    tags=["Pictures and exports"],
-    responses=documented_errors(401, 403, 404, 413, 422, 429, 503),
-    default_response_class=Response,
-)
+router = feature_router("/v1/jobs/{job_id}", "Pictures and exports", 404, 413, default_response_class=Response)
 
 Choice = Annotated[str | Absent, Query(description="As listed by `/pictures`. Default: the first that fits.")]
 View = Annotated[str | Absent, Query(description="For a space model: `iso` (default), `front`, `side` or `top`.")]

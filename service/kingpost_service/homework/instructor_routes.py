@@ -7,21 +7,12 @@ from functools import partial
 from typing import Annotated, Any
 
 import orjson
-from fastapi import APIRouter, Query, Response
+from fastapi import Query, Response
 from sqlalchemy import Connection
 
-from kingpost_engine import grading
+from kingpost_engine.grading import handouts, submission_rules
+from kingpost_schemas import grading_api as api
 from kingpost_schemas.errors import Fault
-from kingpost_schemas.grading_api import (
-    AnswerKey,
-    ClassSubmissions,
-    HasSubmissionsError,
-    HomeworkProblem,
-    NotRevealedError,
-    ProblemChangedError,
-    ProblemPage,
-    StoredProblem,
-)
 from kingpost_schemas.http_errors import UnavailableError
 from kingpost_service.homework import submission_queue, variants
 from kingpost_service.homework.gradebook import Counting, gradebook
@@ -30,7 +21,7 @@ from kingpost_service.homework.requests import read_class
 from kingpost_service.http.access import Caller, Teacher
 from kingpost_service.http.downloads import CSV, HTML, text_route
 from kingpost_service.http.errors import documented_errors
-from kingpost_service.http.openapi import request_body
+from kingpost_service.http.openapi import CANTILEVER, feature_router, request_body
 from kingpost_service.http.parameters import Absent, Cursor, IdempotencyKey, PageSize, Wait
 from kingpost_service.http.responses import json_response
 from kingpost_service.work.uploads import Form
@@ -39,38 +30,27 @@ from kingpost_store.problems import Draft, Heading
 from kingpost_store.records import now
 from kingpost_store.tenancy import PROBLEMS
 
-router = APIRouter(prefix="/v1/problems", tags=["Problems"], responses=documented_errors(401, 403, 422, 429, 503))
+router = feature_router("/v1/problems", "Problems")
 
 VersionParameter = Annotated[int | Absent, Query(ge=1, lt=2**31, description="Default: the latest.")]
 
+_VARIABLE_LENGTH = {"parameters": {"L": "3 m"}, "nodes": {"A": [0, 0], "B": ["=L", 0]}}
 EXAMPLE = {
     "title": "Cantilever",
     "statement": "A cantilever {L} long, with EI = 20,000 kN·m², carries 10 kN downward at its tip.",
-    "model": {
-        "units": {"force": "kN", "length": "m"},
-        "parameters": {"L": "3 m"},
-        "materials": {"steel": {"E": 200e6}},
-        "sections": {"beam": {"A": 0.01, "Iz": 1e-4}},
-        "nodes": {"A": [0, 0], "B": ["=L", 0]},
-        "members": {"AB": {"nodes": ["A", "B"], "material": "steel", "section": "beam"}},
-        "supports": {"A": "fixed"},
-        "load_cases": {"main": [{"kind": "nodal", "node": "B", "fy": -10}]},
-    },
+    "model": CANTILEVER | {"units": {"force": "kN", "length": "m"}} | _VARIABLE_LENGTH,
     "vary": {"L": {"from": 2, "to": 4, "step": 0.1}},
-    "questions": {
-        "tip": {"prompt": "The tip's deflection.", "pointer": "/cases/main/displacements/B/uy", "unit": "mm"}
-    },
+    "questions": {"tip": {"prompt": "The tip's deflection.", "pointer": "/cases/tip/displacements/B/uy", "unit": "mm"}},
 }
 _FORM = Form("problem")
-_BODY = _FORM.documented(request_body(HomeworkProblem, EXAMPLE))
+_BODY = _FORM.documented(request_body(api.HomeworkProblem, EXAMPLE))
+_STORES_A_PROBLEM: dict[str, Any] = {"response_model": api.StoredProblem, "openapi_extra": _BODY}
 _TABLE = {"schema": {"type": "string"}, "example": "student,tip\nada,4.5 mm down\n"}
 _CLASS_POLL_SECONDS = 0.2
 _COST_OF_A_TABLE = 2**15  # as a size for the process pool: even a short workbook is too slow for the event loop
 
 
-@router.post(
-    "", status_code=201, response_model=StoredProblem, responses=documented_errors(400, 413, 415), openapi_extra=_BODY
-)
+@router.post("", status_code=201, responses=documented_errors(400, 413, 415), **_STORES_A_PROBLEM)
 async def create_problem(caller: Teacher) -> Response:
     """Check the problem, and its variants for one that is unstable, and store it as version 1."""
     draft = await _draft(caller)
@@ -79,23 +59,21 @@ async def create_problem(caller: Teacher) -> Response:
     return json_response(_described(heading, draft.document, draft.check), 201, location)
 
 
-@router.get("", response_model=ProblemPage)
+@router.get("", response_model=api.ProblemPage)
 async def list_problems(caller: Teacher, cursor: Cursor = None, limit: PageSize = 50) -> Response:
     """List problems, newest first."""
     headings, next_cursor = await caller.service.read(PROBLEMS.page, caller.tenant, [], cursor, limit)
     return json_response({"items": [heading._asdict() for heading in headings], "next_cursor": next_cursor})
 
 
-@router.get("/{problem_id}", response_model=StoredProblem, responses=documented_errors(404))
+@router.get("/{problem_id}", response_model=api.StoredProblem, responses=documented_errors(404))
 async def get_problem(caller: Teacher, problem_id: str, version: VersionParameter = None) -> Response:
     """Return the problem as it was written."""
     heading, stored = await variants.load_version(caller, problem_id, version)
     return json_response(_described(heading._replace(version=stored.version), stored.document, stored.check))
 
 
-@router.put(
-    "/{problem_id}", response_model=StoredProblem, responses=documented_errors(400, 404, 413, 415), openapi_extra=_BODY
-)
+@router.put("/{problem_id}", responses=documented_errors(400, 404, 413, 415), **_STORES_A_PROBLEM)
 async def revise_problem(caller: Teacher, problem_id: str) -> Response:
     """Store a new version. Grades already given stand, and attempts already used stay used."""
     found, draft = await caller.find(PROBLEMS, problem_id), await _draft(caller)
@@ -114,13 +92,13 @@ async def delete_problem(
     return Response(status_code=204)
 
 
-@router.get("/{problem_id}/answers", response_model=AnswerKey, responses=documented_errors(404))
+@router.get("/{problem_id}/answers", response_model=api.AnswerKey, responses=documented_errors(404))
 async def get_answers(
     caller: Teacher, problem_id: str, student: StudentParameter = None, version: VersionParameter = None
 ) -> Response:
     """Return the answers to one student's variant, for the instructor only."""
     _, stored = await variants.load_version(caller, problem_id, version)
-    answers = await variants.render(caller, stored, student_for(None, student), grading.answer_key)
+    answers = await variants.render(caller, stored, student_for(None, student), handouts.answer_key)
     return json_response({"version": stored.version, "answers": answers})
 
 
@@ -136,18 +114,18 @@ async def get_solution(
     heading, stored = await variants.load_version(caller, problem_id, version)
     who, latest = student_for(None, student), await caller.service.read(problems.load, heading.id, heading.version)
     counts = await caller.service.read(submissions.count_attempts, heading.id, who.id)
-    if not (preview or grading.may_reveal(variants.rules_of(latest), counts.used, now())):
+    if not (preview or submission_rules.may_reveal(variants.rules_of(latest), counts.used, now())):
         detail = "The solution is not revealed to this student yet; to see it yourself, add preview=true."
-        raise NotRevealedError(detail)
-    page = await variants.render(caller, stored, who, grading.worked_solution)
+        raise api.NotRevealedError(detail)
+    page = await variants.render(caller, stored, who, handouts.worked_solution)
     return Response(page, media_type=HTML, headers=variants.PAGE_HEADERS)
 
 
 @router.post(
     "/{problem_id}/class",
     status_code=202,
-    response_model=ClassSubmissions,
-    responses={200: {"model": ClassSubmissions, "description": "With `wait`: all are graded."}}
+    response_model=api.ClassSubmissions,
+    responses={200: {"model": api.ClassSubmissions, "description": "With `wait`: all are graded."}}
     | documented_errors(400, 404, 409, 413, 415),
     openapi_extra={"requestBody": {"required": True, "content": {"text/csv": _TABLE}}},
 )
@@ -161,7 +139,7 @@ async def grade_class(
     """Queue a submission for each row of a CSV or xlsx table, whatever the due time and the attempts left."""
     heading, stored = await variants.load_version(caller, problem_id, version)
     if version is None and (other := await caller.service.read(variants.earlier_version_with_other_numbers, stored)):
-        raise ProblemChangedError(
+        raise api.ProblemChangedError(
             f"Students had other numbers in version {other} than in version {stored.version}; "
             "say which they worked, with `version`."
         )
@@ -208,7 +186,7 @@ def _remove(connection: Connection, problem_id: str, with_grades: bool) -> None:
     made = connection.scalars(submissions.ids(problem_id)).all()
     if made and not with_grades:
         detail = f"The problem has {len(made):,} submissions; to delete them too, add with_grades=true."
-        raise HasSubmissionsError(detail)
+        raise api.HasSubmissionsError(detail)
     for start in range(0, len(made), sweeping.BATCH):
         sweeping.remove(connection, made[start : start + sweeping.BATCH])
     problems.remove(connection, problem_id)

@@ -4,9 +4,11 @@ from functools import partial
 from typing import Annotated, Any
 
 import orjson
-from fastapi import APIRouter, Query, Response
+from fastapi import Query, Response
 
-from kingpost_engine import drawing, grading
+from kingpost_engine import drawing
+from kingpost_engine.grading import handouts, marking
+from kingpost_engine.grading.submission_rules import may_reveal, why_closed
 from kingpost_schemas.grading import Grade, PrairieLearnResult
 from kingpost_schemas.grading_api import Answers, GradedSubmission, StudentAssignment, SubmissionPage
 from kingpost_schemas.http_errors import NoResultError, NotFinishedError
@@ -15,8 +17,7 @@ from kingpost_service.homework.identities import StudentParameter, own_submissio
 from kingpost_service.homework.requests import read_answers
 from kingpost_service.http.access import Caller, Submitter, Teacher
 from kingpost_service.http.downloads import SVG, text_route
-from kingpost_service.http.errors import documented_errors
-from kingpost_service.http.openapi import request_body, submitted
+from kingpost_service.http.openapi import feature_router, request_body, submitted
 from kingpost_service.http.parameters import Absent, Cursor, IdempotencyKey, PageSize, Wait
 from kingpost_service.http.responses import json_response
 from kingpost_service.work import lifecycle
@@ -25,7 +26,7 @@ from kingpost_store.records import now
 from kingpost_store.sql_tables import work
 from kingpost_store.tenancy import PROBLEMS, SUBMISSIONS
 
-router = APIRouter(prefix="/v1", tags=["Submissions"], responses=documented_errors(401, 403, 404, 409, 422, 429, 503))
+router = feature_router("/v1", "Submissions", 404, 409)
 
 
 @router.get("/problems/{problem_id}/assignment", response_model=StudentAssignment)
@@ -35,11 +36,8 @@ async def get_assignment(caller: Submitter, problem_id: str, student: StudentPar
     who, rules = student_for(caller.student, student), variants.rules_of(stored)
     used = (await caller.service.read(submissions.count_attempts, heading.id, who.id)).used
     own = {"problem": heading.id, "version": stored.version, "student": who.written, "attempts_used": used}
-    state = {
-        "closed": grading.why_closed(rules, used, now()),
-        "solution_revealed": grading.may_reveal(rules, used, now()),
-    }
-    return json_response({**own, **await variants.render(caller, stored, who, grading.assignment), **state})
+    state = {"closed": why_closed(rules, used, now()), "solution_revealed": may_reveal(rules, used, now())}
+    return json_response({**own, **await variants.render(caller, stored, who, handouts.assignment), **state})
 
 
 @router.get("/problems/{problem_id}/figure.svg", **text_route(SVG))
@@ -104,7 +102,7 @@ async def get_grade(caller: Submitter, submission_id: str) -> Response:
 @router.get("/submissions/{submission_id}/prairielearn", response_model=PrairieLearnResult)
 async def get_grade_for_prairielearn(caller: Submitter, submission_id: str) -> Response:
     """Return the grade as a PrairieLearn external grader's `results.json`."""
-    return json_response(grading.prairielearn_result(await _grade(caller, submission_id)))
+    return json_response(marking.prairielearn_result(await _grade(caller, submission_id)))
 
 
 @router.delete("/submissions/{submission_id}", status_code=204)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from sqlalchemy import Connection
 
-from kingpost_engine.grading import why_closed
+from kingpost_engine.grading.submission_rules import why_closed
 from kingpost_schemas.grading import Settings
 from kingpost_schemas.grading_api import ClosedError, ProblemChangedError, StillGradingError
 from kingpost_schemas.http_errors import QueueFullError

@@ -6,8 +6,8 @@ from typing import TypeVar
 import orjson
 from sqlalchemy import Connection
 
-from kingpost_engine import grading
-from kingpost_engine.grading import Variant
+from kingpost_engine.grading import problem_validation
+from kingpost_engine.grading.variants import Variant, variant_for
 from kingpost_schemas.grading import InvalidProblemError, Problem
 from kingpost_schemas.grading import Settings as Rules
 from kingpost_service.homework.identities import Student
@@ -33,7 +33,7 @@ def read_problem(body: Body, settings: Settings) -> Draft:
     document, faults = request_fields.parse(body.read(), settings)
     if faults:
         raise InvalidProblemError.from_faults(faults)
-    problem, check = grading.check_problem(document)
+    problem, check = problem_validation.check_problem(document)
     title = problem.title.replace("\0", " ")  # PostgreSQL cannot store a NUL
     return Draft(title, request_fields.compact(document).decode(), orjson.dumps(check).decode())
 
@@ -50,7 +50,7 @@ async def render(caller: Caller, stored: Version, student: Student, view: Callab
 
 
 def _render(stored: Version, student: str, view: Callable[[Variant], T]) -> T:
-    return view(grading.variant_for(Problem.model_validate_json(stored.document), stored.secret, student))
+    return view(variant_for(Problem.model_validate_json(stored.document), stored.secret, student))
 
 
 def earlier_version_with_other_numbers(connection: Connection, stored: Version) -> int | None:

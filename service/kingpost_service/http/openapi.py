@@ -3,7 +3,7 @@
 from pkgutil import resolve_name
 from typing import Any
 
-from fastapi import FastAPI
+from fastapi import APIRouter, FastAPI
 from pydantic import BaseModel, TypeAdapter
 
 from kingpost_schemas.http_errors import Problem
@@ -11,6 +11,23 @@ from kingpost_service.http.errors import MEDIA_TYPE, documented_errors
 
 _REFERENCE = "#/components/schemas/{model}"
 _BODY_TYPE = "x-body-type"
+
+CANTILEVER: dict[str, Any] = {
+    "title": "Cantilever",
+    "materials": {"steel": {"E": 200e6}},
+    "sections": {"beam": {"A": 0.01, "Iz": 1e-4}},
+    "nodes": {"A": [0, 0], "B": [3, 0]},
+    "members": {"AB": {"nodes": ["A", "B"], "material": "steel", "section": "beam"}},
+    "supports": {"A": "fixed"},
+    "load_cases": {"tip": [{"kind": "nodal", "node": "B", "fy": -10}]},
+}
+"""The model that the examples of requests start from."""
+
+
+def feature_router(prefix: str, tag: str, *error_statuses: int, **options: Any) -> APIRouter:
+    """Return a router that documents the errors of any route that needs a key, and these further ones."""
+    statuses = sorted([401, 403, 422, 429, 503, *error_statuses])
+    return APIRouter(prefix=prefix, tags=[tag], responses=documented_errors(*statuses), **options)
 
 
 def reference(schema: type | str) -> dict[str, str]:

@@ -31,11 +31,6 @@ Wait = Annotated[
 ]
 Cursor = Annotated[str | Absent, Query(pattern=ID_PATTERN, description="The previous page's `next_cursor`.")]
 PageSize = Annotated[int, Query(ge=1, le=1000, description="The most items on a page.")]
-IdempotencyKey = Annotated[
-    str | Absent,
-    Header(
-        alias="Idempotency-Key",
-        pattern=r"^[ -~]{1,255}$",
-        description="Makes a retry safe: the same key and request give the same work, for as long as it is stored.",
-    ),
-]
+_KEY_HELP = "Makes a retry safe: the same key and request give the same work, for as long as it is stored."
+_KEY_HEADER = Header(alias="Idempotency-Key", pattern=r"^[ -~]{1,255}$", description=_KEY_HELP)
+IdempotencyKey = Annotated[str | Absent, _KEY_HEADER]

@@ -3,14 +3,14 @@
 from functools import partial
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Query, Response
+from fastapi import Query, Response
 
 from kingpost_schemas.http_errors import NotFoundError
 from kingpost_schemas.jobs import BulkRequest, Job, JobList, JobPage, JobRequest
 from kingpost_schemas.result import Result
 from kingpost_service.http.access import Caller, Reader, Writer
 from kingpost_service.http.errors import documented_errors
-from kingpost_service.http.openapi import reference, request_body, submitted
+from kingpost_service.http.openapi import CANTILEVER, feature_router, reference, request_body, submitted
 from kingpost_service.http.parameters import IdempotencyKey, Wait
 from kingpost_service.http.responses import document_response, json_response
 from kingpost_service.jobs.bulk_requests import read_jobs
@@ -22,25 +22,11 @@ from kingpost_store import documents
 from kingpost_store.records import Work
 from kingpost_store.tenancy import JOBS
 
-router = APIRouter(prefix="/v1/jobs", tags=["Jobs"], responses=documented_errors(401, 403, 422, 429, 503))
+router = feature_router("/v1/jobs", "Jobs")
 
 _FORM = Form("job")
-CANTILEVER = {
-    "title": "Cantilever",
-    "materials": {"steel": {"E": 200e6}},
-    "sections": {"beam": {"A": 0.01, "Iz": 1e-4}},
-    "nodes": {"A": [0, 0], "B": [3, 0]},
-    "members": {"AB": {"nodes": ["A", "B"], "material": "steel", "section": "beam"}},
-    "supports": {"A": "fixed"},
-    "load_cases": {"tip": [{"kind": "nodal", "node": "B", "fy": -10}]},
-}
-Pointer = Annotated[
-    str,
-    Query(
-        pattern=r"^(/([^~]|~[01])*)?$",
-        description="A JSON Pointer to the one part that is wanted, such as `/cases/tip/displacements/B`.",
-    ),
-]
+_POINTER_HELP = "A JSON Pointer to the one part that is wanted, such as `/cases/tip/displacements/B`."
+Pointer = Annotated[str, Query(pattern=r"^(/([^~]|~[01])*)?$", description=_POINTER_HELP)]
 
 
 @router.post(

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterator, Mapping
 
-from fastapi import APIRouter, Response
+from fastapi import Response
 from fastapi.responses import PlainTextResponse
 from prometheus_client import generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
@@ -12,14 +12,14 @@ from prometheus_client.utils import floatToGoString
 
 from kingpost_schemas.http_errors import UnavailableError
 from kingpost_service.http.access import Monitor
-from kingpost_service.http.errors import documented_errors
+from kingpost_service.http.openapi import feature_router
 from kingpost_service.runtime.resources import Resources
 from kingpost_store import queue_stats
 from kingpost_store.broker import SOLVE_BUCKETS, Counters
 from kingpost_store.queue_stats import QueueStats
 from kingpost_store.records import LANES, Lane
 
-router = APIRouter(tags=["Operations"], responses=documented_errors(401, 403, 422, 429, 503))
+router = feature_router("", "Operations")
 
 
 @router.get("/metrics", response_class=PlainTextResponse)

@@ -5,7 +5,9 @@ import math
 from functools import partial
 from typing import Any
 
-from kingpost_engine.studies import Chunk, Plan, all_columns, plan_study, variant_model
+from kingpost_engine.studies.chunks import Chunk, variant_model
+from kingpost_engine.studies.definition import all_columns
+from kingpost_engine.studies.planning import Plan, plan_study
 from kingpost_schemas.errors import InvalidModelError
 from kingpost_schemas.http_errors import InvalidRequestError, LimitError
 from kingpost_schemas.study import InvalidStudyError, StudyDefinition

@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 from fastapi import Response
 from fastapi.responses import StreamingResponse
 
-from kingpost_engine.studies import WRITERS, Block, Definition, Writer
+from kingpost_engine.studies.definition import Definition
+from kingpost_engine.studies.export import WRITERS, Writer
+from kingpost_engine.studies.result_blocks import Block
 from kingpost_schemas.http_errors import NoResultError, NotFinishedError, NotFoundError
 from kingpost_service.runtime.resources import Resources
 from kingpost_store import chunks, documents

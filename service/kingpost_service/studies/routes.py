@@ -3,18 +3,17 @@
 from functools import partial
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Query, Response
+from fastapi import Path, Query, Response
 
-from kingpost_engine.studies import WRITERS
+from kingpost_engine.studies.export import WRITERS
 from kingpost_schemas.http_errors import NotFoundError
 from kingpost_schemas.jobs import Job, Submission
 from kingpost_schemas.study_api import Study, StudyPage, StudyRequest
 from kingpost_service.http.access import Caller, Reader, Writer
 from kingpost_service.http.errors import documented_errors
-from kingpost_service.http.openapi import reference, request_body, submitted
+from kingpost_service.http.openapi import CANTILEVER, feature_router, reference, request_body, submitted
 from kingpost_service.http.parameters import IdempotencyKey, Wait
 from kingpost_service.http.responses import json_response
-from kingpost_service.jobs.routes import CANTILEVER
 from kingpost_service.studies.requests import read_study, read_variant_job, variant_model_json
 from kingpost_service.studies.results import load_definition, results_response
 from kingpost_service.work import lifecycle
@@ -23,7 +22,7 @@ from kingpost_store import chunks, documents
 from kingpost_store.chunks import Inputs, Span
 from kingpost_store.tenancy import JOBS, STUDIES
 
-router = APIRouter(prefix="/v1/studies", tags=["Studies"], responses=documented_errors(401, 403, 422, 429, 503))
+router = feature_router("/v1/studies", "Studies")
 
 _FORM = Form("study", {"variants": "A table with a column a parameter, in place of `vary`."})
 EXAMPLE = {

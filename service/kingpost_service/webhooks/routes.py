@@ -7,13 +7,14 @@ from fastapi import APIRouter, Query, Response
 from kingpost_schemas.webhooks import Delivery, DeliveryPage, DeliveryStatus, Event, WebhookSecret
 from kingpost_service.http.access import Caller, WebhookAdmin
 from kingpost_service.http.errors import documented_errors
+from kingpost_service.http.openapi import feature_router
 from kingpost_service.http.parameters import Absent, Cursor, PageSize
 from kingpost_service.http.responses import json_response
 from kingpost_store import deliveries, sql_tables, tenants
 from kingpost_store.records import ID_PATTERN
 from kingpost_store.tenancy import DELIVERIES
 
-router = APIRouter(prefix="/v1/webhooks", tags=["Webhooks"], responses=documented_errors(401, 403, 422, 429, 503))
+router = feature_router("/v1/webhooks", "Webhooks")
 events = APIRouter(tags=["Webhooks"])
 
 Overlap = Annotated[

@@ -9,7 +9,7 @@ import pytest
 from benchmarks.models import space_frame
 from kingpost_engine import solve
 from kingpost_engine.drawing import InvalidPictureError, draw, pictures, variant_figure
-from kingpost_engine.grading import Variant
+from kingpost_engine.grading.variants import Variant
 from kingpost_engine.reports import report
 from kingpost_schemas.errors import InvalidModelError, KingpostError
 from kingpost_schemas.grading import Problem

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from kingpost_engine.grading import Variant
+from kingpost_engine.grading.variants import Variant
 from kingpost_schemas.grading import Problem
 
 SECRET = b"sixteen or more bytes"

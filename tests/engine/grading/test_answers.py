@@ -5,8 +5,8 @@ from functools import cache
 
 import pytest
 
-from kingpost_engine.grading import format_errors, grade
-from kingpost_engine.grading.answer_parsing import read_answers
+from kingpost_engine.grading.answer_parsing import format_errors, read_answers
+from kingpost_engine.grading.marking import grade
 from tests.cases.checking import CASES
 from tests.engine.grading import problems
 

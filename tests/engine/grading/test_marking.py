@@ -7,15 +7,9 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pytest
 
-from kingpost_engine.grading import (
-    answer_key,
-    assignment,
-    grade,
-    may_reveal,
-    prairielearn_result,
-    why_closed,
-    worked_solution,
-)
+from kingpost_engine.grading.handouts import answer_key, assignment, worked_solution
+from kingpost_engine.grading.marking import grade, prairielearn_result
+from kingpost_engine.grading.submission_rules import may_reveal, why_closed
 from kingpost_schemas.grading import Settings
 from tests.engine.grading.problems import BY_HAND, as_written, asking, frame, truss, typed, values_of
 from tests.harness.models import cantilever

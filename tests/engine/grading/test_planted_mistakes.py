@@ -6,7 +6,8 @@ from functools import cache
 import numpy as np
 import pytest
 
-from kingpost_engine.grading import grade, variant_for
+from kingpost_engine.grading.marking import grade
+from kingpost_engine.grading.variants import variant_for
 from tests.engine.grading.problems import BY_HAND, SECRET, problem, typed, values_of
 
 STUDENTS = 20

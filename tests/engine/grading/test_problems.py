@@ -6,7 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from kingpost_engine.grading import assignment, check_problem, grade, variant_for
+from kingpost_engine.grading.handouts import assignment
+from kingpost_engine.grading.marking import grade
+from kingpost_engine.grading.problem_validation import check_problem
+from kingpost_engine.grading.variants import variant_for
 from kingpost_schemas.grading import InvalidProblemError
 from tests.engine.grading.problems import EXAMPLES, SECRET, as_written, problem, values_of
 

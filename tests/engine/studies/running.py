@@ -4,15 +4,11 @@ import csv
 import io
 import json
 
-from kingpost_engine.studies import (
-    WRITERS,
-    Block,
-    merge_summaries,
-    plan_study,
-    solve_chunk,
-    summarise_block,
-    variant_model,
-)
+from kingpost_engine.studies.chunks import solve_chunk, variant_model
+from kingpost_engine.studies.export import WRITERS
+from kingpost_engine.studies.planning import plan_study
+from kingpost_engine.studies.result_blocks import Block
+from kingpost_engine.studies.summary import merge_summaries, summarise_block
 
 
 class Study:

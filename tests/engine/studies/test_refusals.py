@@ -1,6 +1,6 @@
 import pytest
 
-from kingpost_engine.studies import plan_study
+from kingpost_engine.studies.planning import plan_study
 from kingpost_schemas.errors import InvalidModelError
 from kingpost_schemas.study import InvalidStudyError
 from tests.engine.studies.running import TIP, cantilever

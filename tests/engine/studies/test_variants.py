@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from kingpost_engine.studies import plan_study
+from kingpost_engine.studies.planning import plan_study
 from kingpost_engine.studies.sampling import latin_hypercube, sobol
 from tests.engine.studies.running import TIP, Study, cantilever
 

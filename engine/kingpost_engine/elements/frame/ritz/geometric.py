@@ -6,22 +6,17 @@ from typing import Self
 import numpy as np
 
 from kingpost_engine.arrays import Floats, transposed
+from kingpost_engine.elements import matrices
 from kingpost_engine.elements.frame.forces import MemberForces
 from kingpost_engine.elements.frame.ritz.bowing import Bowing
 from kingpost_engine.elements.frame.ritz.member_shapes import MemberModes, MemberShapes
 from kingpost_engine.elements.frame.ritz.mesh import RADIANS_A_PIECE
 from kingpost_engine.elements.groups import ElementGroup
-from kingpost_engine.elements.matrices import (
-    LEAST_STIFFNESS_LEFT,
-    CondensedStiffness,
-    CriticalLoadError,
-    GeometricStiffness,
-)
 from kingpost_engine.elements.rigid_arms import arm_stiffness
 from kingpost_engine.linalg import polynomials
 
 
-class MemberGeometricStiffness(GeometricStiffness):
+class MemberGeometricStiffness(matrices.GeometricStiffness):
     """The geometric stiffness of bowing members and their offsets, under their first-order forces."""
 
     def __init__(self, bowing: Bowing, round_off: Floats, most_tension: float = np.inf) -> None:
@@ -36,10 +31,10 @@ class MemberGeometricStiffness(GeometricStiffness):
         on_nodes, inside = self._bowing.shapes.times(self._matrix, u, interior)
         return on_nodes + super().times(u, interior)[0], inside
 
-    def without_tension(self) -> GeometricStiffness:
+    def without_tension(self) -> matrices.GeometricStiffness:
         return MemberGeometricStiffness(self._bowing, self._round_off, 0.0) if (self._N > 0).any() else self
 
-    def condensed(self, factor: float) -> CondensedStiffness:
+    def condensed(self, factor: float) -> matrices.CondensedStiffness:
         matrix = [factor * block for block in self._matrix]
         return CondensedMembers(self._bowing.shapes, matrix, super().condensed(factor).groups)
 
@@ -85,7 +80,7 @@ class MemberGeometricStiffness(GeometricStiffness):
         return np.pi / np.sqrt(factor * compression[:, None] * flexibility)
 
 
-class CondensedMembers(CondensedStiffness):
+class CondensedMembers(matrices.CondensedStiffness):
     """A geometric `matrix` over the members' shapes, condensed onto their tips. Its first group is the members."""
 
     def __init__(self, shapes: MemberShapes, matrix: Sequence[Floats], offsets: Sequence[ElementGroup]) -> None:
@@ -97,7 +92,7 @@ class CondensedMembers(CondensedStiffness):
         for s, block in zip(shapes.groups, matrix, strict=True):
             e = len(s.tips)
             if (buckled := _first_to_buckle(block[:, e:, e:])) is not None:
-                raise CriticalLoadError(f"member '{members.ids[s.members[buckled]]}'")
+                raise matrices.CriticalLoadError(f"member '{members.ids[s.members[buckled]]}'")
             self._inverse.append(np.linalg.inv(np.eye(s.interior) + block[:, e:, e:]))
             self._coupling.append(self._inverse[-1] @ block[:, e:, :e])
             condensed = block[:, :e, :e] - block[:, :e, e:] @ self._coupling[-1]
@@ -139,4 +134,4 @@ def _first_to_buckle(geometric: Floats) -> int | None:
     if not len(doubtful):
         return None
     stiffness_left = 1 + np.linalg.eigvalsh(geometric[doubtful])[:, 0]
-    return int(doubtful[stiffness_left.argmin()]) if stiffness_left.min() < LEAST_STIFFNESS_LEFT else None
+    return int(doubtful[stiffness_left.argmin()]) if stiffness_left.min() < matrices.LEAST_STIFFNESS_LEFT else None
