@@ -12,6 +12,8 @@ from kingpost_schemas.errors import InvalidModelError, KingpostError
 from kingpost_schemas.result import Result
 from tests.engine.random_frames import random_frame
 
+pytestmark = pytest.mark.slow
+
 RESULT = TypeAdapter(Result)
 NUMBERS = [
     0,

@@ -10,6 +10,8 @@ from kingpost_engine.grading.marking import grade
 from kingpost_engine.grading.variants import variant_for
 from tests.engine.grading.problems import BY_HAND, SECRET, problem, typed, values_of
 
+pytestmark = pytest.mark.slow
+
 STUDENTS = 20
 
 # The problem, the mistake's name, and what it changes in the hand calculation.

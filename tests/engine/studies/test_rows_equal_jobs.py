@@ -10,6 +10,8 @@ from tests.cases.checking import look_up
 from tests.engine.random_frames import random_frame
 from tests.engine.studies.running import Study
 
+pytestmark = pytest.mark.slow
+
 NAMES = ["p", "q", "r"]
 
 
