@@ -123,6 +123,7 @@ def test_base_units_must_be_of_their_kind():
     assert set(faults) == {"/units/force", "/units/length"}
 
 
+@pytest.mark.slow
 def test_plain_numbers_do_not_load_pint():
     model = cantilever(nodal(fy="=2*P"), units=UNITS, parameters={"P": Iz})
     script = f"import sys, kingpost_engine; kingpost_engine.solve({model!r}); print('pint' in sys.modules)"

@@ -45,6 +45,7 @@ def test_the_library_reads_and_writes_files():
     assert issubclass(kingpost.InexpressibleError, kingpost.KingpostError)
 
 
+@pytest.mark.slow
 def test_importing_the_library_loads_nothing_slow():
     script = "import sys, kingpost; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
@@ -107,6 +108,7 @@ def test_each_example_fits_the_schema_and_solves_without_warnings(name, capsys):
     assert kingpost.solve(model)["warnings"] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "loads_rich"), [([], True), (["--json"], False), (["-o", "r.json"], False), (["-o", "r.csv"], False)]
 )
@@ -117,6 +119,7 @@ def test_only_tables_load_rich(tmp_path, flags, loads_rich):
     assert run.stdout.splitlines()[-1] == f"0 {loads_rich}"
 
 
+@pytest.mark.slow
 def test_solving_loads_no_part_of_the_service():
     command = [sys.executable, "-X", "importtime", "-m", "kingpost", "solve", "-", "--json"]
     run = subprocess.run(command, input=json.dumps(cantilever()), capture_output=True, text=True, check=True)

@@ -51,6 +51,7 @@ def test_every_kind_of_load_in_the_schema_moves_the_structure(kind):
     assert max(abs(value) for _, value in leaves(moved)) > 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("addition", "error"),
     [

@@ -211,6 +211,7 @@ def test_a_misshapen_model_is_not_written():
         write_model(CANTILEVER | {"colour": "red"}, "workbook")
 
 
+@pytest.mark.slow
 def test_json_and_csv_load_no_other_formats_library():
     script = """
 import sys

@@ -126,6 +126,7 @@ def test_true_false_and_a_model_object():
     assert solve(Model.model_validate(model).model_dump())["steps"] == solve(model)["steps"]
 
 
+@pytest.mark.slow
 def test_a_plain_solve_does_not_import_shown_work():
     code = (
         "import sys, kingpost_engine; kingpost_engine.solve({'nodes': {'a': [0]}, 'supports': {'a': 'fixed'}}); "
